@@ -1,0 +1,358 @@
+/* Hinterland: exact reverse nearest-neighbour queries on points stored on disk.
+ *
+ * A database is a directory of named layers of points. Open it (hl_db), change it in a
+ * transaction (hl_txn), and query a snapshot of it through a buffer pool (hl_reader).
+ *
+ * Caveats
+ * - An hl_db may be shared by threads. Every other handle belongs to one thread at a time.
+ * - Close every handle that came from an hl_db before the hl_db itself.
+ * - Open handles after fork(), not before: a child would share its parent's locks.
+ * - Start every options structure from zero ({0}, or designated initialisers). Zero always means
+ *   the default, and later releases add members at the end. NULL stands for all defaults.
+ * - The library never prints, exits or aborts. A function that fails returns a status other than
+ *   HL_OK and leaves a one-line message for hl_last_error(). Besides the errors listed by
+ *   function, any call that reads or writes can return HL_IO, HL_NO_MEMORY or HL_DAMAGED.
+ * - Coordinates are finite and at most 1e30 in magnitude; magnitudes below 1e-50 become 0.
+ */
+#ifndef HINTERLAND_H
+#define HINTERLAND_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define HL_VERSION "0.1.0"
+#define HL_FORMAT_VERSION 1
+
+#define HL_MIN_PAGE_SIZE 1024
+#define HL_MAX_PAGE_SIZE 65536
+#define HL_MAX_COORDINATE 1e30
+#define HL_MAX_NAME_BYTES 255             /* of a layer */
+#define HL_MAX_ID_BYTES 4096              /* of a text id */
+#define HL_MAX_COLUMNS 4096               /* besides the id and the coordinates */
+#define HL_MAX_ROW_BYTES (16 * 1024 * 1024) /* of a row's id and values together */
+#define HL_EARTH_RADIUS 6371008.8         /* metres */
+
+/* ---- Status ---- */
+
+typedef enum hl_status {
+    HL_OK = 0,
+    HL_INVALID,     /* a bad argument or a bad row */
+    HL_NOT_FOUND,   /* no such database, layer or id */
+    HL_EXISTS,      /* the layer or id is there already */
+    HL_UNSUPPORTED, /* a newer format, or something this layer or file system cannot do */
+    HL_NO_MEMORY,
+    HL_IO,      /* the operating system refused; the message has its reason */
+    HL_DAMAGED, /* the files are not what was committed */
+    HL_STOPPED  /* a callback asked to stop */
+} hl_status;
+
+/* The version of the linked library, as HL_VERSION. */
+const char *hl_version(void);
+
+/* The message of this thread's last failure. Valid until the thread's next call that fails. */
+const char *hl_last_error(void);
+
+/* The vector kernels in use: "avx512", "avx2" or "portable". The environment variable
+ * HINTERLAND_KERNELS chooses a narrower set than the processor allows. Answers never differ. */
+const char *hl_kernels(void);
+
+/* ---- Databases ---- */
+
+typedef struct hl_db hl_db;
+
+typedef struct hl_open_options {
+    bool create;        /* make the database if the directory is missing or empty */
+    bool remove_unused; /* if this call made it and nothing was ever committed, hl_close removes it */
+    uint32_t page_size; /* a power of two in the limits above; 0: 4096, or the existing size */
+    void (*on_wait)(void *context); /* called before waiting for another writer */
+    void *context;
+} hl_open_options;
+
+/* HL_NOT_FOUND: no database there. HL_INVALID: page_size is not allowed or not the database's.
+ * HL_UNSUPPORTED: written by a newer release. */
+hl_status hl_open(const char *path, const hl_open_options *options, hl_db **db);
+void hl_close(hl_db *db);
+uint32_t hl_page_size(const hl_db *db);
+
+/* ---- Transactions ---- */
+
+typedef struct hl_txn hl_txn;
+
+/* Starts the database's one write transaction, waiting for any other to end. After a call on a
+ * transaction fails with HL_IO, HL_NO_MEMORY or HL_DAMAGED, it can only be aborted. */
+hl_status hl_begin(hl_db *db, hl_txn **txn);
+
+/* Makes the changes durable and visible, all or none. Frees the handle, whatever it returns. */
+hl_status hl_commit(hl_txn *txn);
+void hl_abort(hl_txn *txn);
+
+/* Removes a layer. HL_NOT_FOUND: no such layer. */
+hl_status hl_drop(hl_txn *txn, const char *layer);
+
+/* ---- Loading ---- */
+
+typedef enum hl_metric {
+    HL_PLANE,
+    HL_SPHERE /* x is longitude and y latitude, in degrees; distances are metres */
+} hl_metric;
+
+typedef enum hl_index { HL_RSTAR } hl_index;
+
+/* A layer has integer ids if every id that it was loaded with is a 64-bit integer in its plain
+ * form ("7", "-7"; not "007" or "+7"), and text ids otherwise. */
+typedef struct hl_row {
+    const char *id; /* NULL: the row is numbered, from 1. Give ids for all rows or for none */
+    double x, y;
+    const char *const *values; /* one for each of the layer's columns; NULL: all empty */
+    uint64_t line;             /* where the row came from, for messages; 0: its position */
+} hl_row;
+
+typedef enum hl_on_repeat {
+    HL_REPEAT_FAIL,
+    HL_REPEAT_SKIP,    /* keep the first row of each id */
+    HL_REPEAT_RENUMBER /* number all rows, and keep the ids as a first column named id_column */
+} hl_on_repeat;
+
+typedef struct hl_load_options {
+    hl_metric metric;
+    hl_index index;
+    bool replace;               /* replace a layer of the same name */
+    uint64_t memory;            /* bytes for sorting, at least 1 MiB; 0: 1 GiB */
+    const char *const *columns; /* names of the columns besides the id and the coordinates */
+    size_t column_count;
+    hl_on_repeat on_repeat;
+    const char *id_column; /* for HL_REPEAT_RENUMBER; NULL: "id" */
+    /* Called now and then by hl_load_finish with the share done, 0 to 1. Return false to stop. */
+    bool (*progress)(void *context, double done);
+    void *context;
+} hl_load_options;
+
+typedef struct hl_load_report {
+    uint64_t points;
+    uint64_t repeats;           /* rows whose id an earlier row had */
+    uint64_t first_repeat_line; /* the earliest of them */
+} hl_load_report;
+
+typedef struct hl_loader hl_loader;
+
+/* Starts a new layer. Until the loader ends, make no other call on the transaction.
+ * HL_EXISTS: the name is taken and replace is not set. HL_INVALID: a bad name or option. */
+hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *options,
+                        hl_loader **loader);
+
+/* HL_INVALID: a coordinate out of range, or an empty or overlong id. The row is then left out, and
+ * the loader goes on. The message does not name the line. */
+hl_status hl_load_row(hl_loader *loader, const hl_row *row);
+
+/* Builds the indexes and frees the loader, whatever it returns. report may be NULL.
+ * HL_EXISTS: a repeated id; the message starts "line N: ". HL_STOPPED: progress returned false.
+ * After any failure the transaction can only be aborted. */
+hl_status hl_load_finish(hl_loader *loader, hl_load_report *report);
+void hl_load_cancel(hl_loader *loader);
+
+/* ---- Readers: a snapshot behind a buffer pool ---- */
+
+typedef struct hl_reader hl_reader;
+
+typedef enum hl_policy { HL_LRU, HL_CLOCK, HL_FIFO, HL_RANDOM } hl_policy;
+
+/* What a page was requested for. The one layer of a kNN or range query counts as facilities. */
+typedef enum hl_role {
+    HL_ROLE_FACILITIES,
+    HL_ROLE_USERS,
+    HL_ROLE_VORONOI,
+    HL_ROLE_IDS,
+    HL_ROLE_ATTRIBUTES,
+    HL_ROLE_OTHER,
+    HL_ROLE_COUNT
+} hl_role;
+
+typedef struct hl_pool_options {
+    uint64_t pages; /* at least 2; 0: 256 MiB of them. Memory is taken only as pages are read */
+    hl_policy policy;
+    uint64_t seed; /* for HL_RANDOM */
+    bool direct;   /* bypass the operating system's cache (O_DIRECT) */
+    /* Called for each request with the logical page number and whether it had to be read. */
+    void (*trace)(void *context, uint32_t page, hl_role role, bool read);
+    void *context;
+} hl_pool_options;
+
+/* Takes a snapshot of the last commit. It never waits for a writer and sees no later change.
+ * HL_INVALID: a pool of one page. HL_UNSUPPORTED: the file system refuses direct I/O. */
+hl_status hl_reader_open(hl_db *db, const hl_pool_options *options, hl_reader **reader);
+
+/* Another reader of the same snapshot with a pool of its own, for another thread. */
+hl_status hl_reader_clone(const hl_reader *reader, const hl_pool_options *options,
+                          hl_reader **clone);
+
+/* Moves to the last commit, keeping the unchanged pages in the pool. Find layers again after it. */
+hl_status hl_reader_refresh(hl_reader *reader);
+void hl_reader_empty_pool(hl_reader *reader);
+void hl_reader_close(hl_reader *reader);
+
+/* ---- Layers ---- */
+
+/* Valid with the reader that gave it and that reader's clones, until they refresh or close. */
+typedef struct hl_layer hl_layer;
+
+typedef struct hl_box {
+    double x0, y0, x1, y1;
+} hl_box;
+
+typedef struct hl_layer_info {
+    const char *name;
+    uint64_t points;
+    hl_metric metric;
+    hl_index index;
+    hl_box bbox;     /* all zero for an empty layer */
+    uint32_t height; /* levels of the tree: 1 for a single leaf, 0 for an empty layer */
+    uint64_t pages;  /* the tree's and the tables' */
+    uint64_t tree_pages;
+    uint32_t leaf_capacity, inner_capacity;
+    bool text_ids;
+    const char *const *columns;
+    size_t column_count;
+} hl_layer_info;
+
+size_t hl_layer_count(const hl_reader *reader);
+
+/* Layers are in order of their names. NULL past the last. */
+const hl_layer *hl_layer_at(const hl_reader *reader, size_t position);
+
+/* HL_NOT_FOUND: no such layer; the message lists those that there are. */
+hl_status hl_layer_find(const hl_reader *reader, const char *name, const hl_layer **layer);
+hl_layer_info hl_layer_describe(const hl_layer *layer);
+
+/* ---- Points ---- */
+
+/* The key is an integer id itself, and for a text id its place in load order. */
+typedef struct hl_point {
+    int64_t key;
+    double x, y;
+} hl_point;
+
+/* HL_NOT_FOUND: no such id. */
+hl_status hl_lookup(hl_reader *reader, const hl_layer *layer, const char *id, hl_point *point);
+
+/* A point's id as it was typed, and its values in the order of the layer's columns. */
+typedef struct hl_record {
+    const char *id;
+    const char *const *values;
+} hl_record;
+
+/* Gives the records of count keys, in the keys' order, valid until the reader's next hl_fetch.
+ * One call for many keys is much faster than a call each. HL_NOT_FOUND: an unknown key. */
+hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys, size_t count,
+                   const hl_record **records);
+
+/* Calls visit for every point in id order, in bounded memory (a large layer is sorted in TMPDIR).
+ * visit may use the reader, but not refresh it. HL_STOPPED: visit returned false. */
+hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
+                  bool (*visit)(void *context, const hl_point *point, const hl_record *record),
+                  void *context);
+
+/* ---- Queries ---- */
+
+typedef enum hl_query_kind {
+    HL_KNN,   /* the k points nearest to the site, other than the site; ties go by id order */
+    HL_RANGE, /* the points within radius of the site, the edge included */
+    HL_BOX,   /* the points in the closed box; distances are from its centre */
+    HL_RKNN   /* the users with fewer than k facilities strictly closer than the site; without
+                 users, the other facilities with fewer than k others strictly closer */
+} hl_query_kind;
+
+typedef enum hl_site_kind {
+    HL_SITE_AT, /* a new site at x, y */
+    HL_SITE_ID, /* the stored facility with this id */
+    HL_SITE_KEY /* the stored facility with this key */
+} hl_site_kind;
+
+typedef struct hl_site {
+    hl_site_kind kind;
+    const char *id;
+    int64_t key;
+    double x, y;
+} hl_site;
+
+typedef struct hl_query {
+    hl_query_kind kind;
+    const char *algorithm; /* one of hl_algorithm_name(); NULL: "auto" */
+    const hl_layer *layer; /* the facilities */
+    const hl_layer *users; /* NULL: monochromatic */
+    hl_site site;
+    uint64_t k;
+    bool ties;    /* HL_KNN: add all points that tie with the k-th */
+    bool bounded; /* HL_KNN: leave out points beyond radius */
+    double radius;
+    hl_box box;      /* on the sphere, x0 > x1 crosses the antimeridian */
+    bool count_only; /* give no rows, which spares reading the subtrees that are wholly in */
+} hl_query;
+
+typedef struct hl_match {
+    int64_t key;
+    double x, y;
+    double distance;
+} hl_match;
+
+typedef struct hl_result {
+    uint64_t count;
+    const hl_match *rows; /* by exact distance, then id order; valid until the reader's next query */
+    hl_point site;        /* where the query stood; the key is 0 for a new site */
+} hl_result;
+
+/* Answers exactly: every algorithm gives the same rows.
+ * HL_NOT_FOUND: the site's id is unknown. HL_INVALID: k is 0, a coordinate, radius or box is out
+ * of range, the algorithm is unknown, or the layers' metrics differ.
+ * HL_UNSUPPORTED: the algorithm cannot run on these layers or with this k. */
+hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result);
+
+/* The names of the algorithms for a kind of query; NULL past the last. */
+const char *hl_algorithm_name(hl_query_kind kind, size_t position);
+
+/* ---- Counters ---- */
+
+typedef enum hl_phase {
+    HL_PHASE_LOOKUP,       /* from an id to its place */
+    HL_PHASE_SEARCH,       /* all of a kNN or range query */
+    HL_PHASE_PRUNING,      /* reading the facilities to rule out space */
+    HL_PHASE_FILTERING,    /* finding the users in the space that is left */
+    HL_PHASE_VERIFICATION, /* deciding single candidates */
+    HL_PHASE_OUTPUT,       /* fetching records and scanning; not timed */
+    HL_PHASE_COUNT
+} hl_phase;
+
+typedef struct hl_counters {
+    double seconds;
+    uint64_t page_requests; /* asked of the pool */
+    uint64_t page_reads;    /* read from the page file */
+    uint64_t reads_by_role[HL_ROLE_COUNT];
+    uint64_t candidates;      /* points that pruning did not rule out */
+    uint64_t verified;        /* candidates that needed a search or list scan of their own */
+    uint64_t points_accessed; /* points that were looked at */
+} hl_counters;
+
+typedef struct hl_stats {
+    uint64_t queries;
+    uint64_t results;
+    hl_counters total;
+    hl_counters phases[HL_PHASE_COUNT];
+} hl_stats;
+
+/* Adds to *sum what the reader has done since it was opened or reset. */
+void hl_stats_add(const hl_reader *reader, hl_stats *sum);
+void hl_stats_reset(hl_reader *reader);
+
+/* In lower case, as "pruning" and "facilities". */
+const char *hl_phase_name(hl_phase phase);
+const char *hl_role_name(hl_role role);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
