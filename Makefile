@@ -1,28 +1,55 @@
+# make [deps] all | demo | test | test-asan | lint | strict | includes | bench | clean
+# Each area keeps its targets in mk/AREA.mk and the Debian packages it needs in mk/AREA.packages.
 BUILD ?= build
 CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
 WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 # Exact predicates rely on each operation being rounded once, as written.
 PROJECT_CFLAGS = -std=c11 -D_GNU_SOURCE -ffp-contract=off -fno-math-errno -pthread -I. -Iinclude
 LIB_LIBS = -llmdb -lz -lm -pthread
+TOOL_LIBS =
+DATA ?= $(wildcard ../shared/data)
 
-LIB_SOURCES := $(shell find storage pager geometry rstar query -name '*.c' | sort)
-TOOL_SOURCES := $(shell find tools -name '*.c' | sort)
+# $(call files_in,FOLDERS,PATTERN): the files of those folders that exist.
+files_in = $(if $(wildcard $1),$(sort $(shell find $(wildcard $1) -name '$2')))
+
+# In the order in which they may include each other.
+LIB_FOLDERS = storage pager geometry rstar vortree query
+LIB_SOURCES := $(call files_in,$(LIB_FOLDERS),*.c)
+TOOL_SOURCES := $(call files_in,tools,*.c)
 LIB_OBJECTS = $(LIB_SOURCES:%.c=$(BUILD)/%.o)
 TOOL_OBJECTS = $(TOOL_SOURCES:%.c=$(BUILD)/%.o)
+
+# Whatever needs a package waits for this, so that `make -j deps test` installs first.
+AFTER_DEPS = $(filter deps,$(MAKECMDGOALS))
+# A second make uses every core, unless the first was told how many to use.
+PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+.PHONY: all deps clean FORCE
+.DELETE_ON_ERROR:
 
 all: $(BUILD)/hinterland
 
 $(BUILD)/hinterland: $(TOOL_OBJECTS) $(LIB_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIB_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
 
 # These two files are entered only after the processor has been asked what it can run.
-ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine)),)
-$(BUILD)/geometry/kernels_avx512.o: TARGET_FLAGS = -mavx512f -mavx512dq -mavx512vl -mfma -mpopcnt
-$(BUILD)/geometry/kernels_avx2.o: TARGET_FLAGS = -mavx2 -mfma -mpopcnt
-endif
+# The compiler is asked late, since `deps` may have yet to install it.
+on_x86 = $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),$1)
+%/geometry/kernels_avx512.o %/geometry/kernels_avx512.c.tidy: \
+    TARGET_FLAGS = $(call on_x86,-mavx512f -mavx512dq -mavx512vl -mfma -mpopcnt)
+%/geometry/kernels_avx2.o %/geometry/kernels_avx2.c.tidy: \
+    TARGET_FLAGS = $(call on_x86,-mavx2 -mfma -mpopcnt)
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | $(AFTER_DEPS)
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_CFLAGS) $(WARNINGS) $(TARGET_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
+deps:
+	@scripts/install-packages $(wildcard mk/*.packages)
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard mk/*.mk))
 -include $(LIB_OBJECTS:.o=.d) $(TOOL_OBJECTS:.o=.d)

@@ -1,0 +1,37 @@
+# make test | test-asan [FILTER='suite/name*'] [DIRS='query pager'] [DATA=folder]
+TEST_FOLDERS = $(if $(DIRS),tests/support $(addprefix tests/,$(DIRS:tests/%=%)),tests)
+TEST_SOURCES := $(filter-out tests/fuzz/%,$(call files_in,$(TEST_FOLDERS),*.c))
+TEST_OBJECTS = $(TEST_SOURCES:%.c=$(BUILD)/%.o)
+TEST_LIBS = -lcriterion -lgmp
+TEST_PROGRAM = $(BUILD)/hinterland-tests
+
+TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/%,$(TEST_SOURCES))
+TEST_LINKED = $(TEST_OBJECTS) $(LIB_OBJECTS) \
+    $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
+
+.PHONY: test test-asan
+
+# Criterion's assertions expand to code that these warnings object to.
+$(TEST_OBJECTS): WARNINGS = -Wall -Wextra -Wshadow
+
+# Changes only with the list, so that another DIRS or a removed file links again.
+$(TEST_PROGRAM).objects: FORCE
+	@mkdir -p $(@D)
+	@echo $(TEST_LINKED) | cmp -s - $@ || echo $(TEST_LINKED) > $@
+
+$(TEST_PROGRAM): $(TEST_LINKED) $(TEST_PROGRAM).objects
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ @$@.objects $(TEST_LIBS) $(TOOL_LIBS) $(LIB_LIBS)
+
+test: $(TEST_PROGRAM) $(if $(TESTS_USE_TOOLS),$(BUILD)/hinterland)
+	HINTERLAND=$(abspath $(BUILD)/hinterland) $(if $(DATA),DATA=$(abspath $(DATA))) \
+	    $(TEST_RUNNER) $(TEST_PROGRAM) --jobs $(JOBS) $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
+
+# $(call sanitized_test,NAME,FLAGS): the tests, built with FLAGS in a folder of their own.
+sanitized_test = $(MAKE) $(PARALLEL) test BUILD=$(BUILD)/$1 TEST_RUNNER=scripts/run-sanitized \
+    CFLAGS='-O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all $2'
+ASAN_FLAGS = -fsanitize=address,undefined,float-cast-overflow
+
+test-asan: | $(AFTER_DEPS)
+	+$(call sanitized_test,asan,$(ASAN_FLAGS))
+
+-include $(TEST_OBJECTS:.o=.d)
