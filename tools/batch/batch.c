@@ -1,0 +1,271 @@
+#include "tools/batch/batch.h"
+
+#include "tools/base/failure.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum {
+    MAX_CHUNK_SITES = 2048,
+    CHUNKS_PER_DOUBLING = 4,  /* of each thread */
+    MAX_HELD_BYTES = 8 << 20, /* of rows, before a thread waits for its turn to write them */
+    CACHE_LINE = 128
+};
+
+typedef struct worker worker;
+
+typedef struct pass {
+    const batch *plan;
+    table *output;
+    worker *workers;
+
+    pthread_mutex_t lock;           /* guards the rest */
+    uint64_t read_turn, write_turn; /* the chunks that may be read and written now */
+    bool exhausted, failed;
+    failure failure;
+    size_t querying; /* threads that are in a query */
+    double querying_since, seconds;
+} pass;
+
+struct worker {
+    _Alignas(CACHE_LINE) pass *pass;
+    pthread_t thread;
+    pthread_cond_t woken;
+    hl_reader *reader;
+    void *state;
+    uint64_t chunk;
+    site_list sites;
+    buffer text;
+};
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+static void set_querying(pass *shared, bool querying)
+{
+    pthread_mutex_lock(&shared->lock);
+    if (querying && shared->querying++ == 0)
+        shared->querying_since = now();
+    if (!querying && --shared->querying == 0)
+        shared->seconds += now() - shared->querying_since;
+    pthread_mutex_unlock(&shared->lock);
+}
+
+/* False if the pass failed meanwhile. */
+static bool await_turn(worker *self, const uint64_t *turn)
+{
+    pass *shared = self->pass;
+    pthread_mutex_lock(&shared->lock);
+    while (*turn != self->chunk && !shared->failed)
+        pthread_cond_wait(&self->woken, &shared->lock);
+    const bool going = !shared->failed;
+    pthread_mutex_unlock(&shared->lock);
+    return going;
+}
+
+static void pass_turn(pass *shared, uint64_t *turn)
+{
+    pthread_mutex_lock(&shared->lock);
+    pthread_cond_signal(&shared->workers[++*turn % shared->plan->threads].woken);
+    pthread_mutex_unlock(&shared->lock);
+}
+
+static void stop_pass(pass *shared, const failure *cause)
+{
+    pthread_mutex_lock(&shared->lock);
+    if (!shared->failed)
+        shared->failure = *cause;
+    shared->failed = true;
+    for (size_t i = 0; i < shared->plan->threads; i++)
+        pthread_cond_signal(&shared->workers[i].woken);
+    pthread_mutex_unlock(&shared->lock);
+}
+
+/* Chunks start small, so that a few slow queries spread over the threads too. */
+static size_t chunk_size(uint64_t chunk, size_t threads)
+{
+    size_t size = 1;
+    for (uint64_t n = chunk / threads / CHUNKS_PER_DOUBLING; n > 0 && size < MAX_CHUNK_SITES; n--)
+        size *= 2;
+    return size;
+}
+
+/* The turn to read also guards the sites and `exhausted`. */
+static bool read_chunk(worker *self)
+{
+    pass *shared = self->pass;
+    bool read = true;
+    self->sites.sites.size = 0;
+    if (!shared->exhausted) {
+        const batch *plan = shared->plan;
+        read = sites_take(plan->sites, chunk_size(self->chunk, plan->threads), &self->sites);
+        shared->exhausted = !read || site_count(&self->sites) == 0;
+    }
+    pass_turn(shared, &shared->read_turn);
+    return read;
+}
+
+static bool write_rows(worker *self)
+{
+    pass *shared = self->pass;
+    if (!shared->output)
+        self->text.size = 0;
+    return await_turn(self, &shared->write_turn) &&
+           (!shared->output || table_write(shared->output, &self->text));
+}
+
+static bool print_answers(worker *self)
+{
+    const batch *plan = self->pass->plan;
+    const size_t held = plan->threads > 1 ? MAX_HELD_BYTES : TABLE_WRITE_BYTES;
+    for (bool done = false; !done;)
+        if (!plan->task.print(plan->task.context, self->state, self->reader, &self->text, &done) ||
+            (self->text.size >= held && !write_rows(self)))
+            return false;
+    return true;
+}
+
+/* Runs sites from *next on, until their answers should be printed. */
+static bool run_sites(worker *self, size_t *next)
+{
+    const batch *plan = self->pass->plan;
+    /* A cold query is printed before the pool is emptied again, and so pays for its own records. */
+    bool full = plan->cache == CACHE_COLD, ran;
+    if (full)
+        hl_reader_empty_pool(self->reader);
+    const site *where;
+    set_querying(self->pass, true);
+    do {
+        where = site_at(&self->sites, (*next)++);
+        ran = plan->task.run(plan->task.context, self->state, self->reader, where,
+                             site_label(&self->sites, where), &full);
+    } while (ran && !full && *next < site_count(&self->sites));
+    set_querying(self->pass, false);
+    if (!ran && where->line)
+        failure_at_line(plan->sites->name, where->line);
+    return ran;
+}
+
+static bool answer_chunk(worker *self)
+{
+    for (size_t next = 0; next < site_count(&self->sites);) {
+        /* Printing records a failure only if it fails itself, and then that is the earlier one. */
+        const bool ran = run_sites(self, &next);
+        if (!print_answers(self) || !ran)
+            return false;
+    }
+    return true;
+}
+
+/* A failure counts only once the chunk has the turn to write, so the first in input order wins. */
+static void *work(void *context)
+{
+    worker *self = context;
+    pass *shared = self->pass;
+    while (await_turn(self, &shared->read_turn)) {
+        const bool read = read_chunk(self);
+        if (read && site_count(&self->sites) == 0)
+            break;
+        const bool answered = answer_chunk(self);
+        if (!write_rows(self) || !answered || !read) {
+            stop_pass(shared, last_failure());
+            break;
+        }
+        pass_turn(shared, &shared->write_turn);
+        self->chunk += shared->plan->threads;
+    }
+    return NULL;
+}
+
+static bool run_pass(const batch *plan, worker *workers, table *output, double *seconds)
+{
+    pass shared = {
+        .plan = plan, .output = output, .workers = workers, .lock = PTHREAD_MUTEX_INITIALIZER};
+    for (size_t i = 0; i < plan->threads; i++) {
+        workers[i].pass = &shared;
+        workers[i].chunk = i;
+        hl_stats_reset(workers[i].reader);
+    }
+    size_t started = 1;
+    for (; started < plan->threads; started++) {
+        const int error = pthread_create(&workers[started].thread, NULL, work, &workers[started]);
+        if (error) {
+            failure_record(EXIT_FAILED, "cannot start a thread: %s; lower --threads",
+                           strerror(error));
+            stop_pass(&shared, last_failure());
+            break;
+        }
+    }
+    work(&workers[0]);
+    for (size_t i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+    for (size_t i = 0; i < plan->threads; i++)
+        workers[i].pass = NULL;
+    pthread_mutex_destroy(&shared.lock);
+    *seconds = shared.seconds;
+    if (shared.failed)
+        *last_failure() = shared.failure;
+    return !shared.failed;
+}
+
+static bool equip(const batch *plan, worker *workers)
+{
+    for (size_t i = 0; i < plan->threads; i++) {
+        /* Padded, so that two threads' states never share a cache line. */
+        workers[i].state = calloc(1, plan->task.state_size + CACHE_LINE);
+        if (!workers[i].state)
+            return FAIL_MEMORY();
+        if (!succeeded(hl_reader_clone(plan->snapshot, &plan->pool, &workers[i].reader)))
+            return false;
+    }
+    return true;
+}
+
+static void dismiss(const batch *plan, worker *member)
+{
+    if (member->state)
+        plan->task.release(member->state);
+    if (member->reader)
+        hl_reader_close(member->reader);
+    free(member->state);
+    site_list_free(&member->sites);
+    buffer_free(&member->text);
+    pthread_cond_destroy(&member->woken);
+}
+
+static void sum_stats(const batch *plan, const worker *workers, double elapsed, hl_stats *stats)
+{
+    *stats = (hl_stats){0};
+    for (size_t i = 0; i < plan->threads; i++)
+        hl_stats_add(workers[i].reader, stats);
+    if (plan->threads == 1 || stats->total.seconds <= 0)
+        return;
+    for (int phase = 0; phase < HL_PHASE_COUNT; phase++)
+        stats->phases[phase].seconds *= elapsed / stats->total.seconds;
+    stats->total.seconds = elapsed;
+}
+
+bool batch_run(const batch *plan, hl_stats *stats)
+{
+    worker *workers = aligned_alloc(CACHE_LINE, plan->threads * sizeof *workers);
+    if (!workers)
+        return FAIL_MEMORY();
+    for (size_t i = 0; i < plan->threads; i++)
+        workers[i] = (worker){.woken = PTHREAD_COND_INITIALIZER};
+    double elapsed = 0;
+    bool ran = equip(plan, workers);
+    if (ran && plan->cache == CACHE_WARM)
+        ran = run_pass(plan, workers, NULL, &elapsed) && sites_replay(plan->sites);
+    ran = ran && run_pass(plan, workers, plan->output, &elapsed);
+    if (ran)
+        sum_stats(plan, workers, elapsed, stats);
+    for (size_t i = 0; i < plan->threads; i++)
+        dismiss(plan, &workers[i]);
+    free(workers);
+    return ran;
+}

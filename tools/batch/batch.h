@@ -1,0 +1,44 @@
+/* Runs one query for each site of a stream, on any number of threads, with the output of one.
+ *
+ * The sites are cut into chunks, and chunk i goes to thread i mod N. The assignment is fixed so
+ * that page counts repeat, and a warm pass warms the very pool that runs the query again. Threads
+ * take turns to read their chunks and to write their rows; queries and formatting overlap. */
+#ifndef TOOLS_BATCH_BATCH_H
+#define TOOLS_BATCH_BATCH_H
+
+#include "tools/batch/sites.h"
+#include "tools/write/table.h"
+
+/* What is done for a site. Each thread has a state of its own, which starts as zeros. */
+typedef struct batch_task {
+    const void *context;
+    size_t state_size;
+    /* Runs the query and keeps its answer. Sets *full when the kept answers should be printed. */
+    bool (*run)(const void *context, void *state, hl_reader *reader, const site *where,
+                const char *label, bool *full);
+    /* Formats some of the kept answers; sets *done, and forgets them, after the last. */
+    bool (*print)(const void *context, void *state, hl_reader *reader, buffer *text, bool *done);
+    void (*release)(void *state);
+} batch_task;
+
+typedef enum cache_mode {
+    CACHE_COLD, /* empty the pool before each query */
+    CACHE_WARM, /* one unmeasured pass first; the sites must be replayable */
+    CACHE_KEEP
+} cache_mode;
+
+typedef struct batch {
+    const hl_reader *snapshot;
+    hl_pool_options pool; /* of each thread */
+    size_t threads;
+    cache_mode cache;
+    site_source *sites;
+    batch_task task;
+    table *output; /* NULL: discard the rows */
+} batch;
+
+/* On failure the rows of all earlier sites have been written. With several threads the seconds are
+ * those during which any thread was in a query, shared among the phases in proportion. */
+bool batch_run(const batch *plan, hl_stats *stats);
+
+#endif

@@ -1,0 +1,195 @@
+#include "tools/batch/matches.h"
+
+#include "tools/base/failure.h"
+#include "tools/base/number.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+enum { FETCH_ROWS = 16384 };
+
+typedef struct answer {
+    const char *label;
+    bool stored;
+    hl_point site;
+    uint64_t count;
+} answer;
+
+/* Answers are kept for a while, so that one fetch serves many small queries. */
+typedef struct kept_answers {
+    buffer answers, matches, keys;
+    size_t next_answer, next_match; /* the first not yet printed */
+} kept_answers;
+
+static bool run_query(const void *context, void *state, hl_reader *reader, const site *where,
+                      const char *label, bool *full)
+{
+    const match_plan *plan = context;
+    kept_answers *kept = state;
+    hl_query query = plan->query;
+    query.site = where->stored ? (hl_site){.kind = HL_SITE_ID, .id = label}
+                               : (hl_site){.kind = HL_SITE_AT, .x = where->x, .y = where->y};
+    hl_result result;
+    if (!succeeded(hl_run(reader, &query, &result)))
+        return false;
+    if (!query.count_only)
+        buffer_add(&kept->matches, result.rows, result.count * sizeof(hl_match));
+    const answer found = {label, where->stored, result.site, result.count};
+    if (!kept->matches.failed)
+        buffer_add(&kept->answers, &found, sizeof found);
+    *full |= kept->matches.size >= FETCH_ROWS * sizeof(hl_match);
+    return !(kept->matches.failed || kept->answers.failed) || FAIL_MEMORY();
+}
+
+/* JSON tells numbers from text. A facility's id has its layer's type. */
+static void add_label(const match_plan *plan, table_row *row, const answer *found)
+{
+    if (row->format != FORMAT_CSV && !(found->stored && plan->text_sites) &&
+        number_is_plain_integer(found->label))
+        row_integer(row, strtoll(found->label, NULL, 10));
+    else
+        row_text(row, found->label);
+}
+
+static bool print_counts(const void *context, void *state, hl_reader *reader, buffer *text,
+                         bool *done)
+{
+    (void)reader;
+    const match_plan *plan = context;
+    kept_answers *kept = state;
+    const answer *answers = (const void *)kept->answers.data;
+    for (size_t i = 0; i < kept->answers.size / sizeof *answers; i++) {
+        table_row row = row_begin(&plan->output, text, answers[i].site.x, answers[i].site.y);
+        add_label(plan, &row, &answers[i]);
+        row_integer(&row, (int64_t)answers[i].count);
+        row_end(&row);
+    }
+    kept->answers.size = 0;
+    *done = true;
+    return true;
+}
+
+/* record is NULL if the rows need nothing of it. */
+static void print_match(const match_plan *plan, buffer *text, const answer *found,
+                        const hl_match *match, const hl_record *record)
+{
+    table_row row = row_begin(&plan->output, text, match->x, match->y);
+    add_label(plan, &row, found);
+    if (record && plan->text_answers)
+        row_text(&row, record->id);
+    else
+        row_integer(&row, match->key);
+    row_number(&row, match->x);
+    row_number(&row, match->y);
+    row_number(&row, match->distance);
+    const size_t *with = (const void *)plan->with.data;
+    for (size_t i = 0; record && i < plan->with.size / sizeof *with; i++)
+        row_text(&row, record->values[with[i]]);
+    row_end(&row);
+}
+
+static bool fetch(const match_plan *plan, kept_answers *kept, hl_reader *reader, size_t count,
+                  const hl_record **records)
+{
+    if (count == 0 || (!plan->text_answers && plan->with.size == 0))
+        return true;
+    const hl_match *matches = (const void *)kept->matches.data;
+    int64_t *keys = (void *)buffer_room(&kept->keys, count * sizeof *keys);
+    if (!keys)
+        return FAIL_MEMORY();
+    for (size_t i = 0; i < count; i++)
+        keys[i] = matches[kept->next_match + i].key;
+    return succeeded(hl_fetch(reader, plan->answers, keys, count, records));
+}
+
+static bool print_matches(const void *context, void *state, hl_reader *reader, buffer *text,
+                          bool *done)
+{
+    const match_plan *plan = context;
+    kept_answers *kept = state;
+    answer *answers = (void *)kept->answers.data;
+    const hl_match *matches = (const void *)kept->matches.data;
+    if (kept->answers.failed)
+        return FAIL_MEMORY();
+    const size_t left = kept->matches.size / sizeof *matches - kept->next_match;
+    const size_t count = left < 2 * (size_t)FETCH_ROWS ? left : FETCH_ROWS;
+    const hl_record *records = NULL;
+    if (!fetch(plan, kept, reader, count, &records))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        while (answers[kept->next_answer].count == 0)
+            kept->next_answer++;
+        answers[kept->next_answer].count--;
+        print_match(plan, text, &answers[kept->next_answer], &matches[kept->next_match++],
+                    records ? &records[i] : NULL);
+    }
+    *done = count == left;
+    if (*done)
+        kept->answers.size = kept->matches.size = kept->next_answer = kept->next_match = 0;
+    return true;
+}
+
+static void release(void *state)
+{
+    kept_answers *kept = state;
+    buffer_free(&kept->answers);
+    buffer_free(&kept->matches);
+    buffer_free(&kept->keys);
+}
+
+batch_task match_task(const match_plan *plan)
+{
+    return (batch_task){.context = plan,
+                        .state_size = sizeof(kept_answers),
+                        .run = run_query,
+                        .print = plan->query.count_only ? print_counts : print_matches,
+                        .release = release};
+}
+
+/* An exact match comes before one in another letter case. */
+static bool find_column(const hl_layer_info *layer, const char *name, size_t length, size_t *found)
+{
+    for (int exact = 1; exact >= 0; exact--)
+        for (*found = 0; *found < layer->column_count; ++*found)
+            if ((exact ? strncmp : strncasecmp)(layer->columns[*found], name, length) == 0 &&
+                layer->columns[*found][length] == '\0')
+                return true;
+    buffer list = {0};
+    for (size_t i = 0; i < layer->column_count; i++)
+        buffer_add_listed(&list, layer->columns[i]);
+    failure_record(EXIT_FAILED, "--with: layer '%s' has no column '%.*s'; it has %s", layer->name,
+                   (int)length, name, list.size ? buffer_string(&list) : "only id, x and y");
+    buffer_free(&list);
+    return false;
+}
+
+bool match_plan_make(match_plan *plan, const hl_query *query, table_format format, const char *with)
+{
+    const hl_layer *answers = query->users ? query->users : query->layer;
+    const hl_layer_info layer = hl_layer_describe(answers);
+    *plan = (match_plan){.query = *query,
+                         .output = {.format = format},
+                         .answers = answers,
+                         .text_sites = hl_layer_describe(query->layer).text_ids,
+                         .text_answers = layer.text_ids};
+    static const char *const count_columns[] = {"query", "count", NULL};
+    static const char *const row_columns[] = {"query", "id", "x", "y", "distance", NULL};
+    table_add_columns(&plan->output, query->count_only ? count_columns : row_columns);
+    while (with) {
+        with += strspn(with, " ");
+        const size_t length = strcspn(with, ",");
+        size_t position;
+        if (!find_column(&layer, with, length, &position))
+            return false;
+        buffer_add(&plan->with, &position, sizeof position);
+        table_add_column(&plan->output, layer.columns[position]);
+        with = with[length] ? with + length + 1 : NULL;
+    }
+    return !plan->with.failed || FAIL_MEMORY();
+}
+
+void match_plan_free(match_plan *plan)
+{
+    table_free(&plan->output);
+    buffer_free(&plan->with);
+}

@@ -1,0 +1,138 @@
+#include "tools/batch/sites.h"
+
+#include "tools/base/failure.h"
+#include "tools/write/escape.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { MAX_LABEL_BYTES = 1 << 20 }; /* of a list, after which it takes no more sites */
+
+void site_list_free(site_list *list)
+{
+    buffer_free(&list->sites);
+    buffer_free(&list->labels);
+}
+
+static bool fail_copy(void)
+{
+    return FAIL("cannot keep the queries in a temporary file for --cache warm: %s; set TMPDIR",
+                strerror(errno));
+}
+
+static bool open_copy(site_source *source)
+{
+    const char *folder = getenv("TMPDIR");
+    char *path = NULL;
+    if (asprintf(&path, "%s/hinterland-XXXXXX", folder && *folder ? folder : "/tmp") < 0)
+        return FAIL_MEMORY();
+    const int descriptor = mkstemp(path);
+    if (descriptor >= 0) {
+        unlink(path);
+        source->copy = fdopen(descriptor, "w+");
+        if (!source->copy)
+            close(descriptor);
+    }
+    free(path);
+    return source->copy || fail_copy();
+}
+
+bool sites_open(site_source *source, const site_options *options, bool replayable)
+{
+    *source = (site_source){.options = *options};
+    if (options->ids_path) {
+        if (!stream_open(&source->ids_file, options->ids_path) ||
+            !records_open(&source->ids, &source->ids_file, DELIMITER_NONE))
+            return false;
+        source->name = source->ids_file.name;
+    } else if (options->points_path) {
+        if (!rows_open(&source->points, options->points_path, &options->columns))
+            return false;
+        source->name = source->points.in.name;
+    }
+    return !replayable || open_copy(source);
+}
+
+static read_result next_row(site_source *source, hl_row *row)
+{
+    const site_options *options = &source->options;
+    if (options->points_path)
+        return rows_next(&source->points, row);
+    if (options->ids_path) {
+        const read_result result = records_next(&source->ids);
+        *row = (hl_row){.id = source->ids.fields[0].text, .line = source->ids.line};
+        return result;
+    }
+    *row = (hl_row){.id = options->id, .x = options->x, .y = options->y};
+    return source->taken == 0 ? READ_OK : READ_END;
+}
+
+static bool read_sites(site_source *source, size_t wanted, site_list *list)
+{
+    const bool stored = source->options.id || source->options.ids_path;
+    while (site_count(list) < wanted && list->labels.size < MAX_LABEL_BYTES) {
+        hl_row row = {0};
+        const read_result result = next_row(source, &row);
+        if (result != READ_OK)
+            return result == READ_END;
+        source->taken++;
+        const site next = {row.x, row.y, stored, list->labels.size, row.line};
+        if (row.id)
+            buffer_add_text(&list->labels, row.id);
+        else
+            write_integer(&list->labels, (int64_t)source->taken);
+        buffer_add_char(&list->labels, '\0');
+        if (!list->labels.failed)
+            buffer_add(&list->sites, &next, sizeof next);
+        if (list->labels.failed || list->sites.failed)
+            return FAIL_MEMORY();
+    }
+    return true;
+}
+
+static bool save(FILE *copy, const buffer *bytes)
+{
+    return (fwrite(&bytes->size, sizeof bytes->size, 1, copy) == 1 &&
+            (bytes->size == 0 || fwrite(bytes->data, bytes->size, 1, copy) == 1)) ||
+           fail_copy();
+}
+
+static bool restore(FILE *copy, buffer *bytes)
+{
+    size_t size;
+    if (fread(&size, sizeof size, 1, copy) != 1)
+        return fail_copy();
+    char *room = buffer_room(bytes, size);
+    if (!room)
+        return FAIL_MEMORY();
+    if (fread(room, 1, size, copy) != size)
+        return fail_copy();
+    bytes->size = size;
+    return true;
+}
+
+bool sites_take(site_source *source, size_t wanted, site_list *list)
+{
+    list->sites.size = list->labels.size = 0;
+    if (source->replaying)
+        return restore(source->copy, &list->labels) && restore(source->copy, &list->sites);
+    return read_sites(source, wanted, list) &&
+           (!source->copy ||
+            (save(source->copy, &list->labels) && save(source->copy, &list->sites)));
+}
+
+bool sites_replay(site_source *source)
+{
+    source->replaying = true;
+    return fseek(source->copy, 0, SEEK_SET) == 0 || fail_copy();
+}
+
+void sites_close(site_source *source)
+{
+    if (source->copy)
+        (void)fclose(source->copy);
+    records_close(&source->ids);
+    stream_close(&source->ids_file);
+    rows_close(&source->points);
+}

@@ -1,0 +1,67 @@
+/* The sites of a batch, read a few at a time from wherever the user put them. */
+#ifndef TOOLS_BATCH_SITES_H
+#define TOOLS_BATCH_SITES_H
+
+#include "tools/base/buffer.h"
+#include "tools/read/rows.h"
+
+#include <stdio.h>
+
+typedef struct site {
+    double x, y;   /* of a new site */
+    bool stored;   /* the label is a facility's id */
+    size_t label;  /* where it starts in the list's labels */
+    uint64_t line; /* 0: from the command line */
+} site;
+
+typedef struct site_list {
+    buffer sites, labels;
+} site_list;
+
+static inline size_t site_count(const site_list *list)
+{
+    return list->sites.size / sizeof(site);
+}
+
+static inline const site *site_at(const site_list *list, size_t position)
+{
+    return (const site *)(const void *)list->sites.data + position;
+}
+
+static inline const char *site_label(const site_list *list, const site *member)
+{
+    return list->labels.data + member->label;
+}
+
+void site_list_free(site_list *list);
+
+/* One of the three strings, or else the one new site at x, y. */
+typedef struct site_options {
+    const char *id, *ids_path, *points_path;
+    double x, y;
+    row_options columns;
+} site_options;
+
+typedef struct site_source {
+    const char *name; /* of the file, for messages */
+    site_options options;
+    uint64_t taken;
+    stream ids_file;
+    record_reader ids;
+    row_source points;
+    FILE *copy; /* of the lists given, since a pipe cannot be read twice */
+    bool replaying;
+} site_source;
+
+/* Call sites_close whatever it returns, and do not move the source in between. */
+bool sites_open(site_source *source, const site_options *options, bool replayable);
+
+/* Replaces the list by the next sites, about `wanted` of them; none at the end.
+ * On failure it holds those before the fault. */
+bool sites_take(site_source *source, size_t wanted, site_list *list);
+
+/* From now on sites_take gives the same lists again. */
+bool sites_replay(site_source *source);
+void sites_close(site_source *source);
+
+#endif

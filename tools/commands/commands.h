@@ -1,0 +1,11 @@
+/* The program's commands, a file each. */
+#ifndef TOOLS_COMMANDS_COMMANDS_H
+#define TOOLS_COMMANDS_COMMANDS_H
+
+#include "tools/cli/command.h"
+
+extern const command load_command, info_command, dump_command, drop_command;
+extern const command knn_command, range_command, rknn_command;
+extern const command generate_command;
+
+#endif

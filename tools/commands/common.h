@@ -1,0 +1,31 @@
+/* What several commands share: opening a database, and the options for input and output. */
+#ifndef TOOLS_COMMANDS_COMMON_H
+#define TOOLS_COMMANDS_COMMON_H
+
+#include "tools/cli/command.h"
+#include "tools/read/rows.h"
+#include "tools/write/table.h"
+
+extern const char *const metric_names[], *const index_names[];
+
+/* --x, --y and --delimiter. The id column is apart, as --id means a facility in a query. */
+extern const option column_options[];
+bool chosen_columns(const arguments *given, const option *id_column, row_options *options);
+
+extern const option format_options[];
+table_format chosen_format(const arguments *given);
+
+typedef struct snapshot {
+    hl_db *db;
+    hl_reader *reader;
+} snapshot;
+
+/* Call snapshot_close whatever it returns. */
+bool snapshot_open(snapshot *view, const char *path, const hl_pool_options *pool);
+void snapshot_close(snapshot *view);
+
+/* Runs change in one transaction, which is committed if it returns true. */
+bool change_database(const char *path, hl_open_options options,
+                     bool (*change)(hl_txn *txn, void *context), void *context);
+
+#endif

@@ -1,0 +1,115 @@
+#include "tools/base/failure.h"
+#include "tools/commands/commands.h"
+#include "tools/commands/common.h"
+
+#include <inttypes.h>
+
+enum { ID, METRIC, INDEX, PAGE_SIZE, MEMORY, REPLACE };
+
+static const option options[] = {
+    [ID] = {"--id", OPTION_TEXT, "COL", .help = "the id column (default: 'id', or row numbers)"},
+    [METRIC] = {"--metric", OPTION_CHOICE, "NAME", .help = "of distances (default plane)",
+                .choices = metric_names},
+    [INDEX] = {"--index", OPTION_CHOICE, "NAME", .help = "to build", .choices = index_names},
+    [PAGE_SIZE] = {"--page-size", OPTION_SIZE, "N",
+                   .help = "of a new database: a power of two, 1K to 64K (default 4K)"},
+    [MEMORY] = {"--memory", OPTION_SIZE, "SIZE", .help = "for sorting (default 1G)",
+                .least = 1 << 20},
+    [REPLACE] = {"--replace", OPTION_FLAG, .help = "replace a layer of the same name"},
+    {0},
+};
+
+typedef struct load_job {
+    const arguments *given;
+    row_source source;
+    hl_load_report report;
+} load_job;
+
+static bool copy_rows(row_source *source, hl_loader *loader)
+{
+    hl_row row = {0};
+    read_result result;
+    while ((result = rows_next(source, &row)) == READ_OK) {
+        if (!succeeded(hl_load_row(loader, &row))) {
+            failure_at_line(source->in.name, row.line);
+            return false;
+        }
+    }
+    return result == READ_END;
+}
+
+static bool load_layer(hl_txn *txn, void *context)
+{
+    load_job *job = context;
+    const arguments *given = job->given;
+    const hl_load_options settings = {
+        .metric = (hl_metric)argument(given, &options[METRIC])->integer,
+        .index = (hl_index)argument(given, &options[INDEX])->integer,
+        .replace = argument(given, &options[REPLACE])->given,
+        .memory = argument(given, &options[MEMORY])->integer,
+        .columns = job->source.columns,
+        .column_count = job->source.column_count,
+        .on_repeat = job->source.detected_id ? HL_REPEAT_RENUMBER : HL_REPEAT_FAIL,
+        .id_column = job->source.detected_id,
+    };
+    hl_loader *loader = NULL;
+    hl_status status = hl_load_begin(txn, given->operands[1], &settings, &loader);
+    if (status == HL_EXISTS)
+        return FAIL("%s already has a layer '%s'; add --replace to load over it",
+                    given->operands[0], given->operands[1]);
+    if (!succeeded(status))
+        return false;
+    if (!copy_rows(&job->source, loader)) {
+        hl_load_cancel(loader);
+        return false;
+    }
+    status = hl_load_finish(loader, &job->report);
+    return succeeded(status) || (status == HL_EXISTS && FAIL_AT("%s, ", job->source.in.name));
+}
+
+static void report(const load_job *job)
+{
+    const hl_load_report *done = &job->report;
+    note("loaded %" PRIu64 " point%s into '%s' (%s, metric: %s)", done->points,
+         done->points == 1 ? "" : "s", job->given->operands[1], job->source.choice,
+         metric_names[argument(job->given, &options[METRIC])->integer]);
+    if (done->repeats && job->source.detected_id)
+        note("warning: %s, line %" PRIu64 ": column '%s' repeats a value, so it is kept as an "
+             "ordinary column and the rows are numbered from 1",
+             job->source.in.name, done->first_repeat_line, job->source.detected_id);
+}
+
+static bool run(const arguments *given)
+{
+    const option_value *page_size = argument(given, &options[PAGE_SIZE]);
+    const uint64_t bytes = page_size->integer;
+    if (page_size->given &&
+        (bytes < HL_MIN_PAGE_SIZE || bytes > HL_MAX_PAGE_SIZE || (bytes & (bytes - 1))))
+        return FAIL_USAGE("--page-size takes a power of two from 1024 to 65536, not '%s'",
+                          page_size->text);
+    row_options columns;
+    if (!chosen_columns(given, &options[ID], &columns))
+        return false;
+    const hl_open_options open = {
+        .create = true, .remove_unused = true, .page_size = (uint32_t)bytes};
+    load_job job = {.given = given};
+    const bool loaded = rows_open(&job.source, given->operands[2], &columns) &&
+                        change_database(given->operands[0], open, load_layer, &job);
+    if (loaded)
+        report(&job);
+    rows_close(&job.source);
+    return loaded;
+}
+
+const command load_command = {
+    .name = "load",
+    .summary = "make a layer from a file of points",
+    .operands = {"DB", "LAYER", "FILE"},
+    .description =
+        "Makes a layer from delimited text, and the database if there is none. FILE may be\n"
+        "gzip, or - for standard input. A header names the columns x, y and id; without one,\n"
+        "two columns are 'x y' and three are 'id x y'. Other columns are kept.",
+    .example = "hinterland load db stores stores.csv --x east --y north --id code",
+    .options = {column_options, options},
+    .run = run,
+};

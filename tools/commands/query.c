@@ -1,0 +1,152 @@
+#include "tools/commands/query.h"
+
+#include "tools/base/failure.h"
+#include "tools/batch/matches.h"
+#include "tools/write/stats.h"
+
+#include <inttypes.h>
+
+enum { ID, AT, IDS, POINTS, ID_COLUMN };
+
+const option query_site_options[] = {
+    [ID] = {"--id", OPTION_TEXT, "ID", .help = "ask at a stored point"},
+    [AT] = {"--at", OPTION_POINT, "X,Y", .help = "ask at a new site"},
+    [IDS] = {"--ids", OPTION_FILE, "FILE", .help = "ask at stored points, one id a line"},
+    [POINTS] = {"--points", OPTION_FILE, "FILE",
+                .help = "ask at new sites, from any file that load reads"},
+    [ID_COLUMN] = {"--id-column", OPTION_TEXT, "COL", .help = "the id column of --points"},
+    {0},
+};
+
+enum { COUNT, WITH, ALGO, BUFFER, POLICY, SEED, DIRECT, CACHE, THREADS, STATS };
+enum { DEFAULT_BUFFER_BYTES = 256 << 20, LEAST_POOL_PAGES = 2, MAX_THREADS = 256 };
+
+static const char *const policies[] = {"lru", "clock", "fifo", "random", NULL};
+static const char *const cache_modes[] = {[CACHE_COLD] = "cold", [CACHE_WARM] = "warm", NULL};
+
+const option query_run_options[] = {
+    [COUNT] = {"--count", OPTION_FLAG, .help = "print only the size of each answer"},
+    [WITH] = {"--with", OPTION_TEXT, "COL,...", .help = "add stored columns to the rows"},
+    [ALGO] = {"--algo", OPTION_TEXT, "NAME",
+              .help = "the algorithm (default auto; brute is the definition)"},
+    [BUFFER] = {"--buffer", OPTION_POOL_SIZE, "SIZE",
+                .help = "of the pool, as 64M or in pages as 10p (default 256M)"},
+    [POLICY] = {"--policy", OPTION_CHOICE, "NAME", .help = "of eviction (default lru)",
+                .choices = policies},
+    [SEED] = {"--seed", OPTION_INTEGER, "N", .help = "for random eviction (default 0)"},
+    [DIRECT] = {"--direct", OPTION_FLAG, .help = "bypass the operating system's cache"},
+    [CACHE] = {"--cache", OPTION_CHOICE, "MODE",
+               .help = "empty the pool for each query, or fill it first", .choices = cache_modes},
+    [THREADS] = {"--threads", OPTION_INTEGER, "N",
+                 .help = "share the queries and the pool among N threads", .least = 1,
+                 .most = MAX_THREADS},
+    [STATS] = {"--stats", OPTION_FILE, "FILE",
+               .help = "write time and page counts as JSON (-: standard error)"},
+    {0},
+};
+
+static const option_value *run_option(const arguments *given, size_t which)
+{
+    return argument(given, &query_run_options[which]);
+}
+
+static bool choose_sites(const arguments *given, hl_query_kind kind, site_options *sites)
+{
+    size_t count = 0;
+    for (size_t i = ID; i <= POINTS; i++)
+        count += argument(given, &query_site_options[i])->given;
+    if (kind == HL_BOX && count > 0)
+        return FAIL_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
+    if (kind != HL_BOX && count != 1)
+        return FAIL_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
+                          count ? "only one" : "one");
+    const double *at = argument(given, &query_site_options[AT])->numbers;
+    *sites = (site_options){.id = argument(given, &query_site_options[ID])->text,
+                            .ids_path = argument(given, &query_site_options[IDS])->text,
+                            .points_path = argument(given, &query_site_options[POINTS])->text,
+                            .x = at[0],
+                            .y = at[1]};
+    const row_options *columns = &sites->columns;
+    if (!chosen_columns(given, &query_site_options[ID_COLUMN], &sites->columns))
+        return false;
+    return sites->points_path || !(columns->x || columns->y || columns->id || columns->delimiter) ||
+           FAIL_USAGE("--x, --y, --id-column and --delimiter go with --points");
+}
+
+static bool choose_algorithm(const arguments *given, hl_query *query)
+{
+    const option_value *algorithm = run_option(given, ALGO);
+    query->algorithm = algorithm->given ? algorithm->text : "auto";
+    for (size_t i = 0; hl_algorithm_name(query->kind, i); i++)
+        if (strcmp(hl_algorithm_name(query->kind, i), query->algorithm) == 0)
+            return true;
+    buffer list = {0};
+    for (size_t i = 0; hl_algorithm_name(query->kind, i); i++)
+        buffer_add_listed(&list, hl_algorithm_name(query->kind, i));
+    failure_record(EXIT_USAGE, "--algo takes one of %s, not '%s'", buffer_string(&list),
+                   query->algorithm);
+    buffer_free(&list);
+    return false;
+}
+
+static bool choose_running(const arguments *given, const snapshot *view, batch *plan)
+{
+    const option_value *size = run_option(given, BUFFER), *threads = run_option(given, THREADS);
+    const option_value *cache = run_option(given, CACHE);
+    const uint32_t page_size = hl_page_size(view->db);
+    const uint64_t amount = size->given ? size->integer : DEFAULT_BUFFER_BYTES;
+    const uint64_t pages = size->in_pages ? amount : amount / page_size;
+    if (pages < LEAST_POOL_PAGES)
+        return FAIL_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
+                          size->text, page_size);
+    plan->snapshot = view->reader;
+    plan->threads = threads->given ? threads->integer : 1;
+    plan->cache = cache->given ? (cache_mode)cache->integer : CACHE_KEEP;
+    const uint64_t share = pages / plan->threads;
+    plan->pool = (hl_pool_options){.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share,
+                                   .policy = (hl_policy)run_option(given, POLICY)->integer,
+                                   .seed = run_option(given, SEED)->integer,
+                                   .direct = run_option(given, DIRECT)->given};
+    return true;
+}
+
+static bool run_and_report(const arguments *given, const snapshot *view, const site_options *where,
+                           match_plan *matches)
+{
+    site_source sites = {0};
+    batch plan = {.sites = &sites, .task = match_task(matches), .output = &matches->output};
+    run_stats stats = {.algorithm = matches->query.algorithm, .page_size = hl_page_size(view->db)};
+    const bool ran = choose_running(given, view, &plan) &&
+                     sites_open(&sites, where, plan.cache == CACHE_WARM) &&
+                     batch_run(&plan, &stats.counted) && table_finish(plan.output, &(buffer){0});
+    sites_close(&sites);
+    stats.threads = plan.threads;
+    stats.buffer_pages = plan.pool.pages * plan.threads;
+    const char *path = run_option(given, STATS)->text;
+    return ran && (!path || write_stats(path, &stats));
+}
+
+bool run_query_command(const arguments *given, hl_query query)
+{
+    const char *with = run_option(given, WITH)->text, *users = given->operands[2];
+    query.count_only = run_option(given, COUNT)->given;
+    if (query.count_only && with)
+        return FAIL_USAGE("--count prints no points, so it cannot go with --with");
+    site_options sites;
+    if (!choose_sites(given, query.kind, &sites) || !choose_algorithm(given, &query))
+        return false;
+
+    /* This reader only holds the snapshot; the batch clones it for each thread. */
+    const hl_pool_options pool = {.pages = LEAST_POOL_PAGES,
+                                  .direct = run_option(given, DIRECT)->given};
+    snapshot view;
+    match_plan matches = {0};
+    const bool ran = snapshot_open(&view, given->operands[0], &pool) &&
+                     succeeded(hl_layer_find(view.reader, given->operands[1], &query.layer)) &&
+                     (!users || succeeded(hl_layer_find(view.reader, users, &query.users))) &&
+                     match_plan_make(&matches, &query, chosen_format(given), with) &&
+                     run_and_report(given, &view, &sites, &matches);
+    match_plan_free(&matches);
+    snapshot_close(&view);
+    return ran;
+}

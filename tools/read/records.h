@@ -1,0 +1,42 @@
+/* Splits text into records and fields, in place. It knows nothing of what the columns mean. */
+#ifndef TOOLS_READ_RECORDS_H
+#define TOOLS_READ_RECORDS_H
+
+#include "tools/read/stream.h"
+
+#include <stdint.h>
+
+typedef enum read_result { READ_OK, READ_END, READ_FAILED } read_result;
+
+enum {
+    DELIMITER_DETECT = '\0',
+    DELIMITER_SPACES = ' ', /* any run of spaces and tabs */
+    DELIMITER_NONE = '\n'   /* a line is one field */
+};
+
+typedef struct field {
+    char *text; /* terminated, unquoted, without the blanks around it */
+    size_t length;
+} field;
+
+typedef struct record_reader {
+    field *fields; /* of the last record, valid until the next */
+    size_t field_count;
+    uint64_t line; /* where the last record began */
+
+    stream *in;
+    char delimiter, newline;
+    uint64_t next_line;
+} record_reader;
+
+/* Call records_close whatever it returns. */
+bool records_open(record_reader *reader, stream *in, char delimiter);
+
+/* Blank lines are passed over. */
+read_result records_next(record_reader *reader);
+void records_close(record_reader *reader);
+
+/* Puts a file's name and a line before the recorded failure. */
+void failure_at_line(const char *name, uint64_t line);
+
+#endif

@@ -1,0 +1,136 @@
+#include "tools/read/stream.h"
+
+#include "tools/base/failure.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+enum { WINDOW_BYTES = 256 * 1024, GZIP_WINDOW_BITS = 15 + 16 };
+
+typedef struct inflater {
+    z_stream zlib;
+    bool between_members;
+    unsigned char input[WINDOW_BYTES];
+} inflater;
+
+/* Gives fewer than size bytes only at the end of the file. */
+static bool read_fully(const stream *in, void *into, size_t size, size_t *got)
+{
+    for (*got = 0; *got < size;) {
+        const ssize_t count = read(in->descriptor, (char *)into + *got, size - *got);
+        if (count == 0)
+            break;
+        if (count > 0)
+            *got += (size_t)count;
+        else if (errno != EINTR)
+            return FAIL("cannot read %s: %s", in->name, strerror(errno));
+    }
+    return true;
+}
+
+static bool inflate_step(const stream *in)
+{
+    inflater *gzip = in->inflater;
+    if (gzip->between_members && *gzip->zlib.next_in == 0) { /* padding, as on tapes */
+        gzip->zlib.next_in++;
+        gzip->zlib.avail_in--;
+        return true;
+    }
+    const int status = inflate(&gzip->zlib, Z_NO_FLUSH);
+    gzip->between_members = status == Z_STREAM_END;
+    if (status == Z_STREAM_END)
+        return inflateReset(&gzip->zlib) == Z_OK || FAIL_MEMORY();
+    if (status == Z_BUF_ERROR)
+        return FAIL("%s: the gzip data is cut short; copy or download the file again", in->name);
+    return status == Z_OK || FAIL("%s: the gzip data is damaged (%s); copy or download it again",
+                                  in->name, gzip->zlib.msg ? gzip->zlib.msg : zError(status));
+}
+
+static bool inflate_fully(const stream *in, void *into, size_t size, size_t *got)
+{
+    inflater *gzip = in->inflater;
+    gzip->zlib.next_out = into;
+    gzip->zlib.avail_out = (uInt)size;
+    while (gzip->zlib.avail_out > 0) {
+        if (gzip->zlib.avail_in == 0) {
+            size_t count;
+            if (!read_fully(in, gzip->input, sizeof gzip->input, &count))
+                return false;
+            if (count == 0 && gzip->between_members)
+                break;
+            gzip->zlib.next_in = gzip->input;
+            gzip->zlib.avail_in = (uInt)count;
+        }
+        if (!inflate_step(in))
+            return false;
+    }
+    *got = size - gzip->zlib.avail_out;
+    return true;
+}
+
+/* The first window turned out to be compressed: it becomes the inflater's input. */
+static bool start_inflating(stream *in)
+{
+    inflater *gzip = calloc(1, sizeof *gzip);
+    in->inflater = gzip;
+    if (!gzip || inflateInit2(&gzip->zlib, GZIP_WINDOW_BITS) != Z_OK)
+        return FAIL_MEMORY();
+    gzip->zlib.next_in = gzip->input;
+    gzip->zlib.avail_in = (uInt)(in->end - in->at);
+    memcpy(gzip->input, in->at, gzip->zlib.avail_in);
+    in->end = in->at;
+    return stream_fill(in);
+}
+
+bool stream_open(stream *in, const char *path)
+{
+    const bool standard = strcmp(path, "-") == 0;
+    *in = (stream){.name = standard ? "standard input" : path, .capacity = WINDOW_BYTES};
+    in->descriptor = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    if (in->descriptor < 0)
+        return FAIL("cannot open %s: %s", in->name, strerror(errno));
+    in->at = in->end = in->window = malloc(in->capacity + 1);
+    if (!in->window)
+        return FAIL_MEMORY();
+    if (!stream_fill(in))
+        return false;
+    const bool gzip = in->end - in->at >= 2 && memcmp(in->at, "\x1f\x8b", 2) == 0;
+    return !gzip || start_inflating(in);
+}
+
+bool stream_fill(stream *in)
+{
+    const size_t kept = (size_t)(in->end - in->at);
+    memmove(in->window, in->at, kept);
+    if (kept > in->capacity / 2) {
+        char *larger = realloc(in->window, 2 * in->capacity + 1);
+        if (!larger)
+            return FAIL_MEMORY();
+        in->window = larger;
+        in->capacity *= 2;
+    }
+    in->at = in->window;
+    in->end = in->window + kept;
+    const size_t room = in->capacity - kept;
+    size_t got = 0;
+    if (!(in->inflater ? inflate_fully : read_fully)(in, in->end, room, &got))
+        return false;
+    in->end += got;
+    in->finished = got < room;
+    return true;
+}
+
+void stream_close(stream *in)
+{
+    if (in->inflater)
+        inflateEnd(&in->inflater->zlib);
+    if (in->name && in->descriptor >= 0)
+        close(in->descriptor);
+    free(in->inflater);
+    free(in->window);
+    *in = (stream){0};
+}

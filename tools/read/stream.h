@@ -1,0 +1,27 @@
+/* The bytes of a file or of standard input, gzip or not, through a window that readers scan and
+ * may change in place. */
+#ifndef TOOLS_READ_STREAM_H
+#define TOOLS_READ_STREAM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct stream {
+    const char *name; /* for messages */
+    char *at, *end;   /* the bytes not yet consumed; *end may be written too */
+    bool finished;    /* nothing follows end */
+
+    int descriptor;
+    char *window;
+    size_t capacity;
+    struct inflater *inflater; /* NULL unless the file is gzip */
+} stream;
+
+/* "-" is standard input. Fills the window once. Call stream_close whatever it returns. */
+bool stream_open(stream *in, const char *path);
+
+/* Moves the unconsumed bytes to the front and fills the window, growing it if they take much. */
+bool stream_fill(stream *in);
+void stream_close(stream *in);
+
+#endif

@@ -1,0 +1,27 @@
+/* Values as CSV and JSON spell them. */
+#ifndef TOOLS_WRITE_ESCAPE_H
+#define TOOLS_WRITE_ESCAPE_H
+
+#include "tools/base/buffer.h"
+#include "tools/base/number.h"
+
+void write_csv_text(buffer *out, const char *text);
+
+/* With its quotes. Bytes that are not UTF-8 become U+FFFD, so the result is always valid JSON. */
+void write_json_text(buffer *out, const char *text);
+
+static inline void write_number(buffer *out, double value)
+{
+    char *room = buffer_room(out, NUMBER_ROOM);
+    if (room)
+        out->size += number_print(room, value);
+}
+
+static inline void write_integer(buffer *out, int64_t value)
+{
+    char *room = buffer_room(out, NUMBER_ROOM);
+    if (room)
+        out->size += number_print_integer(room, value);
+}
+
+#endif

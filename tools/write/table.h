@@ -1,0 +1,53 @@
+/* Rows of named columns on standard output, as CSV, a JSON array or a GeoJSON collection.
+ * Any thread may format rows into a buffer of its own; one at a time writes them. */
+#ifndef TOOLS_WRITE_TABLE_H
+#define TOOLS_WRITE_TABLE_H
+
+#include "tools/base/buffer.h"
+
+#include <stdint.h>
+
+typedef enum table_format { FORMAT_CSV, FORMAT_JSON, FORMAT_GEOJSON } table_format;
+extern const char *const table_format_names[];
+
+/* Rows are worth writing once their text is this long. */
+enum { TABLE_WRITE_BYTES = 128 * 1024 };
+
+/* Start from {.format = ...}. */
+typedef struct table {
+    table_format format;
+    buffer names; /* the CSV header, or the JSON keys as one string after another */
+    bool started;
+} table;
+
+typedef struct table_row {
+    table_format format;
+    buffer *text;
+    const char *key; /* of the next cell */
+    bool has_cells;
+} table_row;
+
+void table_add_column(table *output, const char *name);
+
+/* Adds a list that ends with NULL. */
+void table_add_columns(table *output, const char *const *names);
+
+/* Writes and empties a buffer of whole rows. Nothing is written before the first row, so a command
+ * that fails at once prints nothing. */
+bool table_write(table *output, buffer *rows);
+
+/* Writes the last rows and closes the array. */
+bool table_finish(table *output, buffer *rows);
+void table_free(table *output);
+
+/* A row is row_begin, a cell for each column, and row_end. x and y are GeoJSON's geometry. */
+table_row row_begin(const table *output, buffer *text, double x, double y);
+void row_text(table_row *row, const char *value);
+void row_number(table_row *row, double value);
+void row_integer(table_row *row, int64_t value);
+void row_end(table_row *row);
+
+/* Writes and empties text. */
+bool write_standard_output(buffer *text);
+
+#endif
