@@ -1,0 +1,58 @@
+// What the benchmark's sections share: data, timing, and the library behind a small wrapper.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "hinterland.h"
+
+using Points = std::vector<hl_point>;
+
+// A file under bench/sections/ joins the benchmark by defining one of these.
+struct Section {
+    Section(const char *name, void (*run)()) noexcept;
+
+    const char *name;
+    void (*run)();
+    const Section *next;
+};
+
+// Keys count from 1.
+Points uniform_points(size_t count, uint64_t seed);
+Points sample(const Points &points, size_t count, uint64_t seed);
+
+// Lines of `id x y` from a file in the folder DATA. Empty if there is no such file.
+Points data_points(const std::string &name);
+
+double seconds(const std::function<void()> &work);
+
+// The best time of each contender. They take turns, so that a busy moment hits them alike, and
+// each runs once unmeasured first.
+std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds);
+
+// A database in a temporary folder, read through the default pool. Failures throw.
+class Database
+{
+  public:
+    Database();
+    ~Database();
+    Database(const Database &) = delete;
+    Database &operator=(const Database &) = delete;
+
+    // Layers found earlier are not valid after a load.
+    void load(const char *name, const Points &points);
+    const hl_layer *layer(const char *name) const;
+
+    // The size of the answer from the stored facility with this key.
+    uint64_t run(hl_query query, int64_t key) const;
+
+  private:
+    std::string folder;
+    hl_db *db = nullptr;
+    hl_reader *reader = nullptr;
+};
+
+hl_query knn_query(const Database &db, uint64_t k);        // on the layer "f"
+hl_query rknn_count_query(const Database &db, uint64_t k); // on "f" and "u"

@@ -1,0 +1,82 @@
+#include <cstdlib>
+#include <filesystem>
+#include <memory>
+#include <stdexcept>
+
+#include "bench/bench.hpp"
+
+static void check(hl_status status)
+{
+    if (status != HL_OK)
+        throw std::runtime_error(hl_last_error());
+}
+
+Database::Database() : folder(std::filesystem::temp_directory_path() / "hinterland-bench-XXXXXX")
+{
+    if (!mkdtemp(folder.data()))
+        throw std::runtime_error("cannot make " + folder);
+    hl_open_options options{};
+    options.create = true;
+    check(hl_open(folder.c_str(), &options, &db));
+    check(hl_reader_open(db, nullptr, &reader));
+}
+
+Database::~Database()
+{
+    hl_reader_close(reader);
+    hl_close(db);
+    std::error_code ignored;
+    std::filesystem::remove_all(folder, ignored);
+}
+
+void Database::load(const char *name, const Points &points)
+{
+    hl_txn *begun = nullptr;
+    check(hl_begin(db, &begun));
+    std::unique_ptr<hl_txn, void (*)(hl_txn *)> txn(begun, hl_abort);
+    hl_loader *started = nullptr;
+    check(hl_load_begin(txn.get(), name, nullptr, &started));
+    std::unique_ptr<hl_loader, void (*)(hl_loader *)> loader(started, hl_load_cancel);
+    for (const hl_point &point : points) {
+        std::string id = std::to_string(point.key);
+        hl_row row{id.c_str(), point.x, point.y, nullptr, 0};
+        check(hl_load_row(loader.get(), &row));
+    }
+    check(hl_load_finish(loader.release(), nullptr));
+    check(hl_commit(txn.release()));
+    check(hl_reader_refresh(reader));
+}
+
+const hl_layer *Database::layer(const char *name) const
+{
+    const hl_layer *found = nullptr;
+    check(hl_layer_find(reader, name, &found));
+    return found;
+}
+
+uint64_t Database::run(hl_query query, int64_t key) const
+{
+    query.site.kind = HL_SITE_KEY;
+    query.site.key = key;
+    hl_result result;
+    check(hl_run(reader, &query, &result));
+    return result.count;
+}
+
+hl_query knn_query(const Database &db, uint64_t k)
+{
+    hl_query query{};
+    query.kind = HL_KNN;
+    query.layer = db.layer("f");
+    query.k = k;
+    return query;
+}
+
+hl_query rknn_count_query(const Database &db, uint64_t k)
+{
+    hl_query query = knn_query(db, k);
+    query.kind = HL_RKNN;
+    query.users = db.layer("u");
+    query.count_only = true;
+    return query;
+}
