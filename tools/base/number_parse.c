@@ -12,24 +12,49 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
-/* Appends a run of digits to *sum, which wraps if there are too many. */
+/* Eight characters less '0', the first in the lowest byte. */
+static inline uint64_t load_word(const char *at)
+{
+    uint64_t word;
+    memcpy(&word, at, 8);
+    return le64toh(word) ^ 0x3030303030303030U;
+}
+
+static inline bool word_is_digits(uint64_t word)
+{
+    return (((word + 0x7676767676767676U) | word) & 0x8080808080808080U) == 0;
+}
+
+static inline uint64_t word_value(uint64_t word)
+{
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
+    return (word * 10000 + (word >> 32)) & 0xFFFFFFFFU;
+}
+
+/* The read_ functions append a run of digits to *sum, which wraps if there are too many. */
 static inline const char *read_digits(const char *at, const char *end, uint64_t *sum)
 {
-    uint64_t total = *sum;
-    for (; end - at >= 8; at += 8) {
-        uint64_t word;
-        memcpy(&word, at, 8);
-        word = le64toh(word) ^ 0x3030303030303030U;
-        if (((word + 0x7676767676767676U) | word) & 0x8080808080808080U)
-            break; /* a byte is above 9 */
-        word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FFU;
-        word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFFU;
-        total = total * 100000000 + ((word * 10000 + (word >> 32)) & 0xFFFFFFFFU);
-    }
     for (; at < end && is_digit(*at); at++)
-        total = total * 10 + (uint64_t)(*at - '0');
-    *sum = total;
+        *sum = *sum * 10 + (uint64_t)(*at - '0');
     return at;
+}
+
+/* Fractions are long and of uneven length, so a loop over digits would be mispredicted. The last
+ * one to eight digits come from a word that overlaps those already read. */
+static inline const char *read_fraction(const char *at, const char *end, uint64_t *sum)
+{
+    if (end - at < 8)
+        return read_digits(at, end, sum);
+    for (; end - at > 8 && word_is_digits(load_word(at)); at += 8)
+        *sum = *sum * 100000000 + word_value(load_word(at));
+    const uint64_t last = load_word(end - 8);
+    if (end - at > 8 || !word_is_digits(last))
+        return read_digits(at, end, sum);
+    const int count = (int)(end - at);
+    *sum =
+        *sum * (power_of_five(count) << count) + word_value(last & UINT64_MAX << (64 - 8 * count));
+    return end;
 }
 
 static bool read_exponent(const char *at, const char *end, int64_t *exponent)
@@ -63,7 +88,8 @@ static double scale(uint64_t digits, int exponent)
     if (exponent >= 0)
         return (double)((uint128)digits * power_of_five(exponent)) * power_of_two(exponent);
     uint64_t divisor = power_of_five(-exponent);
-    if ((digits | divisor) >> 53 == 0 || digits == 0)
+    /* Doubles would do up to 2^53, but that splits 16-digit input unpredictably. */
+    if ((digits >> 44 | divisor >> 53) == 0 || digits == 0)
         return (double)(int64_t)digits / (double)(int64_t)divisor * power_of_two(exponent);
 
     /* The quotient has 62 or 63 bits, so its last can stand for the remainder. */
@@ -95,7 +121,7 @@ bool number_parse(const char *text, size_t length, double *value)
     int64_t exponent = 0;
     if (at < end && *at == '.') {
         const char *fraction = at + 1;
-        at = read_digits(fraction, end, &digits);
+        at = read_fraction(fraction, end, &digits);
         exponent = fraction - at;
         count += at - fraction;
     }

@@ -109,6 +109,17 @@ static char *find_quoted_end(const record_reader *reader, uint64_t *inner_breaks
     return NULL;
 }
 
+/* Whether the record up to end has no quote and no zero byte. One search serves many records. */
+static inline bool is_plain(record_reader *reader, const char *end)
+{
+    stream *in = reader->in;
+    if (!reader->special || reader->special < in->at) {
+        *in->end = '\0';
+        reader->special = strchrnul(in->at, '"');
+    }
+    return reader->special >= end;
+}
+
 /* Brings the whole of the next record into the window. */
 static bool find_end(record_reader *reader, char **end)
 {
@@ -116,15 +127,19 @@ static bool find_end(record_reader *reader, char **end)
     for (;;) {
         uint64_t inner_breaks = 0;
         char *found = find(in->at, in->end, reader->newline);
-        if (found && find(in->at, found, '"'))
+        const bool plain = is_plain(reader, found ? found : in->end);
+        if (!plain)
             found = find_quoted_end(reader, &inner_breaks);
         *end = found ? found : in->end;
+        if (!plain && find(in->at, *end, '\0'))
+            return refuse(reader, "this is not UTF-8 text (it has zero bytes); save it as UTF-8");
         if (*end - in->at > (ptrdiff_t)HL_MAX_ROW_BYTES)
             return refuse(reader, "the row is longer than 16 MiB; is a closing quote missing?");
         if (found || in->finished) {
             reader->next_line += 1 + inner_breaks;
             return true;
         }
+        reader->special = NULL;
         if (!stream_fill(in))
             return false;
     }
@@ -172,8 +187,6 @@ static char *take_quoted(const record_reader *reader, char *at, char *end, field
 static bool split(record_reader *reader, char *at, char *end)
 {
     const char delimiter = reader->delimiter;
-    if (find(at, end, '\0'))
-        return refuse(reader, "this is not UTF-8 text (it has zero bytes); save it as UTF-8 CSV");
     while (end > at && is_padding(end[-1], delimiter))
         end--;
     size_t count = 0, filled = 0;

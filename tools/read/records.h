@@ -27,6 +27,7 @@ typedef struct record_reader {
     stream *in;
     char delimiter, newline;
     uint64_t next_line;
+    const char *special; /* the window's next quote or zero byte, or its end; NULL: not known */
 } record_reader;
 
 /* Call records_close whatever it returns. */

@@ -1,0 +1,86 @@
+#include "tests/cli/run.h"
+
+#define HEADER "query,id,x,y,distance\n"
+
+static void load_town(void)
+{
+    cli_write("f.csv", "id,x,y\n1,3,0\n2,-3,0\n3,30,0\n");
+    cli_write("u.csv", "id,x,y,name\na,0,4,\"Ann \"\"A\"\"\"\nb,-3,-1,Bo\xE9\nc,29,0,Cy\n");
+    cli_ok("hinterland load db f f.csv; hinterland load db u u.csv");
+}
+
+Test(cli_query, answers_worked_by_hand)
+{
+    static const char *const cases[][2] = {
+        {"knn db f -k 1 --at 0,4", HEADER "1,1,3,0,5\n"},
+        {"knn db f -k1 --at=0,-4 --ties", HEADER "1,1,3,0,5\n1,2,-3,0,5\n"},
+        {"knn db f -k 9 --id 2 --max-distance 6", HEADER "2,1,3,0,6\n"},
+        {"knn db f -k 1 --at -4,0", HEADER "1,2,-3,0,1\n"},
+        {"range db f --radius 5 --at 0,4", HEADER "1,1,3,0,5\n1,2,-3,0,5\n"},
+        {"range db f --radius 1 --at 0,4", HEADER},
+        {"range db f --box -3,-1,1,1", HEADER "1,2,-3,0,2\n"},
+        {"rknn db f u -k 1 --id 2", HEADER "2,b,-3,-1,1\n2,a,0,4,5\n"},
+        {"rknn db f u -k 1 --id 1 --algo brute", HEADER "1,a,0,4,5\n"},
+        {"rknn db f -k 1 --id 1", HEADER "1,2,-3,0,6\n1,3,30,0,27\n"},
+        {"rknn db f u -k 1 --id 3 --with name", "query,id,x,y,distance,name\n3,c,29,0,1,Cy\n"},
+        {"rknn db f u -k 1 --at 900,0 --count", "query,count\n1,0\n"},
+        {"rknn db f u -k 1 --count --ids <(printf '2\\r\\n\\n1\\r\\n')", "query,count\n2,2\n1,1\n"},
+        {"knn db f -k 1 --count --points u.csv", "query,count\na,1\nb,1\nc,1\n"},
+        {"knn db f -k 1 --points <(printf '3 1\\n30 2\\n')", HEADER "1,1,3,0,1\n2,3,30,0,2\n"},
+        {"rknn db f u -k 1 --id 2 --with name --format json",
+         "[\n{\"query\":2,\"id\":\"b\",\"x\":-3,\"y\":-1,\"distance\":1,\"name\":\"Bo\\ufffd\"},\n"
+         "{\"query\":2,\"id\":\"a\",\"x\":0,\"y\":4,\"distance\":5,\"name\":\"Ann "
+         "\\\"A\\\"\"}\n]\n"},
+        {"rknn db f u -k 1 --id 2 --count --format geojson",
+         "{\"type\":\"FeatureCollection\",\"features\":[\n{\"type\":\"Feature\",\"geometry\":"
+         "{\"type\":\"Point\",\"coordinates\":[-3,0]},\"properties\":{\"query\":2,\"count\":2}}\n]}"
+         "\n"},
+    };
+    load_town();
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        require_text(cli_ok("hinterland %s", cases[i][0]), cases[i][1]);
+}
+
+Test(cli_query, unknown_things_are_named)
+{
+    load_town();
+    cli_fails(1, "77", "hinterland rknn db f u -k 1 --id 77");
+    cli_fails(1, "shops", "hinterland rknn db shops u -k 1 --id 1");
+    cli_fails(1, "it has name", "hinterland rknn db f u -k 1 --id 1 --with age");
+    cli_fails(2, "2p or more", "hinterland rknn db f u -k 1 --id 1 --buffer 1p");
+    cli_fails(3, "page",
+              "tr '\\0' '\\1' < db/pages > changed; cp changed db/pages;"
+              "hinterland knn db f -k 1 --at 0,0");
+}
+
+Test(cli_query, threads_and_pools_do_not_change_the_output)
+{
+    static const char *const queries[] = {"rknn db f t -k 3 --ids ids --with note",
+                                          "knn db f -k 2 --points u.csv --format json",
+                                          "range db t --radius 2 --points few --with note"};
+    static const char *const settings[] = {"--threads 2", "--threads 7 --buffer 2p --policy random",
+                                           "--threads 3 --cache warm --policy clock"};
+    cli_sample_database(400);
+    cli_ok("head -12 u.csv > few");
+    for (size_t q = 0; q < COUNT_OF(queries); q++) {
+        cli_ok("hinterland %s > one; test $(wc -l < one) -gt 400", queries[q]);
+        for (size_t s = 0; s < COUNT_OF(settings); s++)
+            cli_ok("hinterland %s %s | cmp - one", queries[q], settings[s]);
+    }
+}
+
+Test(cli_query, a_batch_stops_at_its_first_fault)
+{
+    cli_sample_database(300);
+    cli_ok(
+        "(cat ids; echo 9998; cat ids; echo 9999) > bad; (head -301 u.csv; echo 1,z,1) > bad.csv;"
+        "hinterland knn db f -k 2 --ids ids > by_id;"
+        "head -301 u.csv | hinterland knn db f -k 2 --points - > by_point");
+    for (int threads = 1; threads <= 5; threads += 2) {
+        cli_fails(1, "bad, line 301", "hinterland knn db f -k 2 --ids bad --threads %d > a",
+                  threads);
+        cli_fails(1, "bad.csv, line 302",
+                  "hinterland knn db f -k 2 --points bad.csv --threads %d > b", threads);
+        cli_ok("cmp a by_id; cmp b by_point");
+    }
+}

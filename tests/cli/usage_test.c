@@ -1,0 +1,61 @@
+#include "tests/cli/run.h"
+
+Test(cli_usage, every_command_has_help_with_an_example)
+{
+    require_text(cli_ok("hinterland --version"), "hinterland " HL_VERSION "\n");
+    cli_ok("names=$(hinterland --help | sed -n '/^Commands/,/^$/s/^  \\([a-z]*\\) .*/\\1/p');"
+           "grep -qx rknn <<< \"$names\"; for name in $names; do hinterland $name --help > help;"
+           "grep -q \"^Usage: hinterland $name\" help; tail -1 help | grep -q \"hinterland $name\";"
+           "hinterland help $name | cmp - help; done");
+}
+
+Test(cli_usage, mistakes_are_named_before_anything_is_opened)
+{
+    static const char *const cases[][2] = {
+        {"", "no command"},
+        {"rkn", "did you mean rknn?"},
+        {"laod db f x", "did you mean load?"},
+        {"knn db f -k 1 --at 0,0 --bufer 1M", "did you mean --buffer?"},
+        {"knn db f --k 1", "did you mean -k?"},
+        {"knn db f --at 0,0", "-k K is missing"},
+        {"knn db f -k 0 --at 0,0", "at least 1"},
+        {"rknn db f -k -3 --at 0,0", "at least 1"},
+        {"rknn db f -k 99999999999999999999 --at 0,0", "whole number"},
+        {"knn db f -k 1 -k 2", "twice"},
+        {"knn db f -k 1", "give one of"},
+        {"knn db f -k 1 --id 1 --at 0,0", "only one"},
+        {"knn db f -k 1 --at 0", "X,Y"},
+        {"knn db f -k 1 --at nan,0", "X,Y"},
+        {"knn db f -k 1 --at 1e31,0", "1e30"},
+        {"knn db f -k 1 --at", "needs a value"},
+        {"knn db f -k 1 --id 1 --ties=yes", "takes no value"},
+        {"knn db f -k 1 --id 1 --algo best", "auto"},
+        {"knn db f -k 1 --id 1 --policy mru", "lru, clock, fifo, random"},
+        {"knn db f -k 1 --id 1 --buffer 1Q", "size"},
+        {"knn db f -k 1 --id 1 --threads 0", "from 1"},
+        {"knn db f u -k 1 --id 1", "unexpected argument 'u'"},
+        {"range db f --radius -1 --id 1", "not negative"},
+        {"range db f --id 1", "--radius"},
+        {"range db f --box 0,0,1,1 --id 1", "--box"},
+        {"load db f", "FILE is missing"},
+        {"load db f - --page-size 3000", "power of two"},
+        {"load db f - --memory 1K", "at least"},
+        {"load db f - --delimiter ab", "--delimiter"},
+        {"generate zipf -n 1", "uniform, normal, clustered"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        cli_fails(2, cases[i][1], "hinterland %s", cases[i][0]);
+    cli_ok("test ! -e db");
+}
+
+Test(cli_usage, a_failed_write_is_an_error)
+{
+    cli_sample_database(10);
+    static const char *const commands[] = {"--help", "info db", "dump db f", "generate normal -n 1",
+                                           "knn db f -k 1 --ids ids --threads 2"};
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        cli_fails(1, "cannot write to standard output", "hinterland %s >/dev/full", commands[i]);
+    cli_fails(1, "cannot write to standard output", "hinterland dump db f >&-");
+    cli_fails(1, "statistics", "hinterland knn db f -k 1 --id 1 --stats /dev/full >rows");
+    cli_fails(1, "no/s.json", "hinterland knn db f -k 1 --id 1 --stats no/s.json >rows");
+}
