@@ -1,0 +1,77 @@
+#include "geometry/expansion.h"
+
+#include <float.h>
+
+_Static_assert(FLT_EVAL_METHOD == 0, "each operation must round to a double");
+
+difference exact_difference(double a, double b)
+{
+    const double high = a - b, b_taken = a - high, a_taken = high + b_taken;
+    return (difference){high, (a - a_taken) + (b_taken - b)};
+}
+
+void expansion_add(expansion *sum, double value)
+{
+    if (value == 0)
+        return;
+    int kept = 0;
+    for (int i = 0; i < sum->count; i++) {
+        const difference step = exact_difference(value, -sum->terms[i]);
+        value = step.high;
+        if (step.low != 0)
+            sum->terms[kept++] = step.low;
+    }
+    /* Only a NaN from a damaged page could fill the terms. */
+    if (value != 0 && kept < MAX_TERMS)
+        sum->terms[kept++] = value;
+    sum->count = kept;
+}
+
+/* Two halves of 26 bits, whose products are exact. */
+static difference halves(double value)
+{
+    const double scaled = value * (0x1p27 + 1), high = scaled - (scaled - value);
+    return (difference){high, value - high};
+}
+
+void expansion_add_product(expansion *sum, double a, double b)
+{
+    if (a == 0 || b == 0)
+        return;
+    const difference x = halves(a), y = halves(b);
+    const double product = a * b;
+    const double missing = ((product - x.high * y.high) - x.low * y.high) - x.high * y.low;
+    expansion_add(sum, x.low * y.low - missing);
+    expansion_add(sum, product);
+}
+
+void expansion_add_differences(expansion *sum, double sign, difference a, difference b)
+{
+    expansion_add_product(sum, sign * a.low, b.low);
+    expansion_add_product(sum, sign * a.low, b.high);
+    expansion_add_product(sum, sign * a.high, b.low);
+    expansion_add_product(sum, sign * a.high, b.high);
+}
+
+void expansion_add_expansions(expansion *sum, double sign, const expansion *a, const expansion *b)
+{
+    for (int i = 0; i < a->count; i++)
+        for (int j = 0; j < b->count; j++)
+            expansion_add_product(sum, sign * a->terms[i], b->terms[j]);
+}
+
+int expansion_sign(const expansion *sum)
+{
+    if (sum->count == 0)
+        return 0;
+    return sum->terms[sum->count - 1] > 0 ? 1 : -1;
+}
+
+double expansion_estimate(const expansion *sum)
+{
+    /* From the top: the leading terms may cancel, and do so exactly. */
+    double value = 0;
+    for (int i = sum->count; i-- > 0;)
+        value += sum->terms[i];
+    return value;
+}

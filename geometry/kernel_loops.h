@@ -1,0 +1,374 @@
+/* The kernels, written once over lanes. Each kernels_*.c defines its lanes and includes this:
+ * d_ is a vector of doubles, f_ of floats, t_ of tallies; comparisons give a bit for each lane. */
+#ifdef KERNEL_SET
+
+#define LOOP static inline __attribute__((always_inline))
+#define EACH_AXIS _Pragma("GCC unroll 3") for (unsigned axis = 0; axis < dims; axis++)
+
+/* Compiles a loop once for each number of dimensions. */
+#define BY_DIMS(dims, loop, ...) ((dims) == 2 ? loop(__VA_ARGS__, 2) : loop(__VA_ARGS__, 3))
+
+LOOP unsigned lanes_below(size_t count, size_t first, unsigned width)
+{
+    return (1U << (count - first < width ? count - first : width)) - 1;
+}
+
+LOOP size_t lanes_in(unsigned mask)
+{
+    return FLOATS == 1 ? mask : (size_t)__builtin_popcount(mask);
+}
+
+LOOP double along(vec v, unsigned axis)
+{
+    return axis == 0 ? v.x : axis == 1 ? v.y : v.z;
+}
+
+LOOP doubles gap_to(const box_columns *boxes, unsigned axis, size_t i, doubles from)
+{
+    const doubles lo = d_load(boxes->lo + axis * boxes->stride + i);
+    const doubles hi = d_load(boxes->hi + axis * boxes->stride + i);
+    return d_max(lo, d_min(from, hi)) - from;
+}
+
+static size_t find_key(const int64_t *keys, size_t count, int64_t key)
+{
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        const unsigned equal = keys_equal(keys + i, key) & lanes_below(count, i, DOUBLES);
+        if (equal)
+            return i + (size_t)__builtin_ctz(equal);
+    }
+    return count;
+}
+
+LOOP double distances_loop(const box_columns boxes, vec from, double *out, unsigned dims)
+{
+    doubles smallest = d_all(INFINITY);
+    size_t i = 0;
+    for (; i < boxes.count; i += DOUBLES) {
+        doubles sum = d_all(0);
+        EACH_AXIS
+        {
+            const doubles gap = gap_to(&boxes, axis, i, d_all(along(from, axis)));
+            sum = d_mul_add(gap, gap, sum);
+        }
+        sum = d_choose(lanes_below(boxes.count, i, DOUBLES), sum, d_all(INFINITY));
+        d_store(out + i, sum);
+        smallest = d_min(sum, smallest);
+    }
+    for (; i % 8 != 0; i += DOUBLES)
+        d_store(out + i, d_all(INFINITY));
+    return d_least(smallest);
+}
+
+static double distances(const box_columns *boxes, vec from, double *out)
+{
+    return BY_DIMS(boxes->dims, distances_loop, *boxes, from, out);
+}
+
+static double least(const double *values, size_t count, size_t *position)
+{
+    doubles smallest = d_all(INFINITY);
+    for (size_t i = 0; i < count; i += DOUBLES)
+        smallest = d_min(d_load(values + i), smallest);
+    const double value = d_least(smallest);
+    *position = 0;
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        const unsigned equal = d_up_to(d_load(values + i), d_all(value));
+        if (equal) {
+            *position = i + (size_t)__builtin_ctz(equal);
+            break;
+        }
+    }
+    return value;
+}
+
+static size_t count_up_to(const double *values, size_t count, double bound)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < count; i += DOUBLES)
+        found +=
+            lanes_in(d_up_to(d_load(values + i), d_all(bound)) & lanes_below(count, i, DOUBLES));
+    return found;
+}
+
+static size_t select_up_to(const double *values, size_t count, double bound, uint32_t *out)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        const unsigned chosen =
+            d_up_to(d_load(values + i), d_all(bound)) & lanes_below(count, i, DOUBLES);
+        store_positions(out + found, chosen, i);
+        found += lanes_in(chosen);
+    }
+    return found;
+}
+
+LOOP size_t pick_ring_loop(const box_columns points, vec origin, double low, double high,
+                           const picked out, unsigned dims)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < points.count; i += DOUBLES) {
+        doubles offset[3], sum = d_all(0);
+        EACH_AXIS
+        {
+            offset[axis] =
+                d_load(points.lo + axis * points.stride + i) - d_all(along(origin, axis));
+            sum = d_mul_add(offset[axis], offset[axis], sum);
+        }
+        const unsigned chosen = d_below(d_all(low), sum) & d_up_to(sum, d_all(high)) &
+                                lanes_below(points.count, i, DOUBLES);
+        EACH_AXIS
+        {
+            d_store_chosen(out.offset[axis] + found, chosen, offset[axis]);
+        }
+        d_store_chosen(out.distance2 + found, chosen, sum);
+        store_positions(out.index + found, chosen, i);
+        found += lanes_in(chosen);
+    }
+    return found;
+}
+
+static size_t pick_ring(const box_columns *points, vec origin, double low, double high,
+                        const picked *out)
+{
+    return BY_DIMS(points->dims, pick_ring_loop, *points, origin, low, high, *out);
+}
+
+/* gap^2 - (u - q)^2 along one axis, rounded down by more than the sum over the axes can lose. */
+LOOP doubles depth_along(const box_columns *boxes, unsigned axis, size_t i, double u, double q)
+{
+    const doubles gap = gap_to(boxes, axis, i, d_all(u));
+    return d_mul_add(gap * d_all(SURELY_BELOW), gap, d_all(-(u - q) * (u - q) * SURELY_ABOVE));
+}
+
+/* The depth is a sum over the axes of terms that are concave in u, so each is least at an end. */
+LOOP double deepest_loop(const box_columns boxes, const double *keys, double max_key,
+                         const box region, vec q, size_t *position, unsigned dims)
+{
+    double best = 0;
+    for (size_t i = 0; i < boxes.count; i += DOUBLES) {
+        const unsigned live =
+            d_up_to(d_load(keys + i), d_all(max_key)) & lanes_below(boxes.count, i, DOUBLES);
+        if (!live)
+            continue;
+        doubles depth = d_all(0);
+        EACH_AXIS
+        {
+            depth += d_min(depth_along(&boxes, axis, i, along(region.lo, axis), along(q, axis)),
+                           depth_along(&boxes, axis, i, along(region.hi, axis), along(q, axis)));
+        }
+        const unsigned deeper = live & d_below(depth, d_all(best));
+        if (deeper) {
+            best = d_least(d_choose(deeper, depth, d_all(0)));
+            *position = i + (size_t)__builtin_ctz(deeper & d_up_to(depth, d_all(best)));
+        }
+    }
+    return best;
+}
+
+static double deepest(const box_columns *boxes, const double *keys, double max_key,
+                      const box *region, vec q, size_t *position)
+{
+    return BY_DIMS(boxes->dims, deepest_loop, *boxes, keys, max_key, *region, q, position);
+}
+
+LOOP void make_rivals_loop(const picked facilities, size_t count, double scale, const rivals out,
+                           unsigned dims)
+{
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        const doubles length = d_sqrt(d_load(facilities.distance2 + i)),
+                      inverse = d_all(1) / length;
+        EACH_AXIS
+        {
+            d_store_floats(out.normal[axis] + i, d_load(facilities.offset[axis] + i) * inverse);
+        }
+        d_store_floats(out.offset + i, length * d_all(scale / 2));
+    }
+}
+
+static void make_rivals(const picked *facilities, size_t count, unsigned dims, double scale,
+                        const rivals *out)
+{
+    BY_DIMS(dims, make_rivals_loop, *facilities, count, scale, *out);
+}
+
+/* size bounds the sum of a probe's coordinates in magnitude. */
+LOOP doubles margin_for(doubles size, doubles radius)
+{
+    const unsigned trusted =
+        d_below(d_all(SMALLEST_PROBE), size) & d_below(size, d_all(LARGEST_PROBE));
+    return d_choose(trusted, d_mul_add(size, d_all(PROBE_ERROR), radius), d_all(INFINITY));
+}
+
+LOOP void make_probes_loop(const picked users, size_t count, double scale, const probes out,
+                           unsigned dims)
+{
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        doubles size = d_all(0);
+        EACH_AXIS
+        {
+            const doubles at = d_load(users.offset[axis] + i) * d_all(scale);
+            d_store_floats(out.at[axis] + i, at);
+            size += d_abs(at);
+        }
+        d_store_floats(out.margin + i, margin_for(size, d_all(0)));
+    }
+}
+
+static void make_probes(const picked *users, size_t count, unsigned dims, double scale,
+                        const probes *out)
+{
+    BY_DIMS(dims, make_probes_loop, *users, count, scale, *out);
+}
+
+LOOP void make_ball_probes_loop(const box_columns boxes, vec origin, double scale, const probes out,
+                                unsigned dims)
+{
+    for (size_t i = 0; i < boxes.count; i += DOUBLES) {
+        doubles size = d_all(0), radius2 = d_all(0);
+        EACH_AXIS
+        {
+            const doubles lo =
+                d_load(boxes.lo + axis * boxes.stride + i) - d_all(along(origin, axis));
+            const doubles hi =
+                d_load(boxes.hi + axis * boxes.stride + i) - d_all(along(origin, axis));
+            const doubles centre = (lo + hi) * d_all(scale / 2),
+                          half = (hi - lo) * d_all(scale / 2);
+            d_store_floats(out.at[axis] + i, centre);
+            size += d_abs(centre) + half;
+            radius2 = d_mul_add(half, half, radius2);
+        }
+        d_store_floats(out.margin + i, margin_for(size, d_sqrt(radius2)));
+    }
+}
+
+static void make_ball_probes(const box_columns *boxes, vec origin, double scale, const probes *out)
+{
+    BY_DIMS(boxes->dims, make_ball_probes_loop, *boxes, origin, scale, *out);
+}
+
+/* A NaN, from a probe that overflowed, counts as possible and not as sure. */
+LOOP void count_rivals_loop(const probes users, size_t user_count, const rivals list, size_t count,
+                            unsigned dims)
+{
+    for (size_t i = 0; i < user_count; i += FLOATS) {
+        floats at[3];
+        EACH_AXIS
+        {
+            at[axis] = f_load(users.at[axis] + i);
+        }
+        const floats margin = f_load(users.margin + i), minus_margin = -margin;
+        tallies sure = t_zero(), possible = t_zero();
+        for (size_t j = 0; j < count; j++) {
+            floats lead = f_mul_sub(at[0], f_all(list.normal[0][j]), f_all(list.offset[j]));
+            lead = f_mul_add(at[1], f_all(list.normal[1][j]), lead);
+            if (dims == 3)
+                lead = f_mul_add(at[2], f_all(list.normal[2][j]), lead);
+            sure = t_add_below(sure, margin, lead);
+            possible = t_add_not_below(possible, lead, minus_margin);
+        }
+        /* The lanes past the last user are other users' counts. */
+        const unsigned live = lanes_below(user_count, i, FLOATS);
+        t_store(users.sure + i, t_add_chosen(t_load(users.sure + i), live, sure));
+        t_store(users.possible + i, t_add_chosen(t_load(users.possible + i), live, possible));
+    }
+}
+
+static void count_rivals(const probes *users, size_t user_count, const rivals *list, size_t count,
+                         unsigned dims)
+{
+    BY_DIMS(dims, count_rivals_loop, *users, user_count, *list, count);
+}
+
+LOOP size_t sift_rivals_loop(const probe_box users, const rivals list, size_t count,
+                             const rivals out, uint64_t *sure, unsigned dims)
+{
+    size_t kept = 0, winners = 0;
+    for (size_t j = 0; j < count; j += FLOATS) {
+        const floats offset = f_load(list.offset + j);
+        floats normal[3], lead = -offset, spread = f_all(users.margin);
+        EACH_AXIS
+        {
+            normal[axis] = f_load(list.normal[axis] + j);
+            lead = f_mul_add(normal[axis], f_all(users.centre[axis]), lead);
+            spread = f_mul_add(f_abs(normal[axis]), f_all(users.half[axis]), spread);
+        }
+        const unsigned live = lanes_below(count, j, FLOATS);
+        const unsigned decided = f_below(spread, f_abs(lead)), open = live & ~decided;
+        winners += lanes_in(live & f_below(spread, lead));
+        EACH_AXIS
+        {
+            f_store_chosen(out.normal[axis] + kept, open, normal[axis]);
+        }
+        f_store_chosen(out.offset + kept, open, offset);
+        kept += lanes_in(open);
+    }
+    *sure += winners;
+    return kept;
+}
+
+static size_t sift_rivals(const probe_box *users, const rivals *list, size_t count, unsigned dims,
+                          const rivals *out, uint64_t *sure)
+{
+    return BY_DIMS(dims, sift_rivals_loop, *users, *list, count, *out, sure);
+}
+
+/* A direction in a sector is a sum of its edges with weights that add up to at least 1, so a rival
+ * wins beyond radius r if r times its lesser product with the edges exceeds its offset. */
+LOOP void count_sectors_loop(const sector_fan *fan, const rivals list, size_t count,
+                             const float *radii, uint32_t *fewest, unsigned dims)
+{
+    uint32_t counts[TRIAL_RADII][SECTORS];
+    for (size_t sector = 0; sector < SECTORS; sector += FLOATS) {
+        tallies winners[TRIAL_RADII] = {t_zero(), t_zero(), t_zero(), t_zero()};
+        for (size_t j = 0; j < count; j++) {
+            if (dims == 3 && list.offset[j] < fan->least_offset)
+                continue;
+            floats first = f_all((float)-PROBE_ERROR), second = first;
+            EACH_AXIS
+            {
+                const floats normal = f_all(list.normal[axis][j]);
+                first = f_mul_add(normal, f_load(fan->edge[axis] + sector), first);
+                second = f_mul_add(normal, f_load(fan->edge[axis] + sector + 1), second);
+            }
+            const floats slope = f_min(first, second), offset = f_all(list.offset[j]);
+#pragma GCC unroll 4
+            for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+                winners[trial] = t_add_below(winners[trial], offset, slope * f_all(radii[trial]));
+        }
+#pragma GCC unroll 4
+        for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+            t_store(counts[trial] + sector, winners[trial]);
+    }
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++) {
+        uint32_t smallest = UINT32_MAX;
+        for (size_t sector = 0; sector < SECTORS; sector++)
+            smallest = counts[trial][sector] < smallest ? counts[trial][sector] : smallest;
+        fewest[trial] = smallest;
+    }
+}
+
+static void count_sectors(const sector_fan *fan, const rivals *list, size_t count, unsigned dims,
+                          const float radii[TRIAL_RADII], uint32_t fewest[TRIAL_RADII])
+{
+    BY_DIMS(dims, count_sectors_loop, fan, *list, count, radii, fewest);
+}
+
+const kernel_set KERNEL_SET = {
+    .name = KERNEL_NAME,
+    .find_key = find_key,
+    .distances = distances,
+    .least = least,
+    .count_up_to = count_up_to,
+    .select_up_to = select_up_to,
+    .pick_ring = pick_ring,
+    .deepest = deepest,
+    .make_rivals = make_rivals,
+    .make_probes = make_probes,
+    .make_ball_probes = make_ball_probes,
+    .count_rivals = count_rivals,
+    .sift_rivals = sift_rivals,
+    .count_sectors = count_sectors,
+};
+
+#endif

@@ -1,0 +1,64 @@
+#include "geometry/kernels.h"
+
+#ifdef __x86_64__
+
+#include <immintrin.h>
+
+#define KERNEL_SET kernels_avx512
+#define KERNEL_NAME "avx512"
+
+enum { DOUBLES = 8, FLOATS = 16 };
+
+typedef __m512d doubles;
+typedef __m512 floats;
+typedef __m512i tallies;
+
+#define d_all _mm512_set1_pd
+#define d_load _mm512_loadu_pd
+#define d_store _mm512_storeu_pd
+#define d_min _mm512_min_pd
+#define d_max _mm512_max_pd
+#define d_abs _mm512_abs_pd
+#define d_sqrt _mm512_sqrt_pd
+#define d_mul_add _mm512_fmadd_pd
+#define d_least _mm512_reduce_min_pd
+#define d_below(a, b) ((unsigned)_mm512_cmp_pd_mask(a, b, _CMP_LT_OQ))
+#define d_up_to(a, b) ((unsigned)_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ))
+#define d_choose(mask, a, b) _mm512_mask_blend_pd((__mmask8)(mask), b, a)
+#define d_store_chosen(to, mask, a) d_store(to, _mm512_maskz_compress_pd((__mmask8)(mask), a))
+#define d_store_floats(to, a) _mm256_storeu_ps(to, _mm512_cvtpd_ps(a))
+
+#define f_all _mm512_set1_ps
+#define f_load _mm512_loadu_ps
+#define f_min _mm512_min_ps
+#define f_abs _mm512_abs_ps
+#define f_mul_add _mm512_fmadd_ps
+#define f_mul_sub _mm512_fmsub_ps
+#define f_below(a, b) ((unsigned)_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ))
+#define f_store_chosen(to, mask, a)                                                                \
+    _mm512_storeu_ps(to, _mm512_maskz_compress_ps((__mmask16)(mask), a))
+
+#define t_zero _mm512_setzero_si512
+#define t_load _mm512_loadu_si512
+#define t_store _mm512_storeu_si512
+#define t_add_chosen(t, mask, more) _mm512_mask_add_epi32(t, (__mmask16)(mask), t, more)
+#define t_add_if(t, a, test, b)                                                                    \
+    _mm512_mask_sub_epi32(t, _mm512_cmp_ps_mask(a, b, test), t, _mm512_set1_epi32(-1))
+#define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)
+#define t_add_not_below(t, a, b) t_add_if(t, a, _CMP_NLT_UQ, b)
+
+static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
+{
+    const __m256i all =
+        _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    _mm256_storeu_si256((void *)to, _mm256_maskz_compress_epi32((__mmask8)mask, all));
+}
+
+static inline unsigned keys_equal(const int64_t *keys, int64_t key)
+{
+    return _mm512_cmpeq_epi64_mask(_mm512_loadu_si512(keys), _mm512_set1_epi64(key));
+}
+
+#include "geometry/kernel_loops.h"
+
+#endif

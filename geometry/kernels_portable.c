@@ -1,0 +1,50 @@
+#include "geometry/kernels.h"
+
+#define KERNEL_SET kernels_portable
+#define KERNEL_NAME "portable"
+
+enum { DOUBLES = 1, FLOATS = 1 };
+
+typedef double doubles;
+typedef float floats;
+typedef uint32_t tallies;
+
+#define d_all(a) ((double)(a))
+#define d_load(from) (*(from))
+#define d_store(to, a) (*(to) = (a))
+#define d_min lesser
+#define d_max greater
+#define d_abs fabs
+#define d_sqrt sqrt
+#define d_mul_add(a, b, c) ((a) * (b) + (c))
+#define d_least(a) (a)
+#define d_below(a, b) ((unsigned)((a) < (b)))
+#define d_up_to(a, b) ((unsigned)((a) <= (b)))
+#define d_choose(mask, a, b) ((mask)&1 ? (a) : (b))
+#define d_store_chosen(to, mask, a) d_store(to, a)
+#define d_store_floats(to, a) (*(to) = (float)(a))
+
+#define f_all(a) ((float)(a))
+#define f_load d_load
+#define f_abs fabsf
+#define f_mul_add d_mul_add
+#define f_mul_sub(a, b, c) ((a) * (b) - (c))
+#define f_below d_below
+#define f_store_chosen d_store_chosen
+
+static inline float f_min(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+#define t_zero() 0U
+#define t_load d_load
+#define t_store d_store
+#define t_add_chosen(t, mask, more) ((mask) ? (t) + (more) : (t))
+#define t_add_below(t, a, b) ((t) + f_below(a, b))
+#define t_add_not_below(t, a, b) ((t) + 1 - f_below(a, b))
+
+#define store_positions(to, mask, first) (*(to) = (uint32_t)(first))
+#define keys_equal(keys, key) ((unsigned)(*(keys) == (key)))
+
+#include "geometry/kernel_loops.h"

@@ -1,0 +1,79 @@
+#include "geometry/metric.h"
+
+#define SMALLEST_COORDINATE 1e-50
+
+/* Distinct positions are farther apart than the first, and none are as far as the second. */
+#define SMALLEST_RADIUS 1e-100
+#define LARGEST_RADIUS 1e31
+
+static double flushed(double value)
+{
+    return fabs(value) < SMALLEST_COORDINATE ? 0 : value;
+}
+
+hl_status metric_admit(hl_metric metric, double *x, double *y)
+{
+    if (!(fabs(*x) <= HL_MAX_COORDINATE && fabs(*y) <= HL_MAX_COORDINATE))
+        return FAIL(HL_INVALID, "(%g, %g) is out of range: coordinates are finite and at most %g",
+                    *x, *y, HL_MAX_COORDINATE);
+    if (metric == HL_SPHERE && fabs(*y) > 90)
+        return FAIL(HL_INVALID, "latitude %.15g is beyond 90 degrees; %s", *y,
+                    fabs(*x) <= 90 ? "are longitude and latitude swapped?"
+                                   : "projected coordinates need the plane metric");
+    if (metric == HL_SPHERE && fabs(*x) > 360)
+        return FAIL(HL_INVALID,
+                    "longitude %.15g is beyond 360 degrees; projected coordinates need the plane "
+                    "metric",
+                    *x);
+    *x = flushed(*x);
+    *y = flushed(*y);
+    return HL_OK;
+}
+
+/* Reduced in degrees, where that is exact, so that a pole or the antimeridian is one place. */
+static void sine_and_cosine(double degrees, double *sine, double *cosine)
+{
+    const double quarters = floor(degrees / 90 + 0.5);
+    const double radians = (degrees - 90 * quarters) * (M_PI / 180);
+    const double s = sin(radians), c = cos(radians);
+    const double turns[] = {s, c, -s, -c};
+    const unsigned quarter = (unsigned)((int)quarters + 8);
+    *sine = turns[quarter % 4];
+    *cosine = turns[(quarter + 1) % 4];
+}
+
+vec metric_position(hl_metric metric, double x, double y)
+{
+    if (metric == HL_PLANE)
+        return (vec){x, y, 0};
+    double sin_lon, cos_lon, sin_lat, cos_lat;
+    sine_and_cosine(x, &sin_lon, &cos_lon);
+    sine_and_cosine(y, &sin_lat, &cos_lat);
+    return (vec){flushed(cos_lat * cos_lon), flushed(cos_lat * sin_lon), flushed(sin_lat)};
+}
+
+double metric_distance(hl_metric metric, vec a, vec b)
+{
+    const double straight = sqrt(distance2(a, b));
+    if (metric == HL_PLANE)
+        return straight;
+    if (straight < 1)
+        return 2 * HL_EARTH_RADIUS * asin(straight / 2);
+    const vec sum = vec_plus(a, b);
+    return 2 * HL_EARTH_RADIUS * atan2(straight, sqrt(vec_dot(sum, sum)));
+}
+
+double metric_radius(hl_metric metric, double radius)
+{
+    if (metric == HL_SPHERE)
+        radius = radius >= M_PI * HL_EARTH_RADIUS ? LARGEST_RADIUS
+                                                  : 2 * sin(radius / (2 * HL_EARTH_RADIUS));
+    return radius < SMALLEST_RADIUS ? 0 : lesser(radius, LARGEST_RADIUS);
+}
+
+void metric_tangents(hl_metric metric, vec at, vec *east, vec *north)
+{
+    const double from_axis = metric == HL_SPHERE ? sqrt(at.x * at.x + at.y * at.y) : 0;
+    *east = from_axis > 0 ? (vec){-at.y / from_axis, at.x / from_axis, 0} : (vec){1, 0, 0};
+    *north = metric == HL_SPHERE ? vec_cross(at, *east) : (vec){0, 1, 0};
+}

@@ -1,0 +1,99 @@
+/* Points and boxes of the space that is searched: the plane with z = 0, or the unit sphere. */
+#ifndef GEOMETRY_VEC_H
+#define GEOMETRY_VEC_H
+
+#include <math.h>
+#include <stdbool.h>
+
+typedef struct vec {
+    double x, y, z;
+} vec;
+
+typedef struct box {
+    vec lo, hi;
+} box;
+
+/* A computed squared distance is within 2^-50 of the true one, relatively. Two that differ by more
+ * than these factors are therefore in their true order, with room for a few more roundings. */
+#define SURELY_ABOVE (1 + 0x1p-47)
+#define SURELY_BELOW (1 - 0x1p-47)
+
+/* Without fmin's care for NaN, these are one instruction. */
+static inline double lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+static inline double greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+static inline vec vec_minus(vec a, vec b)
+{
+    return (vec){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+static inline vec vec_plus(vec a, vec b)
+{
+    return (vec){a.x + b.x, a.y + b.y, a.z + b.z};
+}
+
+static inline vec vec_times(vec a, double factor)
+{
+    return (vec){a.x * factor, a.y * factor, a.z * factor};
+}
+
+static inline double vec_dot(vec a, vec b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline vec vec_cross(vec a, vec b)
+{
+    return (vec){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+static inline bool vec_equal(vec a, vec b)
+{
+    return a.x == b.x && a.y == b.y && a.z == b.z;
+}
+
+static inline double distance2(vec a, vec b)
+{
+    const vec offset = vec_minus(a, b);
+    return vec_dot(offset, offset);
+}
+
+/* Exactly the box's nearest point to p. */
+static inline vec box_nearest(box b, vec p)
+{
+    return (vec){greater(b.lo.x, lesser(p.x, b.hi.x)), greater(b.lo.y, lesser(p.y, b.hi.y)),
+                 greater(b.lo.z, lesser(p.z, b.hi.z))};
+}
+
+/* The squared distance from p to the farthest corner, rounded like any other. */
+static inline double box_farthest2(box b, vec p)
+{
+    const vec reach = {greater(p.x - b.lo.x, b.hi.x - p.x), greater(p.y - b.lo.y, b.hi.y - p.y),
+                       greater(p.z - b.lo.z, b.hi.z - p.z)};
+    return vec_dot(reach, reach);
+}
+
+static inline double box_nearest2(box b, vec p)
+{
+    return distance2(box_nearest(b, p), p);
+}
+
+static inline bool box_contains(box b, vec p)
+{
+    return vec_equal(box_nearest(b, p), p);
+}
+
+static inline box box_including(box b, vec p)
+{
+    return (box){{lesser(b.lo.x, p.x), lesser(b.lo.y, p.y), lesser(b.lo.z, p.z)},
+                 {greater(b.hi.x, p.x), greater(b.hi.y, p.y), greater(b.hi.z, p.z)}};
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* What every page starts with. docs/file-format.md describes the rest. */
+#ifndef PAGER_PAGE_H
+#define PAGER_PAGE_H
+
+#include "storage/bytes.h"
+
+/* A logical page number. It stays the same when the page is rewritten elsewhere in the file. */
+typedef uint32_t page_id;
+
+enum { NO_PAGE = 0 };
+
+typedef enum page_kind {
+    PAGE_FILE_HEADER = 1,
+    PAGE_NODE = 2,
+    PAGE_TABLE = 3,
+    PAGE_RECORDS = 4
+} page_kind;
+
+typedef struct page_header {
+    uint32_t crc; /* of the rest of the page */
+    uint32_t number;
+    uint8_t kind;
+    uint8_t level;  /* in a tree; leaves are 0 */
+    uint16_t count; /* of entries, or of bytes */
+    uint32_t next;  /* in a chain */
+} page_header;
+
+_Static_assert(sizeof(page_header) == 16, "the header is part of the file format");
+
+static inline uint32_t page_crc(const page_header *page, uint32_t page_size)
+{
+    return bytes_crc(0, &page->number, page_size - sizeof page->crc);
+}
+
+/* Told of each page of a structure, by the walks that free or check it. */
+typedef hl_status (*page_visitor)(void *context, page_id page);
+
+#endif

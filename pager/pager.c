@@ -1,0 +1,150 @@
+#include "pager/pager.h"
+
+#include <fcntl.h>
+
+#include "pager/shadow.h"
+#include "storage/locks.h"
+
+enum { DEFAULT_POOL_BYTES = 256 << 20 };
+
+static uint64_t frames_asked(const pager *self)
+{
+    return self->options.pages ? self->options.pages : DEFAULT_POOL_BYTES / self->page_size;
+}
+
+/* Frames beyond the snapshot's pages would never be used; the margin leaves room to refresh. */
+static hl_status size_pool(pager *self, const snapshot *state)
+{
+    const uint64_t useful = MIN(frames_asked(self), state->map.count);
+    if (self->pool.capacity >= useful)
+        return HL_OK;
+    pool larger;
+    TRY(pool_open(&larger, MIN(frames_asked(self), 2 * useful + 1024), self->page_size,
+                  self->options.policy, self->options.seed));
+    pool_close(&self->pool);
+    self->pool = larger;
+    return HL_OK;
+}
+
+static hl_status take_snapshot(pager *self, const pager *beside)
+{
+    const int flags = O_RDONLY | (self->options.direct ? O_DIRECT : 0);
+    TRY(store_open_pages(self->store, flags, &self->pages));
+    if (beside) {
+        self->state = snapshot_share(beside->state);
+        TRY(hold_take(&self->pages, HOLD_PAGES, self->state->generation));
+    } else {
+        TRY(store_snapshot(self->store, &self->pages, 0, &self->state));
+    }
+    return size_pool(self, self->state);
+}
+
+hl_status pager_open(pager *self, store *source, const pager *beside,
+                     const hl_pool_options *options)
+{
+    *self = (pager){.store = source, .page_size = source->page_size};
+    self->counters = &self->own_counters;
+    if (options)
+        self->options = *options;
+    if (self->options.pages == 1)
+        return FAIL(HL_INVALID, "the buffer pool needs at least 2 pages");
+    if ((unsigned)self->options.policy > HL_RANDOM)
+        return FAIL(HL_INVALID, "there is no eviction policy %d", (int)self->options.policy);
+    const hl_status status = take_snapshot(self, beside);
+    if (status != HL_OK)
+        pager_close(self);
+    return status;
+}
+
+/* The old snapshot is still held, so none of its physical pages can have been reused: a page is
+ * unchanged exactly when it is in the same place. */
+static void forget_changed_pages(pager *self, const snapshot *next)
+{
+    for (uint32_t at = 1; at <= self->pool.filled; at++) {
+        const page_id page = self->pool.frames[at].page;
+        if (page >= next->map.count ||
+            next->map.items[page].physical != self->state->map.items[page].physical)
+            pool_vacate(&self->pool, at);
+    }
+}
+
+hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),
+                        void *context)
+{
+    snapshot *next;
+    TRY(store_snapshot(self->store, &self->pages, self->state->generation, &next));
+    hl_status status = accept(context, next);
+    if (status == HL_OK)
+        status = size_pool(self, next);
+    snapshot *dropped = next;
+    if (status == HL_OK) {
+        forget_changed_pages(self, next);
+        dropped = self->state;
+        self->state = next;
+    }
+    if (dropped->generation != self->state->generation)
+        hold_drop(&self->pages, HOLD_PAGES, dropped->generation);
+    snapshot_release(dropped);
+    return status;
+}
+
+void pager_close(pager *self)
+{
+    if (self->shadow)
+        shadow_close(self);
+    pool_close(&self->pool);
+    snapshot_release(self->state);
+    file_close(&self->pages);
+    *self = (pager){0};
+}
+
+hl_status pager_take_frame(pager *self, uint32_t *at)
+{
+    *at = pool_victim(&self->pool);
+    const frame *victim = &self->pool.frames[*at];
+    if (victim->dirty)
+        TRY(pager_put(self, victim->page, pool_page(&self->pool, *at)));
+    pool_vacate(&self->pool, *at);
+    return HL_OK;
+}
+
+static hl_status read_from_file(pager *self, page_id number, hl_role role, uint32_t *at)
+{
+    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
+        return PAGE_DAMAGED(number, "it is referred to but does not exist");
+    TRY(pool_cover(&self->pool, self->state->map.count));
+    TRY(pager_take_frame(self, at));
+    const page_place place = self->state->map.items[number];
+    if (self->shadow)
+        TRY(shadow_before_read(self, place.physical));
+    page_header *page = pool_page(&self->pool, *at);
+    const hl_status status =
+        file_read(&self->pages, (uint64_t)place.physical * self->page_size, page, self->page_size);
+    if (status == HL_DAMAGED)
+        return PAGE_DAMAGED(number, hl_last_error());
+    TRY(status);
+    self->counters->page_reads++;
+    self->counters->reads_by_role[role]++;
+    if (page->crc != page_crc(page, self->page_size))
+        return PAGE_DAMAGED(number, "it fails its checksum");
+    if (page->crc != place.crc || page->number != number)
+        return PAGE_DAMAGED(number, "it is not the page that was committed");
+    pool_assign(&self->pool, *at, number);
+    return HL_OK;
+}
+
+hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
+                      const page_header **page)
+{
+    uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
+    const bool absent = at == 0;
+    self->counters->page_requests++;
+    if (absent)
+        TRY(read_from_file(self, number, role, &at));
+    else
+        pool_touch(&self->pool, at);
+    if (self->options.trace)
+        self->options.trace(self->options.context, number, role, absent);
+    *page = pool_page(&self->pool, at);
+    return (*page)->kind == kind ? HL_OK : PAGE_DAMAGED(number, "it is of the wrong kind");
+}

@@ -1,0 +1,59 @@
+/* A snapshot's pages, through a buffer pool, counted.
+ *
+ * A page that is handed out stays valid until the next request to the same pager, and no longer.
+ * That is the only pin there is, so a pool of any size serves every algorithm. */
+#ifndef PAGER_PAGER_H
+#define PAGER_PAGER_H
+
+#include "pager/pool.h"
+#include "pager/store.h"
+
+typedef struct shadow shadow;
+
+typedef struct pager {
+    store *store;
+    file pages;
+    snapshot *state;
+    uint32_t page_size;
+    pool pool;
+    hl_pool_options options;
+    hl_counters *counters; /* where requests are counted now; at first, own_counters */
+    hl_counters own_counters;
+    shadow *shadow; /* a writer's; NULL for a reader */
+} pager;
+
+/* Reads the last commit, or the same snapshot as beside if that is not NULL. */
+hl_status pager_open(pager *self, store *source, const pager *beside,
+                     const hl_pool_options *options);
+
+/* Moves a reader to the last commit, if accept, which is shown that snapshot first, gives HL_OK. */
+hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),
+                        void *context);
+
+/* Drops a writer's changes, unless they were committed. Harmless after a failed open. */
+void pager_close(pager *self);
+
+hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
+                      const page_header **page);
+
+/* HL_DAMAGED: the page does not exist, fails its checksum or is of another kind. */
+static inline hl_status pager_read(pager *self, page_id number, page_kind kind, hl_role role,
+                                   const page_header **page)
+{
+    const uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
+    if (at == 0 || self->options.trace || pool_page(&self->pool, at)->kind != kind)
+        return pager_fetch(self, number, kind, role, page);
+    self->counters->page_requests++;
+    pool_touch(&self->pool, at);
+    *page = pool_page(&self->pool, at);
+    return HL_OK;
+}
+
+/* A frame for a page that is not in the pool, after saving what the frame held. */
+hl_status pager_take_frame(pager *self, uint32_t *at);
+
+/* Reports damage that the caller found in a page's contents. */
+#define PAGE_DAMAGED(number, what)                                                                 \
+    FAIL(HL_DAMAGED, "page %u is damaged: %s; restore a backup", (number), (what))
+
+#endif

@@ -1,0 +1,102 @@
+#include "pager/pool.h"
+
+#include <string.h>
+
+#include "storage/random.h"
+
+static size_t frame_table_bytes(const pool *self)
+{
+    return ((size_t)self->capacity + 1) * sizeof(frame);
+}
+
+hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy policy,
+                    uint64_t seed)
+{
+    *self = (pool){.policy = policy,
+                   .page_size = page_size,
+                   .capacity = (uint32_t)MIN(frames, UINT32_MAX - 1),
+                   .random = seed};
+    self->bytes = mem_reserve((size_t)self->capacity * page_size);
+    self->frames = mem_reserve(frame_table_bytes(self));
+    if (self->bytes && self->frames)
+        return HL_OK;
+    pool_close(self);
+    return HL_NO_MEMORY;
+}
+
+void pool_close(pool *self)
+{
+    mem_release(self->bytes, (size_t)self->capacity * self->page_size);
+    mem_release(self->frames, frame_table_bytes(self));
+    mem_free(self->frame_of);
+    *self = (pool){0};
+}
+
+hl_status pool_cover(pool *self, size_t limit)
+{
+    if (limit <= self->page_limit)
+        return HL_OK;
+    const size_t grown = MAX(limit, 2 * self->page_limit);
+    uint32_t *frame_of = mem_zeroed(grown, sizeof *frame_of);
+    if (!frame_of)
+        return HL_NO_MEMORY;
+    for (uint32_t at = 1; at <= self->filled; at++)
+        if (self->frames[at].page != NO_PAGE)
+            frame_of[self->frames[at].page] = at;
+    mem_free(self->frame_of);
+    self->frame_of = frame_of;
+    self->page_limit = grown;
+    return HL_OK;
+}
+
+static uint32_t advance_hand(pool *self)
+{
+    self->hand = self->hand % self->capacity + 1;
+    return self->hand;
+}
+
+uint32_t pool_victim(pool *self)
+{
+    if (self->filled < self->capacity) {
+        const uint32_t at = ++self->filled;
+        self->frames[at] = (frame){.older = at, .newer = at};
+        pool_touch(self, at);
+        return at;
+    }
+    switch (self->policy) {
+    case HL_CLOCK:
+        while (self->frames[advance_hand(self)].referenced)
+            self->frames[self->hand].referenced = false;
+        return self->hand;
+    case HL_FIFO:
+        return advance_hand(self);
+    case HL_RANDOM:
+        return (uint32_t)(next_random(&self->random) % self->capacity) + 1;
+    default:
+        return self->frames[0].newer;
+    }
+}
+
+void pool_vacate(pool *self, uint32_t at)
+{
+    frame *slot = &self->frames[at];
+    if (slot->page != NO_PAGE)
+        self->frame_of[slot->page] = 0;
+    slot->page = NO_PAGE;
+    slot->referenced = slot->dirty = false;
+}
+
+void pool_assign(pool *self, uint32_t at, page_id page)
+{
+    self->frames[at].page = page;
+    self->frame_of[page] = at;
+    pool_touch(self, at);
+}
+
+void pool_empty(pool *self)
+{
+    for (uint32_t at = 1; at <= self->filled; at++)
+        pool_vacate(self, at);
+    self->frames[0] = (frame){0};
+    self->filled = self->hand = 0;
+}

@@ -1,0 +1,58 @@
+/* The buffer pool: which page is in which frame, and which goes next. It does no I/O. */
+#ifndef PAGER_POOL_H
+#define PAGER_POOL_H
+
+#include "pager/page.h"
+
+/* Frames are numbered from 1; frame 0 is the head of the ring that orders them by last use. */
+typedef struct frame {
+    page_id page;
+    uint32_t older, newer;
+    bool referenced, dirty;
+} frame;
+
+typedef struct pool {
+    hl_policy policy;
+    uint32_t page_size;
+    uint32_t capacity, filled, hand;
+    uint64_t random;
+    uint8_t *bytes;
+    frame *frames;
+    uint32_t *frame_of; /* by logical page; 0: not here */
+    size_t page_limit;
+} pool;
+
+hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy policy,
+                    uint64_t seed);
+void pool_close(pool *self);
+
+/* Prepares for logical pages below limit. */
+hl_status pool_cover(pool *self, size_t limit);
+
+/* The frame that the next page goes to. It may still hold a page, which the caller saves if it is
+ * dirty before calling pool_vacate and pool_assign. */
+uint32_t pool_victim(pool *self);
+void pool_vacate(pool *self, uint32_t at);
+void pool_assign(pool *self, uint32_t at, page_id page);
+void pool_empty(pool *self);
+
+static inline page_header *pool_page(const pool *self, uint32_t at)
+{
+    return (page_header *)(void *)(self->bytes + (size_t)(at - 1) * self->page_size);
+}
+
+static inline void pool_touch(pool *self, uint32_t at)
+{
+    frame *frames = self->frames;
+    frames[at].referenced = true;
+    if (self->policy != HL_LRU)
+        return;
+    frames[frames[at].older].newer = frames[at].newer;
+    frames[frames[at].newer].older = frames[at].older;
+    frames[at].older = frames[0].older;
+    frames[at].newer = 0;
+    frames[frames[0].older].newer = at;
+    frames[0].older = at;
+}
+
+#endif

@@ -1,0 +1,263 @@
+#include "pager/shadow.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <time.h>
+
+#include "pager/space.h"
+#include "storage/locks.h"
+
+enum { POOL_BYTES = 16 << 20, BATCH_BYTES = 1 << 20 };
+
+/* The place of a logical page that exists but has not been written yet. */
+#define UNPLACED UINT32_MAX
+
+struct shadow {
+    snapshot *base;
+    file_space space;
+    size_t lowest_unused; /* no logical number below this is free */
+    int64_t growth;
+    bool written;        /* the file has changed, and needs a sync */
+    uint32_t keep_pages; /* what the file is cut to at the end; 0: unknown, so nothing is cut */
+    uint8_t *batch;      /* neighbouring pages, gathered for one write */
+    uint32_t batch_first, batch_count;
+};
+
+static hl_status start(pager *self, void (*on_wait)(void *context), void *context)
+{
+    shadow *writer = self->shadow;
+    TRY(store_open_pages(self->store, O_RDWR, &self->pages));
+    TRY(lock_writer(&self->pages, on_wait, context));
+    TRY(store_snapshot(self->store, &self->pages, 0, &writer->base));
+    uint64_t oldest, size;
+    TRY(file_size(&self->pages, &size));
+    if (size < (uint64_t)writer->base->physical_count * self->page_size)
+        return FAIL(HL_DAMAGED, "%s is cut short; restore a backup", self->pages.path);
+    TRY(hold_oldest(&self->pages, HOLD_PAGES, writer->base->generation, &oldest));
+    TRY(space_open(&writer->space, writer->base, oldest));
+    TRY(snapshot_successor(writer->base, &self->state));
+    writer->keep_pages = writer->base->physical_count;
+    writer->lowest_unused = 1;
+    writer->batch = mem_alloc(BATCH_BYTES, 1);
+    if (!writer->batch)
+        return HL_NO_MEMORY;
+    TRY(pool_open(&self->pool, POOL_BYTES / self->page_size, self->page_size, HL_LRU, 0));
+    return pool_cover(&self->pool, self->state->map.count);
+}
+
+hl_status pager_begin(pager *self, store *target, void (*on_wait)(void *context), void *context)
+{
+    *self = (pager){.store = target, .page_size = target->page_size};
+    self->counters = &self->own_counters;
+    self->shadow = mem_zeroed(1, sizeof *self->shadow);
+    const hl_status status = self->shadow ? start(self, on_wait, context) : HL_NO_MEMORY;
+    if (status != HL_OK)
+        pager_close(self);
+    return status;
+}
+
+void shadow_close(pager *self)
+{
+    shadow *writer = self->shadow;
+    if (writer->keep_pages > 0)
+        file_trim(&self->pages, (uint64_t)writer->keep_pages * self->page_size);
+    snapshot_release(writer->base);
+    space_close(&writer->space);
+    mem_free(writer->batch);
+    mem_free(writer);
+}
+
+static hl_status write_batch(pager *self)
+{
+    shadow *writer = self->shadow;
+    const uint64_t offset = (uint64_t)writer->batch_first * self->page_size;
+    const size_t size = (size_t)writer->batch_count * self->page_size;
+    if (size == 0)
+        return HL_OK;
+    writer->written = true;
+    TRY(file_write(&self->pages, offset, writer->batch, size));
+    if (size == BATCH_BYTES)
+        file_start_writeback(&self->pages, offset, size);
+    writer->batch_count = 0;
+    return HL_OK;
+}
+
+hl_status shadow_before_read(pager *self, uint32_t physical)
+{
+    const shadow *writer = self->shadow;
+    return physical - writer->batch_first < writer->batch_count ? write_batch(self) : HL_OK;
+}
+
+static bool is_committed(const pager *self, page_id number)
+{
+    const snapshot *base = self->shadow->base;
+    return number < base->map.count &&
+           base->map.items[number].physical == self->state->map.items[number].physical;
+}
+
+static void leave_place(pager *self, page_id number)
+{
+    const uint32_t physical = self->state->map.items[number].physical;
+    if (physical != UNPLACED)
+        space_give_back(&self->shadow->space, physical,
+                        is_committed(self, number) ? PLACE_RELEASED : PLACE_AVAILABLE);
+}
+
+hl_status pager_put(pager *self, page_id number, const page_header *contents)
+{
+    shadow *writer = self->shadow;
+    page_place *place = &self->state->map.items[number];
+    if (place->physical == UNPLACED || is_committed(self, number)) {
+        leave_place(self, number);
+        TRY(space_take(&writer->space, &place->physical));
+    }
+    if (place->physical != writer->batch_first + writer->batch_count ||
+        writer->batch_count == BATCH_BYTES / self->page_size) {
+        TRY(write_batch(self));
+        writer->batch_first = place->physical;
+    }
+    page_header *page = (void *)(writer->batch + (size_t)writer->batch_count++ * self->page_size);
+    memcpy(page, contents, self->page_size);
+    page->number = number;
+    page->crc = place->crc = page_crc(page, self->page_size);
+    return HL_OK;
+}
+
+hl_status pager_reserve(pager *self, page_id *number)
+{
+    shadow *writer = self->shadow;
+    snapshot *state = self->state;
+    while (writer->lowest_unused < state->map.count &&
+           state->map.items[writer->lowest_unused].physical != 0)
+        writer->lowest_unused++;
+    if (writer->lowest_unused == state->map.count) {
+        if (state->map.count >= UINT32_MAX - 1)
+            return FAIL(HL_IO, "the database is full at 2^32 pages; use a larger page size");
+        TRY(pool_cover(&self->pool, state->map.count + 1));
+        TRY(ARRAY_PUSH(state->map, (page_place){0}));
+    }
+    *number = (page_id)writer->lowest_unused;
+    state->map.items[*number].physical = UNPLACED;
+    writer->growth++;
+    return HL_OK;
+}
+
+hl_status pager_create(pager *self, page_kind kind, page_id *number, page_header **page)
+{
+    uint32_t at;
+    TRY(pager_reserve(self, number));
+    TRY(pager_take_frame(self, &at));
+    pool_assign(&self->pool, at, *number);
+    self->pool.frames[at].dirty = true;
+    *page = memset(pool_page(&self->pool, at), 0, self->page_size);
+    (*page)->kind = (uint8_t)kind;
+    return HL_OK;
+}
+
+hl_status pager_edit(pager *self, page_id number, page_kind kind, page_header **page)
+{
+    const page_header *found;
+    TRY(pager_read(self, number, kind, HL_ROLE_OTHER, &found));
+    const uint32_t at = self->pool.frame_of[number];
+    self->pool.frames[at].dirty = true;
+    *page = pool_page(&self->pool, at);
+    return HL_OK;
+}
+
+hl_status pager_free(pager *self, page_id number)
+{
+    shadow *writer = self->shadow;
+    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
+        return PAGE_DAMAGED(number, "it is freed but does not exist");
+    if (self->pool.frame_of[number] != 0)
+        pool_vacate(&self->pool, self->pool.frame_of[number]);
+    leave_place(self, number);
+    self->state->map.items[number] = (page_place){0};
+    writer->lowest_unused = MIN(writer->lowest_unused, number);
+    writer->growth--;
+    return HL_OK;
+}
+
+hl_status pager_free_visited(void *self, page_id number)
+{
+    return pager_free(self, number);
+}
+
+int64_t pager_growth(const pager *self)
+{
+    return self->shadow->growth;
+}
+
+static hl_status move_down(pager *self, const page_id *owners, page_header *page)
+{
+    const snapshot *base = self->shadow->base;
+    for (uint32_t physical = base->physical_count - 1;
+         space_has_lower(&self->shadow->space, physical); physical--) {
+        const page_id number = owners[physical];
+        if (number == NO_PAGE)
+            continue;
+        TRY(file_read(&self->pages, (uint64_t)physical * self->page_size, page, self->page_size));
+        if (page_crc(page, self->page_size) != base->map.items[number].crc)
+            return PAGE_DAMAGED(number, "it fails its checksum");
+        TRY(pager_put(self, number, page));
+    }
+    return HL_OK;
+}
+
+hl_status pager_pack(pager *self)
+{
+    const snapshot *base = self->shadow->base;
+    page_id *owners = mem_zeroed(base->physical_count, sizeof *owners);
+    page_header *page = mem_alloc(self->page_size, 1);
+    hl_status status = HL_NO_MEMORY;
+    if (owners && page) {
+        for (page_id number = 1; number < base->map.count; number++)
+            owners[base->map.items[number].physical] = number;
+        status = move_down(self, owners, page);
+    }
+    mem_free(owners);
+    mem_free(page);
+    return status;
+}
+
+/* LMDB is about to reuse what only generations before the last one refer to. A reader holds the
+ * catalog for the moment that it takes to copy it, and new readers hold the last generation. */
+static hl_status wait_for_catalog_readers(const pager *self)
+{
+    const uint64_t last = self->shadow->base->generation;
+    for (;;) {
+        uint64_t oldest;
+        TRY(hold_oldest(&self->pages, HOLD_CATALOG, last, &oldest));
+        if (oldest == last)
+            return HL_OK;
+        (void)nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
+    }
+}
+
+static hl_status make_pages_durable(pager *self)
+{
+    shadow *writer = self->shadow;
+    for (uint32_t at = 1; at <= self->pool.filled; at++)
+        if (self->pool.frames[at].dirty)
+            TRY(pager_put(self, self->pool.frames[at].page, pool_page(&self->pool, at)));
+    TRY(write_batch(self));
+    return writer->written ? file_sync(&self->pages) : HL_OK;
+}
+
+hl_status pager_commit(pager *self)
+{
+    shadow *writer = self->shadow;
+    snapshot *next = self->state;
+    TRY(make_pages_durable(self));
+    pool_close(&self->pool);
+    while (next->map.count > 1 && next->map.items[next->map.count - 1].physical == 0)
+        next->map.count--;
+    TRY(space_record(&writer->space, writer->base, next));
+    TRY(wait_for_catalog_readers(self));
+    /* If the commit reports a failure it may still have reached the disk, so no page is cut off. */
+    writer->keep_pages = 0;
+    TRY(snapshot_commit(next, writer->base, self->store->catalog_path));
+    writer->keep_pages = next->physical_count;
+    store_publish(self->store, next);
+    return HL_OK;
+}

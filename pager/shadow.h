@@ -1,0 +1,41 @@
+/* The writing side of a pager: shadow paging.
+ *
+ * A changed page goes to a place that no snapshot uses. The commit syncs the page file and then
+ * switches the catalog to the new map, so there is no log and nothing to recover. */
+#ifndef PAGER_SHADOW_H
+#define PAGER_SHADOW_H
+
+#include "pager/pager.h"
+
+/* Opens a pager as the database's one writer. on_wait is as in hl_open_options. */
+hl_status pager_begin(pager *self, store *target, void (*on_wait)(void *context), void *context);
+
+/* Commits the pages with state->layers. Only pager_close may follow. */
+hl_status pager_commit(pager *self);
+
+/* Like pager_read, for changing the page in place. */
+hl_status pager_edit(pager *self, page_id number, page_kind kind, page_header **page);
+
+/* A new logical page in the pool, zero but for its kind. */
+hl_status pager_create(pager *self, page_kind kind, page_id *number, page_header **page);
+
+/* A new logical page for bulk writers, who give its contents to pager_put and bypass the pool. */
+hl_status pager_reserve(pager *self, page_id *number);
+hl_status pager_put(pager *self, page_id number, const page_header *contents);
+
+hl_status pager_free(pager *self, page_id number);
+
+/* The same as a page_visitor, with the pager as its context. */
+hl_status pager_free_visited(void *self, page_id number);
+
+/* Logical pages made less those freed since the transaction began. */
+int64_t pager_growth(const pager *self);
+
+/* Moves pages from the end of the file into the available places nearer its start. */
+hl_status pager_pack(pager *self);
+
+/* For pager.c. */
+hl_status shadow_before_read(pager *self, uint32_t physical);
+void shadow_close(pager *self);
+
+#endif

@@ -1,0 +1,48 @@
+/* One committed state of the database, as the catalog records it. Shared and never changed,
+ * except by the writer that is preparing it. */
+#ifndef PAGER_SNAPSHOT_H
+#define PAGER_SNAPSHOT_H
+
+#include <stdatomic.h>
+
+#include "pager/page.h"
+
+/* Where a logical page is. The checksum here exposes a lost write, which leaves a valid old page.
+ */
+typedef struct page_place {
+    uint32_t physical; /* 0: the logical number is not in use */
+    uint32_t crc;
+} page_place;
+
+typedef struct free_extent {
+    uint32_t first, count;
+    uint64_t since; /* the first generation that does not use it; 0 once no reader can */
+} free_extent;
+
+typedef struct snapshot {
+    atomic_size_t references;
+    uint64_t generation;
+    uint32_t page_size;
+    uint32_t physical_count; /* pages of the file, with its header */
+    ARRAY(page_place) map;   /* by logical number */
+    ARRAY(uint32_t) chunk_crcs;
+    ARRAY(free_extent) free;
+    byte_buffer layers; /* opaque here */
+} snapshot;
+
+/* The state of a new database, before its first commit. */
+hl_status snapshot_empty(uint32_t page_size, snapshot **out);
+hl_status snapshot_load(const char *catalog_path, snapshot **out);
+
+/* A copy of base for the next commit to change. Its free list is left empty. */
+hl_status snapshot_successor(const snapshot *base, snapshot **out);
+
+/* The commit point. Writes what differs from base, which is NULL for a new catalog. */
+hl_status snapshot_commit(snapshot *next, const snapshot *base, const char *catalog_path);
+
+snapshot *snapshot_share(snapshot *self);
+void snapshot_release(snapshot *self);
+
+bool page_size_allowed(uint32_t page_size);
+
+#endif

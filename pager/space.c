@@ -1,0 +1,77 @@
+#include "pager/space.h"
+
+#include <string.h>
+
+hl_status space_open(file_space *self, const snapshot *base, uint64_t oldest_reader)
+{
+    *self = (file_space){.oldest_reader = oldest_reader};
+    TRY(ARRAY_RESERVE(self->places, base->physical_count));
+    self->places.count = base->physical_count;
+    memset(self->places.items, PLACE_TAKEN, self->places.count);
+    for (size_t i = 0; i < base->free.count; i++) {
+        const free_extent extent = base->free.items[i];
+        if (extent.since <= oldest_reader)
+            memset(self->places.items + extent.first, PLACE_AVAILABLE, extent.count);
+    }
+    return HL_OK;
+}
+
+void space_close(file_space *self)
+{
+    mem_free(self->places.items);
+    *self = (file_space){0};
+}
+
+bool space_has_lower(file_space *self, uint32_t physical)
+{
+    const uint8_t *found = memchr(self->places.items + self->lowest_available, PLACE_AVAILABLE,
+                                  self->places.count - self->lowest_available);
+    self->lowest_available = found ? (size_t)(found - self->places.items) : self->places.count;
+    return self->lowest_available < physical;
+}
+
+hl_status space_take(file_space *self, uint32_t *physical)
+{
+    if (!space_has_lower(self, (uint32_t)self->places.count)) {
+        if (self->places.count >= UINT32_MAX - 1)
+            return FAIL(HL_IO, "the page file is full at 2^32 pages; use a larger page size");
+        TRY(ARRAY_PUSH(self->places, PLACE_AVAILABLE));
+    }
+    *physical = (uint32_t)self->lowest_available;
+    self->places.items[*physical] = PLACE_TAKEN;
+    return HL_OK;
+}
+
+void space_give_back(file_space *self, uint32_t physical, place_state state)
+{
+    self->places.items[physical] = (uint8_t)state;
+    if (state == PLACE_AVAILABLE)
+        self->lowest_available = MIN(self->lowest_available, physical);
+}
+
+static hl_status record_runs(const file_space *self, place_state state, uint64_t since,
+                             snapshot *next)
+{
+    const uint8_t *places = self->places.items, *end = places + self->places.count;
+    for (const uint8_t *at = places; (at = memchr(at, (int)state, (size_t)(end - at)));) {
+        const uint8_t *first = at;
+        while (at < end && *at == state)
+            at++;
+        const free_extent run = {(uint32_t)(first - places), (uint32_t)(at - first), since};
+        TRY(ARRAY_PUSH(next->free, run));
+    }
+    return HL_OK;
+}
+
+hl_status space_record(file_space *self, const snapshot *base, snapshot *next)
+{
+    while (self->places.items[self->places.count - 1] == PLACE_AVAILABLE)
+        self->places.count--;
+    next->physical_count = (uint32_t)self->places.count;
+    next->free.count = 0;
+    TRY(record_runs(self, PLACE_AVAILABLE, 0, next));
+    for (size_t i = 0; i < base->free.count; i++)
+        if (base->free.items[i].since > self->oldest_reader)
+            TRY(ARRAY_PUSH(next->free, base->free.items[i]));
+    return record_runs(self, PLACE_RELEASED, next->generation, next);
+}

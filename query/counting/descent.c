@@ -1,0 +1,162 @@
+#include <string.h>
+
+#include "query/counting/counting.h"
+
+/* More children than this are first counted all at once, as balls. */
+enum { FEW_CHILDREN = 6, SHORT_LIST = 512 };
+
+static void release_counting(void *scratch)
+{
+    counting *self = scratch;
+    supply_release(&self->rivals);
+    leaf_users_release(&self->leaf);
+    mem_free(self->stack.columns.normal[0]);
+    mem_free(self->waiting.items);
+}
+
+static const scratch_kind counting_kind = {sizeof(counting), release_counting};
+
+probe_box probe_box_between(vec lo, vec hi)
+{
+    const vec centre = vec_times(vec_plus(lo, hi), 0.5), half = vec_times(vec_minus(hi, lo), 0.5);
+    const double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
+    if (!(size > SMALLEST_PROBE && size < LARGEST_PROBE))
+        return (probe_box){.margin = INFINITY};
+    return (probe_box){{(float)centre.x, (float)centre.y, (float)centre.z},
+                       {(float)half.x, (float)half.y, (float)half.z},
+                       (float)(size * PROBE_ERROR)};
+}
+
+static hl_status sift(counting *self, const rival_store *source, size_t first, size_t count,
+                      tally *into)
+{
+    TRY(rival_store_reserve(&self->stack, count));
+    const rivals list = rivals_from(&source->columns, first);
+    const rivals top = rivals_from(&self->stack.columns, self->stack.count);
+    const size_t kept = self->rivals.kernels->sift_rivals(&into->extent, &list, count,
+                                                          self->rivals.dims, &top, &into->sure);
+    into->count += kept;
+    self->stack.count += kept;
+    return HL_OK;
+}
+
+hl_status tally_narrow(counting *self, const tally *outer, const probe_box *extent, tally *inner)
+{
+    *inner = (tally){*extent, outer->sure, self->stack.count, 0, outer->seen};
+    return sift(self, &self->stack, outer->first, outer->count, inner);
+}
+
+hl_status tally_catch_up(counting *self, tally *current)
+{
+    const size_t first = current->seen;
+    current->seen = self->rivals.all.count;
+    if (first == current->seen)
+        return HL_OK;
+    return sift(self, &self->rivals.all, first, current->seen - first, current);
+}
+
+/* Of the chosen children, keeps those whose ball is not beaten by enough rivals. */
+static size_t weed_out(counting *self, const node *inner, const tally *current, uint32_t *chosen,
+                       size_t count)
+{
+    const supply *source = &self->rivals;
+    const probes *balls = &self->leaf.probes;
+    const rivals list = rivals_from(&self->stack.columns, current->first);
+    source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->scale, balls);
+    memset(balls->sure, 0, inner->boxes.count * sizeof *balls->sure);
+    source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count, source->dims);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        chosen[kept] = chosen[i];
+        kept += current->sure + balls->sure[chosen[i]] < self->owner->limit;
+    }
+    return kept;
+}
+
+static hl_status queue_children(counting *self, const subtree *parent, const tally *current)
+{
+    const supply *source = &self->rivals;
+    node inner;
+    TRY(tree_read(&self->owner->users, parent->page, parent->level, &inner));
+    double *distances = self->leaf.picks.distance2;
+    uint32_t *chosen = self->leaf.picks.index;
+    (void)source->kernels->distances(&inner.boxes, self->owner->q, distances);
+    size_t count =
+        source->kernels->select_up_to(distances, inner.boxes.count, source->bound2, chosen);
+    if (count > FEW_CHILDREN && (isinf(source->bound2) || current->count < SHORT_LIST))
+        count = weed_out(self, &inner, current, chosen, count);
+    TRY(ARRAY_RESERVE(self->waiting, self->waiting.count + count));
+    for (size_t i = 0; i < count; i++)
+        self->waiting.items[self->waiting.count++] = node_subtree(&inner, chosen[i]);
+    return HL_OK;
+}
+
+static hl_status visit(counting *self, const subtree *users, const tally *outer);
+
+static hl_status visit_children(counting *self, const subtree *parent, tally *current)
+{
+    const size_t first = self->waiting.count;
+    TRY(queue_children(self, parent, current));
+    for (size_t i = first; i < self->waiting.count; i++) {
+        const subtree child = self->waiting.items[i];
+        TRY(tally_catch_up(self, current));
+        TRY(visit(self, &child, current));
+    }
+    self->waiting.count = first;
+    return HL_OK;
+}
+
+static hl_status decide(counting *self, const subtree *users, tally *current)
+{
+    search *owner = self->owner;
+    TRY(tally_catch_up(self, current));
+    while (current->sure + current->count < owner->limit) {
+        bool found;
+        TRY(supply_more(&self->rivals, &users->bounds, &found));
+        if (!found) {
+            search_counters(owner)->candidates += users->count;
+            return answer_add_subtree(owner, &owner->users, users);
+        }
+        TRY(tally_catch_up(self, current));
+    }
+    if (current->sure >= owner->limit)
+        return HL_OK;
+    return users->level == 0 ? count_leaf(self, users, current)
+                             : visit_children(self, users, current);
+}
+
+static hl_status visit(counting *self, const subtree *users, const tally *outer)
+{
+    const vec q = self->owner->q;
+    const double scale = self->rivals.scale;
+    const probe_box extent = probe_box_between(vec_times(vec_minus(users->bounds.lo, q), scale),
+                                               vec_times(vec_minus(users->bounds.hi, q), scale));
+    tally current;
+    TRY(tally_narrow(self, outer, &extent, &current));
+    TRY(decide(self, users, &current));
+    tally_drop(self, &current);
+    return HL_OK;
+}
+
+hl_status count_users(search *owner)
+{
+    const rtree *users = owner->users.tree;
+    if (users->root.height == 0)
+        return HL_OK;
+    const subtree all = tree_whole(users);
+    if (owner->limit > owner->facilities.tree->root.points) {
+        search_phase(owner, HL_PHASE_FILTERING);
+        search_counters(owner)->candidates += all.count;
+        return answer_add_subtree(owner, &owner->users, &all);
+    }
+    counting *self = reader_scratch(owner->reader, &counting_kind);
+    if (!self)
+        return HL_NO_MEMORY;
+    self->owner = owner;
+    self->stack.count = self->waiting.count = 0;
+    self->has_settled = false;
+    TRY(leaf_users_reserve(&self->leaf, users->layout.leaf_capacity));
+    TRY(supply_start(&self->rivals, owner));
+    search_phase(owner, HL_PHASE_FILTERING);
+    return visit(self, &all, &(tally){0});
+}

@@ -1,0 +1,215 @@
+/* The counting operator within one leaf of users. */
+#include <string.h>
+
+#include "query/closer.h"
+#include "query/counting/counting.h"
+
+/* Halving a group pays only while it is larger than this, with a list longer than that. */
+enum { SMALL_GROUP = 32, SHORT_LIST = 192 };
+
+hl_status leaf_users_reserve(leaf_users *self, size_t wanted)
+{
+    const size_t size = wanted + LANE_SLACK;
+    if (size <= self->capacity)
+        return HL_OK;
+    TRY(ARRAY_RESERVE(self->kept, size));
+    float *memory = mem_zeroed(6 * size, sizeof *memory);
+    if (!memory)
+        return HL_NO_MEMORY;
+    mem_free(self->probes.at[0]);
+    self->probes = (probes){{memory, memory + size, memory + 2 * size},
+                            memory + 3 * size,
+                            (void *)(memory + 4 * size),
+                            (void *)(memory + 5 * size)};
+    return picked_reserve(&self->picks, &self->capacity, wanted);
+}
+
+void leaf_users_release(leaf_users *self)
+{
+    mem_free(self->picks.offset[0]);
+    mem_free(self->probes.at[0]);
+    mem_free(self->kept.items);
+}
+
+static void set_counts(const leaf_users *users, size_t first, size_t count, uint64_t value)
+{
+    for (size_t i = first; i < first + count; i++)
+        users->probes.sure[i] = users->probes.possible[i] = (uint32_t)value;
+}
+
+static void scan(counting *self, size_t first, size_t count, const rival_store *source, size_t from,
+                 size_t length)
+{
+    const probes users = probes_from(&self->leaf.probes, first);
+    const rivals list = rivals_from(&source->columns, from);
+    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.dims);
+}
+
+static probe_box extent_of(const counting *self, size_t first, size_t count)
+{
+    const probes *users = &self->leaf.probes;
+    float lo[3] = {0}, hi[3] = {0};
+    for (unsigned axis = 0; axis < self->rivals.dims; axis++) {
+        const float *at = users->at[axis] + first;
+        float least = at[0], most = at[0];
+        for (size_t i = 1; i < count; i++) {
+            least = at[i] < least ? at[i] : least;
+            most = at[i] > most ? at[i] : most;
+        }
+        lo[axis] = least;
+        hi[axis] = most;
+    }
+    return probe_box_between((vec){lo[0], lo[1], lo[2]}, (vec){hi[0], hi[1], hi[2]});
+}
+
+#define SWAP(type, column, i, j)                                                                   \
+    do {                                                                                           \
+        const type swapped = (column)[i];                                                          \
+        (column)[i] = (column)[j];                                                                 \
+        (column)[j] = swapped;                                                                     \
+    } while (0)
+
+/* Moves the users in the lower half of the box's longest side to the front, and counts them. */
+static size_t halve(const counting *self, size_t first, size_t count, const probe_box *extent)
+{
+    const leaf_users *users = &self->leaf;
+    unsigned longest = extent->half[1] > extent->half[0];
+    longest = extent->half[2] > extent->half[longest] ? 2 : longest;
+    size_t front = first;
+    for (size_t i = first; i < first + count; i++) {
+        const bool lower = users->probes.at[longest][i] < extent->centre[longest];
+        for (unsigned axis = 0; axis < self->rivals.dims; axis++)
+            SWAP(float, users->probes.at[axis], i, front);
+        SWAP(float, users->probes.margin, i, front);
+        SWAP(double, users->picks.distance2, i, front);
+        SWAP(uint32_t, users->picks.index, i, front);
+        front += lower;
+    }
+    return front - first;
+}
+
+static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
+                             const tally *whole, bool complete);
+
+static hl_status count_part(counting *self, size_t first, size_t count, const tally *outer,
+                            const tally *whole, bool complete)
+{
+    const probe_box extent = extent_of(self, first, count);
+    tally current;
+    TRY(tally_narrow(self, outer, &extent, &current));
+    TRY(count_group(self, first, count, &current, whole, complete));
+    tally_drop(self, &current);
+    return HL_OK;
+}
+
+/* Leaves each user's counts, less whole's sure count, in the probes. complete: no rival is unread
+ * for any user of the leaf. */
+static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
+                             const tally *whole, bool complete)
+{
+    const uint64_t limit = self->owner->limit, sure = current->sure - whole->sure;
+    set_counts(&self->leaf, first, count, sure);
+    if (current->sure >= limit || (complete && current->sure + current->count < limit))
+        return HL_OK;
+    if (count > SMALL_GROUP && current->count > SHORT_LIST) {
+        const probe_box extent = current == whole ? extent_of(self, first, count) : current->extent;
+        const size_t lower = halve(self, first, count, &extent);
+        if (lower > 0 && lower < count) {
+            TRY(count_part(self, first, lower, current, whole, complete));
+            return count_part(self, first + lower, count - lower, current, whole, complete);
+        }
+    }
+    search_counters(self->owner)->verified += count;
+    scan(self, first, count, &self->stack, current->first, current->count);
+    return HL_OK;
+}
+
+static hl_status settle(counting *self, vec at, bool *in)
+{
+    search *owner = self->owner;
+    if (!self->has_settled || !vec_equal(at, self->settled_at)) {
+        uint64_t closer;
+        search_phase(owner, HL_PHASE_VERIFICATION);
+        TRY(count_closer(&owner->facilities, at, owner->q, owner->limit, &closer));
+        search_phase(owner, HL_PHASE_FILTERING);
+        self->has_settled = true;
+        self->settled_at = at;
+        self->settled_in = closer < owner->limit;
+    }
+    *in = self->settled_in;
+    return HL_OK;
+}
+
+/* Reads facilities until the user is out or none that is unread can matter to it. What is read
+ * counts for all users of the leaf. */
+static hl_status complete_user(counting *self, size_t user, vec at, uint64_t needed)
+{
+    supply *source = &self->rivals;
+    const box region = {at, at};
+    for (bool found = true; found && self->leaf.probes.sure[user] < needed;) {
+        const size_t seen = source->all.count;
+        TRY(supply_more(source, &region, &found));
+        if (source->all.count > seen)
+            scan(self, 0, self->leaf.count, &source->all, seen, source->all.count - seen);
+    }
+    return HL_OK;
+}
+
+/* Drops the users that are out, and copies the others from the page. */
+static void keep_survivors(counting *self, const node *leaf, uint64_t needed)
+{
+    leaf_users *users = &self->leaf;
+    const probes *counts = &users->probes;
+    size_t kept = 0;
+    for (size_t i = 0; i < users->count; i++) {
+        for (unsigned axis = 0; axis < 3; axis++)
+            counts->at[axis][kept] = counts->at[axis][i];
+        counts->margin[kept] = counts->margin[i];
+        counts->possible[kept] = counts->possible[i];
+        users->picks.distance2[kept] = users->picks.distance2[i];
+        users->picks.index[kept] = users->picks.index[i];
+        counts->sure[kept] = counts->sure[i];
+        kept += counts->sure[i] < needed;
+    }
+    users->count = kept;
+    for (size_t i = 0; i < kept; i++)
+        users->kept.items[i] = node_point(leaf, users->picks.index[i]);
+}
+
+static hl_status decide_survivors(counting *self, uint64_t needed)
+{
+    const leaf_users *users = &self->leaf;
+    for (size_t i = 0; i < users->count; i++) {
+        const stored_point *user = &users->kept.items[i];
+        if (!supply_covers(&self->rivals, users->picks.distance2[i]))
+            TRY(complete_user(self, i, user->at, needed));
+        bool in = users->probes.possible[i] < needed;
+        if (!in && users->probes.sure[i] < needed)
+            TRY(settle(self, user->at, &in));
+        if (in)
+            TRY(answer_add(self->owner, user));
+    }
+    return HL_OK;
+}
+
+hl_status count_leaf(counting *self, const subtree *leaf, const tally *current)
+{
+    search *owner = self->owner;
+    const supply *source = &self->rivals;
+    leaf_users *users = &self->leaf;
+    node opened;
+    TRY(tree_read(&owner->users, leaf->page, 0, &opened));
+    users->count =
+        source->kernels->pick_ring(&opened.boxes, owner->q, -1, source->bound2, &users->picks);
+    search_counters(owner)->points_accessed += users->count;
+    search_counters(owner)->candidates += users->count;
+    if (users->count == 0)
+        return HL_OK;
+    source->kernels->make_probes(&users->picks, users->count, source->dims, source->scale,
+                                 &users->probes);
+    const bool complete = supply_covers(source, box_farthest2(leaf->bounds, owner->q));
+    TRY(count_group(self, 0, users->count, current, current, complete));
+    const uint64_t needed = owner->limit - current->sure;
+    keep_survivors(self, &opened, needed);
+    return decide_survivors(self, needed);
+}

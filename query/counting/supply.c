@@ -1,0 +1,183 @@
+#include "query/counting/supply.h"
+
+#include <string.h>
+
+#include "geometry/select.h"
+
+/* On the sphere, rounding has moved the unit vectors off the surface. For a facility nearer than
+ * this (1.3 m) that can outweigh the curvature, which the sectors count on to be on their side. */
+#define NEAREST_FOR_SECTORS 2e-7
+
+hl_status rival_store_grow(rival_store *self, size_t more)
+{
+    const size_t capacity = (2 * (self->count + more) + 1024) / LANE_SLACK * LANE_SLACK;
+    float *memory = mem_zeroed(4 * capacity, sizeof *memory);
+    if (!memory)
+        return HL_NO_MEMORY;
+    for (size_t column = 0; self->count > 0 && column < 4; column++)
+        memcpy(memory + column * capacity, self->columns.normal[0] + column * self->capacity,
+               self->count * sizeof *memory);
+    mem_free(self->columns.normal[0]);
+    self->columns =
+        (rivals){{memory, memory + capacity, memory + 2 * capacity}, memory + 3 * capacity};
+    self->capacity = capacity;
+    return HL_OK;
+}
+
+hl_status picked_reserve(picked *self, size_t *capacity, size_t wanted)
+{
+    const size_t size = wanted + LANE_SLACK;
+    if (size <= *capacity)
+        return HL_OK;
+    double *memory = mem_zeroed(5 * size, sizeof *memory);
+    if (!memory)
+        return HL_NO_MEMORY;
+    mem_free(self->offset[0]);
+    *self = (picked){
+        {memory, memory + size, memory + 2 * size}, memory + 3 * size, (void *)(memory + 4 * size)};
+    *capacity = size;
+    return HL_OK;
+}
+
+void supply_release(supply *self)
+{
+    frontier_release(&self->unread);
+    mem_free(self->all.columns.normal[0]);
+    mem_free(self->from_leaf.offset[0]);
+}
+
+/* Facilities at q itself beat it nowhere, and a ring never includes its inner edge. */
+static hl_status take_leaf(supply *self, frontier_entry entry, const node *leaf, double distance2)
+{
+    const double taken = self->unread.blocks.items[entry.block].taken[entry.slot];
+    const size_t found =
+        self->kernels->pick_ring(&leaf->boxes, self->owner->q, taken, distance2, &self->from_leaf);
+    search_counters(self->owner)->points_accessed += found;
+    TRY(rival_store_reserve(&self->all, found));
+    const rivals end = rivals_from(&self->all.columns, self->all.count);
+    self->kernels->make_rivals(&self->from_leaf, found, self->dims, self->scale, &end);
+    self->all.count += found;
+    frontier_take(&self->unread, entry, distance2);
+    return HL_OK;
+}
+
+hl_status supply_more(supply *self, const box *region, bool *found)
+{
+    frontier_entry entry;
+    *found = frontier_find_rival(&self->unread, region, &entry);
+    if (!*found)
+        return HL_OK;
+    node opened;
+    TRY(frontier_open(&self->unread, entry, &opened));
+    if (opened.level > 0)
+        return HL_OK;
+    /* Somewhat more than this region needs, so that its neighbours seldom come back to the leaf. */
+    const double farthest2 = box_farthest2(*region, self->owner->q);
+    return take_leaf(self, entry, &opened,
+                     4.001 * greater(farthest2, lesser(1.5 * farthest2, self->bound2)));
+}
+
+/* The squared radius within which to expect the wanted facilities, going by the nearest leaf. */
+static double first_radius2(const supply *self, frontier_entry entry, const node *leaf,
+                            double wanted)
+{
+    const frontier_block *block = &self->unread.blocks.items[entry.block];
+    const double radius2 =
+        disc_for_density(columns_box(&block->boxes, entry.slot), (double)leaf->boxes.count, wanted);
+    return self->unread.reach > radius2 ? self->unread.reach + radius2 : radius2;
+}
+
+static double wider(const supply *self, double radius2, double wanted)
+{
+    const double growth = lesser(wanted / ((double)self->all.count + 1), 4);
+    return greater(radius2 * growth, self->unread.reach * 1.01);
+}
+
+/* Widens a disc around q until it holds about twice the radius of the answer. */
+static hl_status gather(supply *self, double *radius2)
+{
+    const double k = (double)self->owner->limit, wanted = 4 * k + 7 * sqrt(k) + 6;
+    frontier *unread = &self->unread;
+    for (*radius2 = 0; unread->reach < INFINITY && (double)self->all.count < 3 * wanted;) {
+        if (*radius2 > 0 && unread->reach >= *radius2) {
+            if ((double)self->all.count >= 0.7 * wanted)
+                break;
+            *radius2 = wider(self, *radius2, wanted);
+        }
+        const frontier_entry entry = frontier_nearest(unread);
+        node opened;
+        TRY(frontier_open(unread, entry, &opened));
+        if (opened.level > 0)
+            continue;
+        if (*radius2 == 0) {
+            *radius2 = first_radius2(self, entry, &opened, wanted);
+            self->scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
+        }
+        TRY(take_leaf(self, entry, &opened, *radius2));
+    }
+    *radius2 = lesser(*radius2, unread->reach);
+    return HL_OK;
+}
+
+static void spread_fan(supply *self)
+{
+    static const float cosines[SECTORS] = {
+        1,  0.92387953F,  0.70710678F,  0.38268343F,  0, -0.38268343F, -0.70710678F, -0.92387953F,
+        -1, -0.92387953F, -0.70710678F, -0.38268343F, 0, 0.38268343F,  0.70710678F,  0.92387953F};
+    const search *owner = self->owner;
+    if (self->fan_is_planar && owner->metric == HL_PLANE)
+        return;
+    vec east, north;
+    metric_tangents(owner->metric, owner->q, &east, &north);
+    const float along[3] = {(float)east.x, (float)east.y, (float)east.z};
+    const float across[3] = {(float)north.x, (float)north.y, (float)north.z};
+    for (unsigned axis = 0; axis < 3; axis++) {
+        float *edge = self->fan.edge[axis];
+        for (unsigned s = 0; s < SECTORS; s++)
+            edge[s] = along[axis] * cosines[s] + across[axis] * cosines[(s + 12) % SECTORS];
+        edge[SECTORS] = edge[0];
+    }
+    self->fan.least_offset = (float)(NEAREST_FOR_SECTORS / 2 * self->scale);
+    self->fan_is_planar = owner->metric == HL_PLANE;
+}
+
+/* Tries a few radii beyond which every sector may be closed. Where one stays open, as at a coast,
+ * there is no bound, and the counting alone prunes: that reads no facility for empty space. */
+static void find_bound(supply *self, double radius2)
+{
+    static const double steps[TRIAL_RADII] = {0.7, 1.2, 2, 4};
+    const double k = (double)self->owner->limit;
+    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->scale;
+    if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
+        return;
+    float radii[TRIAL_RADII];
+    uint32_t fewest[TRIAL_RADII];
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+        radii[trial] = (float)(expected * (1.08 + steps[trial] * (1 / sqrt(k) + 0.02)));
+    spread_fan(self);
+    self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
+                                 self->dims, radii, fewest);
+    for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
+        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->scale;
+        self->bound2 = radius * radius;
+    }
+}
+
+hl_status supply_start(supply *self, search *owner)
+{
+    const node_layout *layout = &owner->facilities.tree->layout;
+    self->owner = owner;
+    self->dims = layout->dims;
+    self->all.count = 0;
+    self->scale = 1;
+    self->bound2 = INFINITY;
+    TRY(picked_reserve(&self->from_leaf, &self->picked_capacity, layout->leaf_capacity));
+    TRY(rival_store_reserve(&self->all, 0));
+    TRY(frontier_start(&self->unread, &owner->facilities, owner->q, true));
+    self->kernels = self->unread.kernels;
+    double radius2;
+    TRY(gather(self, &radius2));
+    if (self->all.count >= owner->limit)
+        find_bound(self, radius2);
+    return HL_OK;
+}

@@ -1,0 +1,117 @@
+#include "query/db.h"
+
+static _Thread_local char this_thread;
+
+const char *hl_version(void)
+{
+    return HL_VERSION;
+}
+
+hl_status hl_open(const char *path, const hl_open_options *options, hl_db **db)
+{
+    *db = NULL;
+    if (!path || !*path)
+        return FAIL(HL_INVALID, "the database's path is empty");
+    hl_db *self = mem_zeroed(1, sizeof *self);
+    if (!self)
+        return HL_NO_MEMORY;
+    if (options)
+        self->options = *options;
+    const hl_status status =
+        store_open(&self->files, path, self->options.create, self->options.page_size);
+    if (status == HL_OK)
+        *db = self;
+    else
+        mem_free(self);
+    return status;
+}
+
+void hl_close(hl_db *db)
+{
+    if (db)
+        store_close(&db->files, db->options.remove_unused);
+    mem_free(db);
+}
+
+uint32_t hl_page_size(const hl_db *db)
+{
+    return db->files.page_size;
+}
+
+hl_status hl_begin(hl_db *db, hl_txn **txn)
+{
+    *txn = NULL;
+    if (atomic_load(&db->writer) == &this_thread)
+        return FAIL(HL_INVALID, "this thread has a transaction open already; commit or abort it");
+    hl_txn *self = mem_zeroed(1, sizeof *self);
+    if (!self)
+        return HL_NO_MEMORY;
+    self->db = db;
+    hl_status status =
+        pager_begin(&self->pages, &db->files, db->options.on_wait, db->options.context);
+    if (status == HL_OK)
+        status = layer_set_decode(self->pages.state, &self->layers);
+    if (status != HL_OK) {
+        pager_close(&self->pages);
+        mem_free(self);
+        return status;
+    }
+    atomic_store(&db->writer, &this_thread);
+    *txn = self;
+    return HL_OK;
+}
+
+void hl_abort(hl_txn *txn)
+{
+    if (!txn)
+        return;
+    atomic_store(&txn->db->writer, NULL);
+    layer_set_release(txn->layers);
+    pager_close(&txn->pages);
+    mem_free(txn);
+}
+
+static hl_status commit(hl_txn *self)
+{
+    TRY(txn_ready(self));
+    TRY(layer_set_encode(self->layers, &self->pages.state->layers));
+    return pager_commit(&self->pages);
+}
+
+hl_status hl_commit(hl_txn *txn)
+{
+    const hl_status status = commit(txn);
+    hl_abort(txn);
+    return status;
+}
+
+hl_status txn_ready(const hl_txn *self)
+{
+    if (self->broken)
+        return FAIL(HL_INVALID, "an earlier change in this transaction failed; abort it");
+    if (self->loading)
+        return FAIL(HL_INVALID, "this transaction has a load under way; finish or cancel it");
+    return HL_OK;
+}
+
+hl_status txn_changed(hl_txn *self, hl_status status)
+{
+    self->broken |= status != HL_OK;
+    return status;
+}
+
+hl_status txn_remove_layer(hl_txn *self, hl_layer *layer)
+{
+    TRY(layer_blame(layer,
+                    layer_walk_pages(&self->pages, layer, pager_free_visited, &self->pages)));
+    layer_set_remove(self->layers, layer);
+    return HL_OK;
+}
+
+hl_status hl_drop(hl_txn *txn, const char *layer)
+{
+    hl_layer *found;
+    TRY(txn_ready(txn));
+    TRY(layer_set_find(txn->layers, layer, &found));
+    return txn_changed(txn, txn_remove_layer(txn, found));
+}

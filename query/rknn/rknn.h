@@ -1,0 +1,10 @@
+/* The RkNN algorithms, a file each. `auto` is in query/counting/. They start in the pruning phase.
+ */
+#ifndef QUERY_RKNN_RKNN_H
+#define QUERY_RKNN_RKNN_H
+
+#include "query/search.h"
+
+hl_status rknn_brute(search *self);
+
+#endif

@@ -1,0 +1,151 @@
+/* hl_run: checks a query, finds its site, and hands it to the algorithm that it names. */
+#include <stdio.h>
+#include <string.h>
+
+#include "query/lookup.h"
+#include "query/search.h"
+
+static const algorithm *table_of(hl_query_kind kind)
+{
+    static const algorithm *const tables[] = {[HL_KNN] = knn_algorithms,
+                                              [HL_RANGE] = range_algorithms,
+                                              [HL_BOX] = box_algorithms,
+                                              [HL_RKNN] = rknn_algorithms};
+    return (unsigned)kind < COUNT_OF(tables) ? tables[kind] : NULL;
+}
+
+const char *hl_algorithm_name(hl_query_kind kind, size_t position)
+{
+    const algorithm *row = table_of(kind);
+    for (; row && row->name; row++)
+        if (position-- == 0)
+            return row->name;
+    return NULL;
+}
+
+static hl_status choose_algorithm(const hl_query *query, const algorithm **chosen)
+{
+    const algorithm *rows = table_of(query->kind);
+    if (!rows)
+        return FAIL(HL_INVALID, "there is no kind of query %d", (int)query->kind);
+    for (*chosen = rows; (*chosen)->name; ++*chosen)
+        if (!query->algorithm || strcmp((*chosen)->name, query->algorithm) == 0)
+            return HL_OK;
+    char known[256] = "";
+    for (size_t i = 0, used = 0; rows[i].name && used < sizeof known; i++)
+        used += (size_t)snprintf(known + used, sizeof known - used, "%s%s", i > 0 ? ", " : "",
+                                 rows[i].name);
+    return FAIL(HL_INVALID, "there is no algorithm %s for this query; choose from %s",
+                query->algorithm, known);
+}
+
+static hl_status take_layers(search *self)
+{
+    const hl_query *query = self->query;
+    const hl_layer *users = query->kind == HL_RKNN ? query->users : NULL;
+    pager *pages = &self->reader->pages;
+    TRY(reader_owns(self->reader, query->layer));
+    self->metric = layer_metric(query->layer);
+    self->users = self->facilities = (tree_view){pages, &query->layer->tree, HL_ROLE_FACILITIES};
+    self->monochromatic = !users;
+    if (!users)
+        return HL_OK;
+    TRY(reader_owns(self->reader, users));
+    if (layer_metric(users) != self->metric)
+        return FAIL(HL_INVALID,
+                    "layers %s and %s have different metrics; load both with one --metric",
+                    query->layer->name, users->name);
+    self->users = (tree_view){pages, &users->tree, HL_ROLE_USERS};
+    return HL_OK;
+}
+
+static hl_status take_parameters(search *self)
+{
+    const hl_query *query = self->query;
+    if ((query->kind == HL_KNN || query->kind == HL_RKNN) && query->k == 0)
+        return FAIL(HL_INVALID, "k must be at least 1");
+    const uint64_t facilities = query->layer->tree.root.points;
+    self->limit = query->k > facilities ? facilities + 1 : query->k + self->monochromatic;
+    self->radius = INFINITY;
+    if (query->kind == HL_RANGE || (query->kind == HL_KNN && query->bounded)) {
+        if (!(query->radius >= 0))
+            return FAIL(HL_INVALID, "a distance must be 0 or more, not %g", query->radius);
+        self->radius = metric_radius(self->metric, query->radius);
+    }
+    /* kNN needs its rows to know which are the nearest. */
+    self->counts_only = query->count_only && query->kind != HL_KNN;
+    return HL_OK;
+}
+
+static hl_status place_site(search *self, double x, double y)
+{
+    TRY(metric_admit(self->metric, &x, &y));
+    self->site = (stored_point){metric_position(self->metric, x, y), x, y, 0};
+    return HL_OK;
+}
+
+static hl_status place_at_centre(search *self)
+{
+    hl_box area = self->query->box;
+    TRY(metric_admit(self->metric, &area.x0, &area.y0));
+    TRY(metric_admit(self->metric, &area.x1, &area.y1));
+    const bool wraps = self->metric == HL_SPHERE && area.x0 > area.x1;
+    if ((area.x0 > area.x1 && !wraps) || area.y0 > area.y1)
+        return FAIL(HL_INVALID, "a box goes from its lower left corner to its upper right one");
+    double x = (area.x0 + area.x1) / 2;
+    if (wraps)
+        x += x > 0 ? -180 : 180;
+    return place_site(self, x, (area.y0 + area.y1) / 2);
+}
+
+static hl_status find_site(search *self)
+{
+    const hl_query *query = self->query;
+    if (query->kind == HL_BOX)
+        return place_at_centre(self);
+    if (query->site.kind == HL_SITE_AT)
+        return place_site(self, query->site.x, query->site.y);
+    int64_t key = query->site.key;
+    node leaf;
+    size_t slot;
+    search_phase(self, HL_PHASE_LOOKUP);
+    if (query->site.kind == HL_SITE_ID)
+        TRY(key_of_id(&self->reader->pages, query->layer, query->site.id, &key));
+    else if (query->site.kind != HL_SITE_KEY)
+        return FAIL(HL_INVALID, "there is no kind of site %d", (int)query->site.kind);
+    TRY(locate_key(&self->reader->pages, query->layer, key, &leaf, &slot));
+    self->site = node_point(&leaf, slot);
+    self->skips_site = self->monochromatic && query->kind != HL_RANGE;
+    return HL_OK;
+}
+
+static hl_status run(search *self, hl_result *result)
+{
+    const algorithm *chosen;
+    TRY(choose_algorithm(self->query, &chosen));
+    TRY(take_layers(self));
+    TRY(take_parameters(self));
+    TRY(find_site(self));
+    self->q = self->site.at;
+    TRY(answer_start(self));
+    search_phase(self, self->query->kind == HL_RKNN ? HL_PHASE_PRUNING : HL_PHASE_SEARCH);
+    TRY(chosen->run(self));
+    return answer_finish(self, result);
+}
+
+hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result)
+{
+    search self = {.reader = reader, .query = query};
+    const hl_status status = run(&self, result);
+    reader_phase(reader, HL_PHASE_OUTPUT);
+    if (status == HL_OK) {
+        reader->queries++;
+        reader->results += result->count;
+        return HL_OK;
+    }
+    *result = (hl_result){0};
+    if (status == HL_DAMAGED && !self.monochromatic)
+        return FAIL(status, "layer %s or %s: %s", query->layer->name, query->users->name,
+                    hl_last_error());
+    return layer_blame(query->layer, status);
+}

@@ -1,0 +1,45 @@
+#include <string.h>
+
+#include "query/reader.h"
+
+static void add_counters(hl_counters *sum, const hl_counters *more)
+{
+    sum->seconds += more->seconds;
+    sum->page_requests += more->page_requests;
+    sum->page_reads += more->page_reads;
+    for (size_t role = 0; role < HL_ROLE_COUNT; role++)
+        sum->reads_by_role[role] += more->reads_by_role[role];
+    sum->candidates += more->candidates;
+    sum->verified += more->verified;
+    sum->points_accessed += more->points_accessed;
+}
+
+void hl_stats_add(const hl_reader *reader, hl_stats *sum)
+{
+    sum->queries += reader->queries;
+    sum->results += reader->results;
+    for (size_t phase = 0; phase < HL_PHASE_COUNT; phase++) {
+        add_counters(&sum->phases[phase], &reader->phases[phase]);
+        add_counters(&sum->total, &reader->phases[phase]);
+    }
+}
+
+void hl_stats_reset(hl_reader *reader)
+{
+    reader->queries = reader->results = 0;
+    memset(reader->phases, 0, sizeof reader->phases);
+}
+
+const char *hl_phase_name(hl_phase phase)
+{
+    static const char *const names[HL_PHASE_COUNT] = {"lookup",    "search",       "pruning",
+                                                      "filtering", "verification", "output"};
+    return (unsigned)phase < HL_PHASE_COUNT ? names[phase] : NULL;
+}
+
+const char *hl_role_name(hl_role role)
+{
+    static const char *const names[HL_ROLE_COUNT] = {"facilities", "users",      "voronoi",
+                                                     "ids",        "attributes", "other"};
+    return (unsigned)role < HL_ROLE_COUNT ? names[role] : NULL;
+}

@@ -1,0 +1,84 @@
+#include "rstar/browse.h"
+
+/* There must be room for the item and its handle. */
+static void push(browser *self, const browse_item *item)
+{
+    browse_handle *heap = self->heap.items;
+    size_t hole = self->heap.count++;
+    for (; hole > 0 && heap[(hole - 1) / 2].distance2 > item->distance2; hole = (hole - 1) / 2)
+        heap[hole] = heap[(hole - 1) / 2];
+    heap[hole] = (browse_handle){item->distance2, self->items.count};
+    self->items.items[self->items.count++] = *item;
+}
+
+static hl_status make_room(browser *self, size_t more)
+{
+    TRY(ARRAY_RESERVE(self->items, self->items.count + more));
+    return ARRAY_RESERVE(self->heap, self->heap.count + more);
+}
+
+hl_status browse_start(browser *self, const tree_view *view, vec origin)
+{
+    self->view = view;
+    self->origin = origin;
+    self->items.count = self->heap.count = 0;
+    if (view->tree->root.height == 0)
+        return HL_OK;
+    TRY(make_room(self, 1));
+    const subtree root = tree_whole(view->tree);
+    push(self, &(browse_item){.distance2 = box_nearest2(root.bounds, origin), .node = root});
+    return HL_OK;
+}
+
+void browse_release(browser *self)
+{
+    mem_free(self->items.items);
+    mem_free(self->heap.items);
+    *self = (browser){0};
+}
+
+bool browse_pop(browser *self, browse_item *item)
+{
+    if (self->heap.count == 0)
+        return false;
+    browse_handle *heap = self->heap.items;
+    *item = self->items.items[heap[0].item];
+    const size_t count = --self->heap.count;
+    const browse_handle moved = heap[count];
+    size_t hole = 0;
+    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
+        child += heap[child + 1].distance2 < heap[child].distance2 && child + 1 < count;
+        if (heap[child].distance2 >= moved.distance2)
+            break;
+        heap[hole] = heap[child];
+    }
+    heap[hole] = moved;
+    return true;
+}
+
+hl_status browse_expand(browser *self, const subtree *parent, browse_filter filter, void *context)
+{
+    node opened;
+    TRY(tree_read(self->view, parent->page, parent->level, &opened));
+    TRY(make_room(self, opened.boxes.count));
+    for (size_t i = 0; i < opened.boxes.count; i++) {
+        browse_item item;
+        item.distance2 = box_nearest2(node_box(&opened, i), self->origin);
+        if (filter && !filter(context, &opened, i, item.distance2))
+            continue;
+        item.is_point = opened.level == 0;
+        if (item.is_point)
+            item.point = node_point(&opened, i);
+        else
+            item.node = node_subtree(&opened, i);
+        push(self, &item);
+    }
+    return HL_OK;
+}
+
+hl_status browse_next_point(browser *self, browse_item *item, bool *found)
+{
+    while ((*found = browse_pop(self, item)) && !item->is_point)
+        TRY(browse_expand(self, &item->node, NULL, NULL));
+    return HL_OK;
+}

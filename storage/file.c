@@ -1,0 +1,151 @@
+#include "storage/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "storage/faults.h"
+#include "storage/memory.h"
+
+static hl_status direct_refused(const char *path)
+{
+    return FAIL(HL_UNSUPPORTED,
+                "%s: this file system refuses direct I/O (O_DIRECT) at this page size; "
+                "leave out --direct",
+                path);
+}
+
+static hl_status adopt(file *out, int descriptor, const char *path)
+{
+    *out = (file){descriptor, mem_copy_text(path)};
+    if (out->path)
+        return HL_OK;
+    (void)close(descriptor);
+    return HL_NO_MEMORY;
+}
+
+hl_status file_open(file *out, const char *path, int flags)
+{
+    *out = (file){0};
+    const int descriptor = open(path, flags | O_CLOEXEC, 0666);
+    if (descriptor >= 0)
+        return adopt(out, descriptor, path);
+    if (errno == EINVAL && (flags & O_DIRECT))
+        return direct_refused(path);
+    const bool missing = errno == ENOENT;
+    error_set_system("cannot open %s", path);
+    return missing ? HL_NOT_FOUND : HL_IO;
+}
+
+hl_status file_open_temporary(file *out, const char *directory)
+{
+    *out = (file){0};
+    char *path = path_join(directory, "temporary-XXXXXX");
+    if (!path)
+        return HL_NO_MEMORY;
+    int descriptor = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (descriptor < 0) {
+        descriptor = mkostemp(path, O_CLOEXEC);
+        if (descriptor >= 0)
+            (void)unlink(path);
+    }
+    const hl_status status = descriptor >= 0
+                                 ? adopt(out, descriptor, path)
+                                 : FAIL_SYSTEM("cannot make a temporary file in %s", directory);
+    mem_free(path);
+    return status;
+}
+
+void file_close(file *self)
+{
+    if (self->path)
+        (void)close(self->descriptor);
+    mem_free(self->path);
+    *self = (file){0};
+}
+
+hl_status file_read(const file *self, uint64_t offset, void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t got =
+            pread(self->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
+        if (got > 0)
+            done += (size_t)got;
+        else if (got == 0 || (errno == EINVAL && done > 0))
+            return FAIL(HL_DAMAGED, "%s is cut short", self->path);
+        else if (errno == EINVAL)
+            return direct_refused(self->path);
+        else if (errno != EINTR)
+            return FAIL_SYSTEM("cannot read %s", self->path);
+    }
+    return HL_OK;
+}
+
+hl_status file_write(const file *self, uint64_t offset, const void *bytes, size_t size)
+{
+    if (fault_strikes((fault_event){FAULT_WRITE, self->descriptor, offset, bytes, size}))
+        return FAIL_SYSTEM("cannot write %s", self->path);
+    for (size_t done = 0; done < size;) {
+        const ssize_t put = pwrite(self->descriptor, (const char *)bytes + done, size - done,
+                                   (off_t)(offset + done));
+        if (put >= 0)
+            done += (size_t)put;
+        else if (errno != EINTR)
+            return FAIL_SYSTEM("cannot write %s", self->path);
+    }
+    return HL_OK;
+}
+
+hl_status file_sync(const file *self)
+{
+    if (fault_strikes((fault_event){.kind = FAULT_SYNC, .descriptor = self->descriptor}) ||
+        fsync(self->descriptor) != 0)
+        return FAIL_SYSTEM("cannot sync %s", self->path);
+    return HL_OK;
+}
+
+hl_status file_size(const file *self, uint64_t *size)
+{
+    struct stat status;
+    if (fstat(self->descriptor, &status) != 0)
+        return FAIL_SYSTEM("cannot examine %s", self->path);
+    *size = (uint64_t)status.st_size;
+    return HL_OK;
+}
+
+void file_trim(const file *self, uint64_t size)
+{
+    const fault_event event = {
+        .kind = FAULT_TRUNCATE, .descriptor = self->descriptor, .offset = size};
+    if (lseek(self->descriptor, 0, SEEK_END) <= (off_t)size || fault_strikes(event))
+        return;
+    while (ftruncate(self->descriptor, (off_t)size) != 0 && errno == EINTR)
+        continue;
+}
+
+void file_start_writeback(const file *self, uint64_t offset, size_t size)
+{
+    (void)sync_file_range(self->descriptor, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+}
+
+hl_status directory_sync(const char *path)
+{
+    file directory;
+    TRY(file_open(&directory, path, O_RDONLY | O_DIRECTORY));
+    const hl_status status = file_sync(&directory);
+    file_close(&directory);
+    return status;
+}
+
+char *path_join(const char *directory, const char *name)
+{
+    const size_t size = strlen(directory) + strlen(name) + 2;
+    char *path = mem_alloc(size, 1);
+    if (path)
+        (void)snprintf(path, size, "%s/%s", directory, name);
+    return path;
+}

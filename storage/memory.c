@@ -1,0 +1,94 @@
+#include "storage/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#include "storage/faults.h"
+
+enum { WORTH_HUGE_PAGES = 4 << 20 };
+
+static bool may_allocate(size_t count, size_t size, size_t *total)
+{
+    if (__builtin_mul_overflow(count, size, total) || *total > PTRDIFF_MAX)
+        return false;
+    *total = MAX(*total, 1);
+    return !fault_strikes((fault_event){.kind = FAULT_ALLOCATE, .descriptor = -1, .size = *total});
+}
+
+static void *reported(void *block, size_t size)
+{
+    if (!block)
+        error_set("out of memory for %zu bytes", size);
+    return block;
+}
+
+void *mem_resize(void *block, size_t count, size_t size)
+{
+    size_t total;
+    void *resized = may_allocate(count, size, &total) ? realloc(block, total) : NULL;
+    return reported(resized, total);
+}
+
+void *mem_alloc(size_t count, size_t size)
+{
+    return mem_resize(NULL, count, size);
+}
+
+void *mem_zeroed(size_t count, size_t size)
+{
+    size_t total;
+    void *block = may_allocate(count, size, &total) ? calloc(1, total) : NULL;
+    return reported(block, total);
+}
+
+void *mem_copy(const void *bytes, size_t size)
+{
+    void *copy = mem_alloc(size, 1);
+    if (copy && size > 0)
+        memcpy(copy, bytes, size);
+    return copy;
+}
+
+char *mem_copy_text(const char *text)
+{
+    return mem_copy(text, strlen(text) + 1);
+}
+
+void mem_free(void *block)
+{
+    free(block);
+}
+
+void *mem_reserve(size_t size)
+{
+    size_t total;
+    if (!may_allocate(size, 1, &total))
+        return reported(NULL, size);
+    void *block = mmap(NULL, total, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (block == MAP_FAILED)
+        return reported(NULL, size);
+    if (total >= WORTH_HUGE_PAGES)
+        (void)madvise(block, total, MADV_HUGEPAGE);
+    return block;
+}
+
+void mem_release(void *block, size_t size)
+{
+    if (block)
+        (void)munmap(block, MAX(size, 1));
+}
+
+hl_status array_grow(void *items_address, size_t *capacity, size_t wanted, size_t size)
+{
+    const size_t grown = MAX(MAX(wanted, 16), *capacity * 2);
+    void *items;
+    memcpy(&items, items_address, sizeof items);
+    items = mem_resize(items, grown, size);
+    if (!items)
+        return HL_NO_MEMORY;
+    memcpy(items_address, &items, sizeof items);
+    *capacity = grown;
+    return HL_OK;
+}

@@ -1,0 +1,43 @@
+/* All of the library's allocation. A NULL result has set the message for HL_NO_MEMORY. */
+#ifndef STORAGE_MEMORY_H
+#define STORAGE_MEMORY_H
+
+#include "storage/error.h"
+
+void *mem_alloc(size_t count, size_t size);
+void *mem_zeroed(size_t count, size_t size);
+void *mem_resize(void *block, size_t count, size_t size);
+void *mem_copy(const void *bytes, size_t size);
+char *mem_copy_text(const char *text);
+void mem_free(void *block);
+
+/* For large buffers: page-aligned, zero, resident only where touched, and given straight back to
+ * the system when released. */
+void *mem_reserve(size_t size);
+void mem_release(void *block, size_t size);
+
+/* A growing array. All zero is empty. */
+#define ARRAY(type)                                                                                \
+    struct {                                                                                       \
+        type *items;                                                                               \
+        size_t count, capacity;                                                                    \
+    }
+
+hl_status array_grow(void *items_address, size_t *capacity, size_t wanted, size_t size);
+
+/* Makes room for wanted items in all. Evaluates its arguments more than once. */
+#define ARRAY_RESERVE(array, wanted)                                                               \
+    ((wanted) <= (array).capacity                                                                  \
+         ? HL_OK                                                                                   \
+         : array_grow(&(array).items, &(array).capacity, (wanted), sizeof *(array).items))
+
+#define ARRAY_PUSH(array, ...)                                                                     \
+    (ARRAY_RESERVE(array, (array).count + 1) == HL_OK                                              \
+         ? ((array).items[(array).count++] = (__VA_ARGS__), HL_OK)                                 \
+         : HL_NO_MEMORY)
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#endif

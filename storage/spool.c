@@ -1,0 +1,85 @@
+#include "storage/spool.h"
+
+#include <string.h>
+
+#include "storage/memory.h"
+
+spool spool_make(const char *directory, size_t memory)
+{
+    return (spool){.directory = directory, .capacity = memory};
+}
+
+static hl_status spill(spool *self)
+{
+    if (!self->spill.path)
+        TRY(file_open_temporary(&self->spill, self->directory));
+    TRY(file_write(&self->spill, self->spilled, self->buffer, self->buffered));
+    self->spilled += self->buffered;
+    self->buffered = 0;
+    return HL_OK;
+}
+
+hl_status spool_append(spool *self, const void *bytes, size_t size)
+{
+    if (!self->buffer)
+        self->buffer = mem_reserve(self->capacity);
+    if (!self->buffer)
+        return HL_NO_MEMORY;
+    for (size_t done = 0; done < size;) {
+        if (self->buffered == self->capacity)
+            TRY(spill(self));
+        const size_t part = MIN(size - done, self->capacity - self->buffered);
+        memcpy(self->buffer + self->buffered, (const uint8_t *)bytes + done, part);
+        self->buffered += part;
+        done += part;
+    }
+    return HL_OK;
+}
+
+hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size)
+{
+    const size_t from_file = offset < self->spilled ? MIN(size, self->spilled - offset) : 0;
+    if (from_file > 0)
+        TRY(file_read(&self->spill, offset, bytes, from_file));
+    if (from_file < size)
+        memcpy((uint8_t *)bytes + from_file, self->buffer + (offset + from_file - self->spilled),
+               size - from_file);
+    return HL_OK;
+}
+
+uint64_t spool_size(const spool *self)
+{
+    return self->spilled + self->buffered;
+}
+
+void spool_clear(spool *self)
+{
+    file_close(&self->spill);
+    mem_release(self->buffer, self->capacity);
+    *self = spool_make(self->directory, self->capacity);
+}
+
+void spool_cursor_start(spool_cursor *self, const spool *source)
+{
+    self->source = source;
+    self->start = 0;
+    self->size = 0;
+}
+
+hl_status spool_cursor_read(spool_cursor *self, uint64_t offset, void *bytes, size_t size)
+{
+    const uint64_t end = self->start + self->size;
+    if (offset < self->start || offset + size > end) {
+        const bool in_order = offset >= self->start && offset <= end + sizeof self->window;
+        if (!in_order || size > sizeof self->window || offset >= self->source->spilled) {
+            self->start = offset + size;
+            self->size = 0;
+            return spool_read(self->source, offset, bytes, size);
+        }
+        self->start = offset;
+        self->size = MIN(sizeof self->window, spool_size(self->source) - offset);
+        TRY(spool_read(self->source, offset, self->window, self->size));
+    }
+    memcpy(bytes, self->window + (offset - self->start), size);
+    return HL_OK;
+}

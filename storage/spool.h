@@ -1,0 +1,35 @@
+/* A sequence of bytes that is kept in memory while it is small, and in a temporary file beyond. */
+#ifndef STORAGE_SPOOL_H
+#define STORAGE_SPOOL_H
+
+#include "storage/file.h"
+
+typedef struct spool {
+    const char *directory;
+    file spill;
+    uint64_t spilled; /* bytes in the file; the buffer holds those after them */
+    uint8_t *buffer;
+    size_t buffered, capacity;
+} spool;
+
+/* directory must outlive the spool. Nothing is allocated before the first append. */
+spool spool_make(const char *directory, size_t memory);
+hl_status spool_append(spool *self, const void *bytes, size_t size);
+hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size);
+uint64_t spool_size(const spool *self);
+
+/* Gives back the memory and the disk space. The spool is then empty. */
+void spool_clear(spool *self);
+
+/* Reads a spool through a window, which makes reading it in order cheap. */
+typedef struct spool_cursor {
+    const spool *source;
+    uint64_t start;
+    size_t size;
+    uint8_t window[1 << 14];
+} spool_cursor;
+
+void spool_cursor_start(spool_cursor *self, const spool *source);
+hl_status spool_cursor_read(spool_cursor *self, uint64_t offset, void *bytes, size_t size);
+
+#endif
