@@ -73,7 +73,10 @@ Test(api, refused_loads_change_nothing)
     require_error(test_db_load_rows(db, long_name, one_row, 1, NULL, NULL), HL_INVALID, "name");
     require_error(test_db_load_rows(db, "p", one_row, 1, &little, NULL), HL_INVALID, "memory");
     require_error(test_db_load_rows(db, "p", mixed, 2, NULL, NULL), HL_INVALID, "id");
-    require_error(test_db_load_rows(db, "f", one_row, 1, &stop, NULL), HL_STOPPED, "");
+    enum { ENOUGH_TO_REPORT = 100000 };
+    hl_row *many = test_array(ENOUGH_TO_REPORT, sizeof *many);
+    require_error(test_db_load_rows(db, "f", many, ENOUGH_TO_REPORT, &stop, NULL), HL_STOPPED, "");
+    free(many);
 
     test_db_read(db, NULL);
     cr_assert_eq(hl_layer_count(db->reader), 2);
@@ -130,9 +133,9 @@ Test(api, bad_queries_are_refused_and_the_reader_goes_on)
 
     hl_query query = scene_query(&world, HL_RANGE, origin, 0);
     query.radius = -1;
-    require_refusal(&world, query, HL_INVALID, "radius");
+    require_refusal(&world, query, HL_INVALID, "distance");
     query.radius = NAN;
-    require_refusal(&world, query, HL_INVALID, "radius");
+    require_refusal(&world, query, HL_INVALID, "distance");
     query = scene_query(&world, HL_BOX, origin, 0);
     query.box = (hl_box){1, 0, 0, 1};
     require_refusal(&world, query, HL_INVALID, "box");

@@ -23,12 +23,6 @@ typedef struct trial {
     size_t index;
 } trial;
 
-static double legal(double coordinate)
-{
-    return fabs(coordinate) < 1e-50 ? 0
-                                    : fmax(-HL_MAX_COORDINATE, fmin(coordinate, HL_MAX_COORDINATE));
-}
-
 static hl_point any_of(point_set set, test_random *random)
 {
     return set.points[draw_below(random, set.count)];
@@ -49,7 +43,8 @@ static hl_site far_outside(point_set set, test_random *random)
     hl_box box = point_set_box(set);
     double reach = (box.x1 - box.x0 + box.y1 - box.y0) * pow(10, draw_between(random, 0, 6));
     double angle = draw_between(random, 0, 2 * M_PI);
-    return site_new(legal(box.x0 + reach * cos(angle)), legal(box.y0 + reach * sin(angle)));
+    return site_new(legal_coordinate(box.x0 + reach * cos(angle)),
+                    legal_coordinate(box.y0 + reach * sin(angle)));
 }
 
 static void check_with_any_pool(scene *world, hl_site site, test_random *random)

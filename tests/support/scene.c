@@ -65,7 +65,8 @@ static hl_point place_of(const scene *world, const hl_query *query)
     hl_box box = query->box;
     hl_site site = query->site;
     if (query->kind == HL_BOX)
-        return (hl_point){0, (box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2};
+        return (hl_point){0, legal_coordinate((box.x0 + box.x1) / 2),
+                          legal_coordinate((box.y0 + box.y1) / 2)};
     if (site.kind == HL_SITE_AT)
         return (hl_point){0, site.x, site.y};
     return point_with_key(world->facilities,

@@ -98,12 +98,17 @@ static hl_point ulps(test_random *random)
     return on_grid(random, 24, -4470121.3, 5118838.1, 0x1p-30);
 }
 
+double legal_coordinate(double value)
+{
+    return fabs(value) < 1e-50 ? 0 : fmax(-HL_MAX_COORDINATE, fmin(value, HL_MAX_COORDINATE));
+}
+
 static hl_point between_powers(test_random *random, double low, double high)
 {
     double place[2];
     for (size_t i = 0; i < 2; i++) {
         double size = pow(10, draw_between(random, low, high));
-        place[i] = either_sign(random, size < 1e-50 ? 0 : fmin(size, HL_MAX_COORDINATE));
+        place[i] = either_sign(random, legal_coordinate(size));
     }
     return (hl_point){.x = place[0], .y = place[1]};
 }

@@ -34,6 +34,9 @@ point_set shape_facilities(test_shape shape, size_t count, test_random *random);
 point_set shape_users(test_shape shape, size_t count, test_random *random);
 hl_point shape_point(test_shape shape, test_random *random);
 
+/* The nearest value that the library stores unchanged. */
+double legal_coordinate(double value);
+
 /* Copies x, y pairs, with keys from 1. */
 point_set point_set_of(const double (*places)[2], size_t count);
 hl_box point_set_box(point_set set);
