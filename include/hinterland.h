@@ -31,11 +31,11 @@ extern "C" {
 #define HL_MIN_PAGE_SIZE 1024
 #define HL_MAX_PAGE_SIZE 65536
 #define HL_MAX_COORDINATE 1e30
-#define HL_MAX_NAME_BYTES 255             /* of a layer */
-#define HL_MAX_ID_BYTES 4096              /* of a text id */
-#define HL_MAX_COLUMNS 4096               /* besides the id and the coordinates */
+#define HL_MAX_NAME_BYTES 255               /* of a layer */
+#define HL_MAX_ID_BYTES 4096                /* of a text id */
+#define HL_MAX_COLUMNS 4096                 /* besides the id and the coordinates */
 #define HL_MAX_ROW_BYTES (16 * 1024 * 1024) /* of a row's id and values together */
-#define HL_EARTH_RADIUS 6371008.8         /* metres */
+#define HL_EARTH_RADIUS 6371008.8           /* metres */
 
 /* ---- Status ---- */
 
@@ -67,7 +67,8 @@ typedef struct hl_db hl_db;
 
 typedef struct hl_open_options {
     bool create;        /* make the database if the directory is missing or empty */
-    bool remove_unused; /* if this call made it and nothing was ever committed, hl_close removes it */
+    bool remove_unused; /* if this call made it and nothing was ever committed, hl_close removes it
+                         */
     uint32_t page_size; /* a power of two in the limits above; 0: 4096, or the existing size */
     void (*on_wait)(void *context); /* called before waiting for another writer */
     void *context;
@@ -246,7 +247,9 @@ typedef struct hl_record {
 } hl_record;
 
 /* Gives the records of count keys, in the keys' order, valid until the reader's next hl_fetch.
- * One call for many keys is much faster than a call each. HL_NOT_FOUND: an unknown key. */
+ * One call for many keys is much faster than a call each. HL_NOT_FOUND: an unknown key. A layer
+ * with integer ids and no columns has nothing to read, so its keys are formatted without a check.
+ */
 hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys, size_t count,
                    const hl_record **records);
 
@@ -301,8 +304,9 @@ typedef struct hl_match {
 
 typedef struct hl_result {
     uint64_t count;
-    const hl_match *rows; /* by exact distance, then id order; valid until the reader's next query */
-    hl_point site;        /* where the query stood; the key is 0 for a new site */
+    const hl_match
+        *rows;     /* by exact distance, then id order; valid until the reader's next query */
+    hl_point site; /* where the query stood; the key is 0 for a new site */
 } hl_result;
 
 /* Answers exactly: every algorithm gives the same rows.

@@ -168,11 +168,15 @@ Test(api, readers_name_what_is_missing)
     require_error(hl_lookup(reader, layer, "4321", &point), HL_NOT_FOUND, "4321");
     require_ok(hl_lookup(reader, layer, "3", &point));
     require_error(hl_lookup(reader, layer, "003", &point), HL_NOT_FOUND, "003");
-    require_error(hl_fetch(reader, layer, (int64_t[]){3, 4321}, 2, &records), HL_NOT_FOUND, "4321");
     require_error(hl_scan(reader, layer, stop_at_third, &seen), HL_STOPPED, "");
     cr_assert_eq(seen, 3);
     require_error(hl_reader_open(world.db.db, &(hl_pool_options){.pages = 1}, &other), HL_INVALID,
                   "2");
+    require_ok(test_db_load_rows(&world.db, "named", &(hl_row){.id = "a"}, 1, NULL, NULL));
+    test_db_read(&world.db, NULL);
+    layer = test_db_layer(&world.db, "named");
+    require_error(hl_fetch(world.db.reader, layer, (int64_t[]){1, 4321}, 2, &records), HL_NOT_FOUND,
+                  "4321");
     scene_close(&world);
 }
 
