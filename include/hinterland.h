@@ -104,6 +104,11 @@ typedef enum hl_metric {
 
 typedef enum hl_index { HL_RSTAR } hl_index;
 
+typedef enum hl_build {
+    HL_BUILD_BULK,  /* full nodes, by Sort-Tile-Recursive */
+    HL_BUILD_INSERT /* a row at a time by R* insertion, as the papers' trees were built */
+} hl_build;
+
 /* A layer has integer ids if every id that it was loaded with is a 64-bit integer in its plain
  * form ("7", "-7"; not "007" or "+7"), and text ids otherwise. */
 typedef struct hl_row {
@@ -131,6 +136,7 @@ typedef struct hl_load_options {
     /* Called now and then by hl_load_finish with the share done, 0 to 1. Return false to stop. */
     bool (*progress)(void *context, double done);
     void *context;
+    hl_build build;
 } hl_load_options;
 
 typedef struct hl_load_report {
@@ -155,6 +161,35 @@ hl_status hl_load_row(hl_loader *loader, const hl_row *row);
  * After any failure the transaction can only be aborted. */
 hl_status hl_load_finish(hl_loader *loader, hl_load_report *report);
 void hl_load_cancel(hl_loader *loader);
+
+/* ---- Updates ---- */
+
+/* Adds a point. A row without an id is numbered on from the greatest key the layer has ever had.
+ * With replace, a point that has the id moves, and keeps those of its values that the row gives as
+ * NULL. The errors named here leave the transaction as it was.
+ * HL_NOT_FOUND: no such layer. HL_EXISTS: the id is taken. HL_INVALID: as for hl_load_row; or a
+ * text id for a layer that holds integer ids; or no id for a layer that has text ids. */
+hl_status hl_insert(hl_txn *txn, const char *layer, const hl_row *row, bool replace);
+
+/* HL_NOT_FOUND: no such layer or id; the transaction is as it was. */
+hl_status hl_delete(hl_txn *txn, const char *layer, const char *id);
+
+/* ---- Upkeep ---- */
+
+/* Rebuilds every layer with full pages, moves them to the start of the file and cuts it short. Each
+ * of its steps is a commit, so a crash loses nothing. It needs room for a second copy meanwhile,
+ * and cannot give back what an open reader's snapshot uses. Of options, only memory, progress and
+ * context are looked at. */
+hl_status hl_compact(hl_db *db, const hl_load_options *options);
+
+/* Copies the last commit to a new database, verifying each page. Writers go on meanwhile.
+ * HL_EXISTS: there is a database at path. After a failure or a crash there is none. */
+hl_status hl_backup(hl_db *db, const char *path);
+
+/* Verifies every page, tree and table of the last commit, and that each page of the file is used or
+ * free exactly once. problem, which may be NULL, is told of each fault; a structure is followed up
+ * to its first. HL_DAMAGED: there was one, and the message is the first. */
+hl_status hl_check(hl_db *db, void (*problem)(void *context, const char *message), void *context);
 
 /* ---- Readers: a snapshot behind a buffer pool ---- */
 
@@ -227,6 +262,9 @@ const hl_layer *hl_layer_at(const hl_reader *reader, size_t position);
 
 /* HL_NOT_FOUND: no such layer; the message lists those that there are. */
 hl_status hl_layer_find(const hl_reader *reader, const char *name, const hl_layer **layer);
+
+/* The layer as a transaction has it now, for hl_layer_describe alone and until the next change. */
+hl_status hl_txn_layer(const hl_txn *txn, const char *name, const hl_layer **layer);
 hl_layer_info hl_layer_describe(const hl_layer *layer);
 
 /* ---- Points ---- */
