@@ -133,8 +133,7 @@ static hl_status read_from_file(pager *self, page_id number, hl_role role, uint3
     return HL_OK;
 }
 
-hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
-                      const page_header **page)
+static hl_status request(pager *self, page_id number, hl_role role, const page_header **page)
 {
     uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
     const bool absent = at == 0;
@@ -146,5 +145,17 @@ hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
     if (self->options.trace)
         self->options.trace(self->options.context, number, role, absent);
     *page = pool_page(&self->pool, at);
+    return HL_OK;
+}
+
+hl_status pager_read_any(pager *self, page_id number, const page_header **page)
+{
+    return request(self, number, HL_ROLE_OTHER, page);
+}
+
+hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
+                      const page_header **page)
+{
+    TRY(request(self, number, role, page));
     return (*page)->kind == kind ? HL_OK : PAGE_DAMAGED(number, "it is of the wrong kind");
 }

@@ -49,6 +49,9 @@ static inline hl_status pager_read(pager *self, page_id number, page_kind kind, 
     return HL_OK;
 }
 
+/* For copying and checking, where the kind does not matter. */
+hl_status pager_read_any(pager *self, page_id number, const page_header **page);
+
 /* A frame for a page that is not in the pool, after saving what the frame held. */
 hl_status pager_take_frame(pager *self, uint32_t *at);
 

@@ -21,6 +21,21 @@ size_t block_target_size(const record_cursor *cursor)
     return cursor->plain_per_page ? cursor->plain_per_page : 2 * page_room(cursor->pages);
 }
 
+size_t blocks_for_weight(const record_cursor *cursor, size_t weight)
+{
+    return MAX(weight * 15 / 16 / block_target_size(cursor),
+               weight / (MAX_PAGES_UNPACKED * page_room(cursor->pages))) +
+           1;
+}
+
+/* A little under a page, so that the next block seldom has to be packed twice. */
+static void learn_ratio(record_cursor *cursor, size_t weight)
+{
+    const size_t room = page_room(cursor->pages);
+    cursor->plain_per_page =
+        MIN(MAX_PAGES_UNPACKED * room, weight * room / cursor->packed.count) * 15 / 16 + 1;
+}
+
 /* Chains are short, so any longer one is a loop. */
 static hl_status read_link(pager *pages, page_id number, hl_role role, size_t position,
                            const page_header **page)
@@ -65,6 +80,7 @@ static hl_status unpack(record_cursor *cursor, page_id first, block_header *head
     if (code != Z_OK || size != header->plain_size)
         return PAGE_DAMAGED(first, "its block of records does not unpack");
     cursor->contents.count = size;
+    learn_ratio(cursor, size);
     return HL_OK;
 }
 
@@ -144,8 +160,7 @@ hl_status block_write(record_cursor *cursor, size_t first, size_t *count)
     size_t weight;
     for (*count = slots_within(slots, *count, most, &weight);;) {
         TRY(pack(cursor, slots, *count));
-        /* A little under a page, so that the next block seldom has to be packed twice. */
-        cursor->plain_per_page = MIN(most, weight * room / cursor->packed.count * 15 / 16 + 1);
+        learn_ratio(cursor, weight);
         if (cursor->packed.count <= room || *count == 1)
             break;
         *count = slots_within(slots, *count - 1, cursor->plain_per_page, &weight);

@@ -17,6 +17,9 @@ hl_status block_walk(pager *pages, page_id first, page_visitor visit, void *cont
 /* How many bytes of records are expected to fill a page. */
 size_t block_target_size(const record_cursor *cursor);
 
+/* How many blocks to spread so many bytes of records over. */
+size_t blocks_for_weight(const record_cursor *cursor, size_t weight);
+
 /* What a record is counted as in such a size. */
 static inline size_t slot_weight(const record_slot *slot)
 {

@@ -4,14 +4,24 @@
 
 #include "pager/record_block.h"
 
-/* The number of slots, from first on, that make an even share of the pages they are to need. */
+/* The number of slots, from first on, that make an even share of the blocks they are to need. */
 static size_t even_share(const record_cursor *self, size_t first)
 {
     size_t weight = 0;
     for (size_t i = first; i < self->slots.count; i++)
         weight += slot_weight(&self->slots.items[i]);
-    const size_t blocks = MAX(weight * 15 / 16 / block_target_size(self) + 1, 1);
+    const size_t blocks = blocks_for_weight(self, weight);
     return (self->slots.count - first + blocks - 1) / blocks;
+}
+
+static hl_status drop_stored_block(record_cursor *self)
+{
+    const page_id first = (page_id)self->stored.value;
+    if (first == NO_PAGE)
+        return HL_OK;
+    self->stored.value = NO_PAGE;
+    TRY(block_walk(self->pages, first, pager_free_visited, self->pages));
+    return table_remove(self->pages, self->blocks, self->stored.key);
 }
 
 hl_status records_flush(record_cursor *self)
@@ -20,10 +30,7 @@ hl_status records_flush(record_cursor *self)
     self->open = self->changed = false;
     if (!changed)
         return HL_OK;
-    if (self->stored.value != NO_PAGE) {
-        TRY(block_walk(self->pages, (page_id)self->stored.value, pager_free_visited, self->pages));
-        TRY(table_remove(self->pages, self->blocks, self->stored.key));
-    }
+    TRY(drop_stored_block(self));
     for (size_t first = 0, count; first < self->slots.count; first += count) {
         count = self->last ? self->slots.count - first : even_share(self, first);
         TRY(block_write(self, first, &count));
@@ -31,7 +38,34 @@ hl_status records_flush(record_cursor *self)
     return HL_OK;
 }
 
-/* Opens the block that has the key or should get it. Past the last block that is a new one. */
+/* Writes one full block from the start of the last one, and goes on with what is left. */
+static hl_status write_front(record_cursor *self)
+{
+    record_slot *slots = self->slots.items;
+    size_t written = self->slots.count;
+    TRY(drop_stored_block(self));
+    TRY(block_write(self, 0, &written));
+    if (__builtin_add_overflow(slots[written - 1].key, 1, &self->low))
+        self->open = false;
+    self->slots.count -= written;
+    self->plain.count = 0;
+    for (size_t i = 0; i < self->slots.count; i++) {
+        const record_slot slot = slots[written + i];
+        slots[i] = (record_slot){slot.key, self->plain.count, slot.size};
+        TRY(bytes_append(&self->plain, self->contents.items + slot.offset, slot.size));
+    }
+    self->contents.count = 0;
+    return bytes_append(&self->contents, self->plain.items, self->plain.count);
+}
+
+/* A writer that goes past the last block adds to it, or single inserts would take a page each. */
+static hl_status find_last_block(record_cursor *self, bool *found)
+{
+    *found = self->pages->shadow && self->blocks->height > 0;
+    return *found ? table_last(self->pages, self->blocks, self->role, &self->stored) : HL_OK;
+}
+
+/* Opens the block that has the key or should get it. */
 static hl_status move_to(record_cursor *self, int64_t key)
 {
     if (self->open && key >= self->low && (self->last || key <= self->stored.key))
@@ -41,10 +75,11 @@ static hl_status move_to(record_cursor *self, int64_t key)
     TRY(table_seek(self->pages, self->blocks, key, self->role, &self->stored, &found));
     self->last = !found;
     self->low = key;
+    if (!found)
+        TRY(find_last_block(self, &found));
     if (found) {
         TRY(block_read(self, self->stored));
         self->low = MIN(key, self->slots.items[0].key);
-        self->plain_per_page = 0;
     } else {
         self->stored.value = NO_PAGE;
         self->slots.count = self->contents.count = 0;
@@ -94,7 +129,8 @@ hl_status records_get(record_cursor *self, int64_t key, byte_span *record, bool 
 static bool is_full(const record_cursor *self, size_t more)
 {
     const size_t weight = self->contents.count + 2 * self->slots.count + more;
-    return self->changed && weight > block_target_size(self) * (self->last ? 1 : 8);
+    return self->changed && self->slots.count > 0 &&
+           weight > block_target_size(self) * (self->last ? 1 : 8);
 }
 
 hl_status records_put(record_cursor *self, int64_t key, byte_span record)
@@ -102,7 +138,7 @@ hl_status records_put(record_cursor *self, int64_t key, byte_span record)
     size_t at;
     bool found;
     if (self->open && is_full(self, record.size))
-        TRY(records_flush(self));
+        TRY(self->last ? write_front(self) : records_flush(self));
     TRY(find(self, key, &at, &found));
     TRY(ARRAY_RESERVE(self->slots, self->slots.count + 1));
     const record_slot slot = {key, self->contents.count, record.size};

@@ -188,11 +188,24 @@ int64_t pager_growth(const pager *self)
     return self->shadow->growth;
 }
 
+/* The pages from here on just fill the available places before it. */
+static uint32_t first_to_move(const shadow *writer, const page_id *owners)
+{
+    uint32_t high = writer->base->physical_count;
+    for (uint32_t low = 1; low < high; low++) {
+        if (writer->space.places.items[low] != PLACE_AVAILABLE)
+            continue;
+        while (--high > low && owners[high] == NO_PAGE)
+            continue;
+    }
+    return high;
+}
+
 static hl_status move_down(pager *self, const page_id *owners, page_header *page)
 {
     const snapshot *base = self->shadow->base;
-    for (uint32_t physical = base->physical_count - 1;
-         space_has_lower(&self->shadow->space, physical); physical--) {
+    for (uint32_t physical = first_to_move(self->shadow, owners); physical < base->physical_count;
+         physical++) {
         const page_id number = owners[physical];
         if (number == NO_PAGE)
             continue;

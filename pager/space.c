@@ -22,17 +22,17 @@ void space_close(file_space *self)
     *self = (file_space){0};
 }
 
-bool space_has_lower(file_space *self, uint32_t physical)
+static bool find_available(file_space *self)
 {
     const uint8_t *found = memchr(self->places.items + self->lowest_available, PLACE_AVAILABLE,
                                   self->places.count - self->lowest_available);
     self->lowest_available = found ? (size_t)(found - self->places.items) : self->places.count;
-    return self->lowest_available < physical;
+    return found != NULL;
 }
 
 hl_status space_take(file_space *self, uint32_t *physical)
 {
-    if (!space_has_lower(self, (uint32_t)self->places.count)) {
+    if (!find_available(self)) {
         if (self->places.count >= UINT32_MAX - 1)
             return FAIL(HL_IO, "the page file is full at 2^32 pages; use a larger page size");
         TRY(ARRAY_PUSH(self->places, PLACE_AVAILABLE));

@@ -23,9 +23,6 @@ void space_close(file_space *self);
 hl_status space_take(file_space *self, uint32_t *physical);
 void space_give_back(file_space *self, uint32_t physical, place_state state);
 
-/* True if a place below physical is available. */
-bool space_has_lower(file_space *self, uint32_t physical);
-
 /* Writes next's free list and length, leaving out available places at the end of the file. */
 hl_status space_record(file_space *self, const snapshot *base, snapshot *next);
 

@@ -50,20 +50,17 @@ static bool is_empty(const char *path)
     return empty;
 }
 
-static hl_status write_first_catalog(const char *path, uint32_t page_size)
+static hl_status write_first_catalog(const char *path, snapshot *state)
 {
     file emptied;
-    snapshot *first;
     TRY(file_open(&emptied, path, O_WRONLY | O_CREAT | O_TRUNC));
     file_close(&emptied);
-    TRY(snapshot_empty(page_size, &first));
-    const hl_status status = snapshot_commit(first, NULL, path);
-    snapshot_release(first);
-    return status;
+    return snapshot_commit(state, NULL, path);
 }
 
-static hl_status write_first_page(const char *path, uint32_t page_size)
+static hl_status write_first_pages(const char *path, const store_seed *seed)
 {
+    const uint32_t page_size = seed->state->page_size;
     file pages = {0};
     page_header *header = mem_alloc(page_size, 1);
     hl_status status =
@@ -72,6 +69,8 @@ static hl_status write_first_page(const char *path, uint32_t page_size)
         file_header_fill(header, page_size);
         status = file_write(&pages, 0, header, page_size);
     }
+    if (status == HL_OK && seed->write_pages)
+        status = seed->write_pages(seed->context, &pages);
     if (status == HL_OK)
         status = file_sync(&pages);
     file_close(&pages);
@@ -80,11 +79,11 @@ static hl_status write_first_page(const char *path, uint32_t page_size)
 }
 
 static hl_status write_files(const store *self, const file *directory, const char *unfinished,
-                             const char *parent, uint32_t page_size)
+                             const char *parent, const store_seed *seed)
 {
-    TRY(write_first_catalog(unfinished, page_size));
+    TRY(write_first_catalog(unfinished, seed->state));
     TRY(file_sync(directory));
-    TRY(write_first_page(self->pages_path, page_size));
+    TRY(write_first_pages(self->pages_path, seed));
     TRY(file_sync(directory));
     if (self->created_directory)
         TRY(directory_sync(parent));
@@ -102,12 +101,12 @@ static void remove_files(const file *directory)
     (void)unlinkat(at, UNFINISHED_NAME, 0);
 }
 
-static hl_status create_files(store *self, const file *directory, uint32_t page_size)
+static hl_status create_files(store *self, const file *directory, const store_seed *seed)
 {
     char *unfinished = path_join(self->directory, UNFINISHED_NAME);
     char *parent = path_join(self->directory, "..");
     const hl_status status = unfinished && parent
-                                 ? write_files(self, directory, unfinished, parent, page_size)
+                                 ? write_files(self, directory, unfinished, parent, seed)
                                  : HL_NO_MEMORY;
     self->created = status == HL_OK;
     if (!self->created)
@@ -126,8 +125,9 @@ static hl_status lock_directory(const file *directory)
     return HL_OK;
 }
 
-static hl_status find_or_create(store *self, const file *directory, const char *path, bool create,
-                                uint32_t page_size)
+/* Without a seed it only finds. */
+static hl_status find_or_create(store *self, const file *directory, const char *path,
+                                const store_seed *seed)
 {
     if (holds(directory, CATALOG_NAME))
         return HL_OK;
@@ -137,11 +137,11 @@ static hl_status find_or_create(store *self, const file *directory, const char *
     const bool unfinished = holds(directory, UNFINISHED_NAME);
     if (!unfinished && holds(directory, PAGES_NAME))
         return FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->catalog_path);
-    if (!create)
+    if (!seed)
         return FAIL(HL_NOT_FOUND, "there is no database in %s; load makes one", path);
     if (!unfinished && !is_empty(self->directory))
         return FAIL(HL_INVALID, "%s holds other files; name a new or empty directory", path);
-    return create_files(self, directory, page_size ? page_size : DEFAULT_PAGE_SIZE);
+    return create_files(self, directory, seed);
 }
 
 static hl_status resolve_paths(store *self, const char *path, bool create)
@@ -159,13 +159,46 @@ static hl_status resolve_paths(store *self, const char *path, bool create)
     return self->directory && self->pages_path && self->catalog_path ? HL_OK : HL_NO_MEMORY;
 }
 
-static hl_status open_files(store *self, const char *path, bool create, uint32_t page_size)
+static hl_status find_files(store *self, const char *path, const store_seed *seed)
 {
     file directory;
-    TRY(resolve_paths(self, path, create));
+    TRY(resolve_paths(self, path, seed != NULL));
     TRY(file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY));
-    hl_status status = find_or_create(self, &directory, path, create, page_size);
+    const hl_status status = find_or_create(self, &directory, path, seed);
     file_close(&directory);
+    return status;
+}
+
+/* Returns status, after taking back what a failed opening has made. */
+static hl_status undone_if_failed(store *self, const char *path, hl_status status)
+{
+    if (status != HL_OK) {
+        const bool made_directory = self->created_directory;
+        store_close(self, true);
+        if (made_directory)
+            (void)rmdir(path);
+    }
+    return status;
+}
+
+hl_status store_create(const char *path, const store_seed *seed)
+{
+    store self = {.mutex = PTHREAD_MUTEX_INITIALIZER};
+    hl_status status = find_files(&self, path, seed);
+    if (status == HL_OK && !self.created)
+        status = FAIL(HL_EXISTS, "there is a database in %s already; name a new directory", path);
+    TRY(undone_if_failed(&self, path, status));
+    store_close(&self, false);
+    return HL_OK;
+}
+
+static hl_status open_files(store *self, const char *path, bool create, uint32_t page_size)
+{
+    store_seed empty = {0};
+    if (create)
+        TRY(snapshot_empty(page_size ? page_size : DEFAULT_PAGE_SIZE, &empty.state));
+    hl_status status = find_files(self, path, create ? &empty : NULL);
+    snapshot_release(empty.state);
     TRY(status);
 
     status = file_open(&self->pages, self->pages_path, O_RDONLY);
@@ -189,14 +222,7 @@ hl_status store_open(store *self, const char *path, bool create, uint32_t page_s
         return FAIL(HL_INVALID, "the page size must be a power of two from %d to %d, not %u",
                     HL_MIN_PAGE_SIZE, HL_MAX_PAGE_SIZE, page_size);
     *self = (store){.mutex = PTHREAD_MUTEX_INITIALIZER};
-    const hl_status status = open_files(self, path, create, page_size);
-    if (status != HL_OK) {
-        const bool made_directory = self->created_directory;
-        store_close(self, true);
-        if (made_directory)
-            (void)rmdir(path);
-    }
-    return status;
+    return undone_if_failed(self, path, open_files(self, path, create, page_size));
 }
 
 /* A writer that was waiting finds the files gone, and fails rather than commit to nowhere. */

@@ -19,6 +19,17 @@ typedef struct store {
 /* page_size 0 stands for any, or for the default when creating. */
 hl_status store_open(store *self, const char *path, bool create, uint32_t page_size);
 
+/* What a new database starts with. */
+typedef struct store_seed {
+    snapshot *state;
+    hl_status (*write_pages)(void *context,
+                             const file *pages); /* those after the header; or NULL */
+    void *context;
+} store_seed;
+
+/* Makes a database that is whole or, after a crash too, not there. HL_EXISTS: there is one. */
+hl_status store_create(const char *path, const store_seed *seed);
+
 /* remove_unused: if this handle created the database and nobody has committed, remove it. */
 void store_close(store *self, bool remove_unused);
 

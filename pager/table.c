@@ -80,6 +80,14 @@ hl_status table_get(pager *pages, const table *self, int64_t key, hl_role role, 
     return HL_OK;
 }
 
+hl_status table_last(pager *pages, const table *self, hl_role role, table_entry *entry)
+{
+    table_path path;
+    TRY(table_descend(pages, self, INT64_MAX, role, &path));
+    *entry = table_page_get(&path.leaf, path.leaf.header->count - 1U);
+    return HL_OK;
+}
+
 typedef struct walk {
     pager *pages;
     const table *source;

@@ -26,6 +26,9 @@ hl_status table_seek(pager *pages, const table *self, int64_t key, hl_role role,
 hl_status table_get(pager *pages, const table *self, int64_t key, hl_role role, uint64_t *value,
                     bool *found);
 
+/* The table must not be empty. */
+hl_status table_last(pager *pages, const table *self, hl_role role, table_entry *entry);
+
 /* Adds the entry, or replaces its value. */
 hl_status table_put(pager *pages, table *self, table_entry entry);
 

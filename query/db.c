@@ -1,5 +1,9 @@
 #include "query/db.h"
 
+#include "pager/backup.h"
+
+enum { MIN_MEMORY = 1 << 20, DEFAULT_MEMORY = 1 << 30 };
+
 static _Thread_local char this_thread;
 
 const char *hl_version(void)
@@ -38,6 +42,13 @@ uint32_t hl_page_size(const hl_db *db)
     return db->files.page_size;
 }
 
+hl_status hl_backup(hl_db *db, const char *path)
+{
+    if (!path || !*path)
+        return FAIL(HL_INVALID, "the copy's path is empty");
+    return store_backup(&db->files, path);
+}
+
 hl_status hl_begin(hl_db *db, hl_txn **txn)
 {
     *txn = NULL;
@@ -66,6 +77,9 @@ void hl_abort(hl_txn *txn)
     if (!txn)
         return;
     atomic_store(&txn->db->writer, NULL);
+    txn->broken = true;
+    (void)txn_settle_edits(txn);
+    mem_free(txn->record.items);
     layer_set_release(txn->layers);
     pager_close(&txn->pages);
     mem_free(txn);
@@ -74,6 +88,7 @@ void hl_abort(hl_txn *txn)
 static hl_status commit(hl_txn *self)
 {
     TRY(txn_ready(self));
+    TRY(txn_settle_edits(self));
     TRY(layer_set_encode(self->layers, &self->pages.state->layers));
     return pager_commit(&self->pages);
 }
@@ -100,6 +115,22 @@ hl_status txn_changed(hl_txn *self, hl_status status)
     return status;
 }
 
+hl_status txn_workspace(const hl_txn *self, uint64_t memory, workspace *space)
+{
+    if (memory != 0 && memory < MIN_MEMORY)
+        return FAIL(HL_INVALID, "sorting needs at least 1M of memory");
+    *space = (workspace){self->db->files.directory, memory ? memory : DEFAULT_MEMORY};
+    return HL_OK;
+}
+
+hl_status hl_txn_layer(const hl_txn *txn, const char *name, const hl_layer **layer)
+{
+    hl_layer *found;
+    const hl_status status = layer_set_find(txn->layers, name, &found);
+    *layer = found;
+    return status;
+}
+
 hl_status txn_remove_layer(hl_txn *self, hl_layer *layer)
 {
     TRY(layer_blame(layer,
@@ -113,5 +144,6 @@ hl_status hl_drop(hl_txn *txn, const char *layer)
     hl_layer *found;
     TRY(txn_ready(txn));
     TRY(layer_set_find(txn->layers, layer, &found));
+    TRY(txn_settle_edits(txn));
     return txn_changed(txn, txn_remove_layer(txn, found));
 }

@@ -2,7 +2,10 @@
 #ifndef QUERY_DB_H
 #define QUERY_DB_H
 
+#include "pager/records.h"
 #include "query/layer.h"
+#include "rstar/update.h"
+#include "storage/sorter.h"
 
 struct hl_db {
     store files;
@@ -16,6 +19,13 @@ struct hl_txn {
     layer_set *layers;
     bool loading;
     bool broken; /* a change failed half-way */
+
+    /* The layer that was last inserted into or deleted from. Its count of pages lags behind. */
+    hl_layer *edited;
+    int64_t growth_before;
+    tree_editor editor;
+    record_cursor records;
+    byte_buffer record;
 };
 
 /* Refuses a transaction that is broken or has a loader open. */
@@ -23,6 +33,12 @@ hl_status txn_ready(const hl_txn *self);
 
 /* Returns status, having marked the transaction as broken unless that is HL_OK. */
 hl_status txn_changed(hl_txn *self, hl_status status);
+
+/* Writes out what the edits hold back. To be called before the list of layers changes. */
+hl_status txn_settle_edits(hl_txn *self);
+
+/* For sorting within memory bytes, which are as in hl_load_options. */
+hl_status txn_workspace(const hl_txn *self, uint64_t memory, workspace *space);
 
 /* Frees the layer's pages and takes it out of the list. */
 hl_status txn_remove_layer(hl_txn *self, hl_layer *layer);

@@ -40,11 +40,7 @@ static hl_status append_record(const hl_layer *layer, record_cursor *cursor, int
     TRY(records_get(cursor, key, &record, &found));
     if (!found)
         return unknown_key(layer, key);
-    byte_span rest = record;
-    size_t strings = 0;
-    for (const char *string; bytes_take_text(&rest, &string);)
-        strings++;
-    if (rest.size > 0 || strings != layer->column_count + layer->text_ids)
+    if (!record_fits(layer, record))
         return PAGE_DAMAGED((page_id)cursor->stored.value,
                             "a record has the wrong number of values");
     return bytes_append(text, record.bytes, record.size);

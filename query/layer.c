@@ -54,6 +54,15 @@ void layer_release(hl_layer *self)
     *self = (hl_layer){0};
 }
 
+void layer_forget_pages(hl_layer *self)
+{
+    table *const tables[] = {&self->ids, &self->records, &self->names};
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        *tables[i] = (table){.value_bytes = tables[i]->value_bytes};
+    self->tree.root = (tree_root){0};
+    self->pages = 0;
+}
+
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context)
 {
     const table_visitor tables = {.page = visit, .context = context};

@@ -25,6 +25,9 @@ hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, uint3
                        const char *const *columns, size_t column_count);
 void layer_release(hl_layer *self);
 
+/* Makes the layer empty, without freeing its pages. */
+void layer_forget_pages(hl_layer *self);
+
 static inline bool layer_has_records(const hl_layer *self)
 {
     return self->text_ids || self->column_count > 0;

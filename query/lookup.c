@@ -8,6 +8,14 @@ record_cursor layer_records(pager *pages, const hl_layer *layer)
     return (record_cursor){pages, (table *)&layer->records, .role = HL_ROLE_ATTRIBUTES};
 }
 
+bool record_fits(const hl_layer *layer, byte_span record)
+{
+    size_t strings = 0;
+    for (const char *string; bytes_take_text(&record, &string);)
+        strings++;
+    return record.size == 0 && strings == layer->column_count + layer->text_ids;
+}
+
 hl_status unknown_id(const hl_layer *layer, const char *id)
 {
     return FAIL(HL_NOT_FOUND, "layer %s has no id %.200s", layer->name, id);

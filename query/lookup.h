@@ -8,6 +8,9 @@
 /* A cursor for reading the layer's records. */
 record_cursor layer_records(pager *pages, const hl_layer *layer);
 
+/* Whether a record has as many strings as the layer's records have. */
+bool record_fits(const hl_layer *layer, byte_span record);
+
 /* An integer id gives its key without a look at the layer, so the key may still be unknown. */
 hl_status key_of_id(pager *pages, const hl_layer *layer, const char *id, int64_t *key);
 

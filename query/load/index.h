@@ -1,16 +1,20 @@
-/* Bulk loads an empty layer's tree and its table of ids. */
+/* Bulk loads an empty layer's tree and its table of ids.
+ * Both functions use three quarters of the space's memory. */
 #ifndef QUERY_LOAD_INDEX_H
 #define QUERY_LOAD_INDEX_H
 
 #include "query/layer.h"
-#include "query/load/repeats.h"
+#include "query/load/progress.h"
 #include "rstar/pack.h"
 
 /* Gives all of the layer's points to pack_add. */
 typedef hl_status (*point_feeder)(void *context, packer *target);
 
-/* Uses three quarters of the space's memory. tick is told of each point twice. */
-hl_status index_build(pager *pages, hl_layer *layer, workspace space, point_feeder feed,
-                      load_ticker tick, void *context);
+/* Takes two steps of progress for each point. */
+hl_status index_pack(pager *pages, hl_layer *layer, workspace space, load_progress *progress,
+                     point_feeder feed, void *context);
+
+/* The same for a layer whose tree is there already. */
+hl_status index_list_ids(pager *pages, hl_layer *layer, workspace space, load_progress *progress);
 
 #endif

@@ -4,13 +4,9 @@
 #include "pager/ids.h"
 #include "query/db.h"
 #include "query/load/index.h"
+#include "query/load/repeats.h"
 
-enum {
-    MIN_MEMORY = 1 << 20,
-    DEFAULT_MEMORY = 1 << 30,
-    STEPS_PER_ROW = 5, /* ids, records, sorting, leaves, the table of ids */
-    TICKS_PER_REPORT = 1 << 14
-};
+enum { STEPS_PER_ROW = 5 }; /* ids, records, sorting, leaves, the table of ids */
 
 struct hl_loader {
     hl_txn *txn;
@@ -21,7 +17,7 @@ struct hl_loader {
     staging rows;
     repeats repeated;
     bool renumbered;
-    uint64_t steps, ticks;
+    load_progress progress;
     spool_cursor cursor; /* over one of repeated's spools */
 };
 
@@ -40,10 +36,9 @@ void hl_load_cancel(hl_loader *loader)
 static hl_status check_options(const hl_load_options *options)
 {
     if ((unsigned)options->metric > HL_SPHERE || (unsigned)options->index > HL_RSTAR ||
-        (unsigned)options->on_repeat > HL_REPEAT_RENUMBER)
-        return FAIL(HL_INVALID, "the metric, index or on_repeat of the load is unknown");
-    if (options->memory != 0 && options->memory < MIN_MEMORY)
-        return FAIL(HL_INVALID, "a load needs at least 1M of memory");
+        (unsigned)options->on_repeat > HL_REPEAT_RENUMBER ||
+        (unsigned)options->build > HL_BUILD_INSERT)
+        return FAIL(HL_INVALID, "the metric, index, build or on_repeat of the load is unknown");
     return HL_OK;
 }
 
@@ -54,6 +49,9 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
     *loader = NULL;
     TRY(txn_ready(txn));
     TRY(check_options(&chosen));
+    workspace space;
+    TRY(txn_workspace(txn, chosen.memory, &space));
+    TRY(txn_settle_edits(txn));
     if (!chosen.replace && layer_set_get(txn->layers, layer))
         return FAIL(HL_EXISTS, "layer %s exists already; --replace loads over it", layer);
     hl_loader *self = mem_zeroed(1, sizeof *self);
@@ -61,8 +59,8 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
         return HL_NO_MEMORY;
     self->txn = txn;
     self->options = chosen;
-    self->space =
-        (workspace){txn->db->files.directory, chosen.memory ? chosen.memory : DEFAULT_MEMORY};
+    self->space = space;
+    self->progress = progress_for(&chosen);
     staging_open(&self->rows, self->space, chosen.metric, chosen.column_count);
     self->id_column = mem_copy_text(chosen.id_column ? chosen.id_column : "id");
     const hl_status status =
@@ -82,20 +80,6 @@ hl_status hl_load_row(hl_loader *loader, const hl_row *row)
 {
     const hl_status status = staging_add(&loader->rows, row);
     return status == HL_INVALID ? status : txn_changed(loader->txn, status);
-}
-
-static hl_status tick(void *context, uint64_t rows)
-{
-    hl_loader *self = context;
-    self->steps += rows;
-    self->ticks += MAX(rows, 1);
-    if (self->ticks < TICKS_PER_REPORT || !self->options.progress)
-        return HL_OK;
-    self->ticks = 0;
-    const double done = (double)self->steps / (double)(STEPS_PER_ROW * self->rows.count);
-    if (!self->options.progress(self->options.context, lesser(done, 1)))
-        return FAIL(HL_STOPPED, "the load was stopped");
-    return HL_OK;
 }
 
 static hl_status keep_ids_as_column(hl_loader *self)
@@ -123,7 +107,7 @@ static hl_status keep_ids_as_column(hl_loader *self)
 static hl_status settle_ids(hl_loader *self, hl_load_report *report)
 {
     const repeats *repeated = &self->repeated;
-    TRY(repeats_find(&self->repeated, &self->rows, self->space, tick, self));
+    TRY(repeats_find(&self->repeated, &self->rows, self->space, &self->progress));
     self->layer.text_ids = self->rows.ids == IDS_TEXT;
     report->repeats = repeated->count;
     if (repeated->count == 0)
@@ -152,8 +136,10 @@ static hl_status visit_row(hl_loader *self, row_visitor visit, void *target, uin
 {
     staged_row row;
     TRY(staging_row(&self->rows, number, &row));
-    TRY(visit(self, target, number, keys_are_ids(self) ? row.id : (int64_t)number + 1, &row));
-    return tick(self, 1);
+    const int64_t key = keys_are_ids(self) ? row.id : (int64_t)number + 1;
+    self->layer.last_key = MAX(self->layer.last_key, key);
+    TRY(visit(self, target, number, key, &row));
+    return progress_add(&self->progress, 1);
 }
 
 /* The rows that the layer gets, in the order in which they came. */
@@ -201,7 +187,7 @@ static hl_status put_record(hl_loader *self, void *records, uint64_t number, int
 static hl_status write_records(hl_loader *self)
 {
     if (!layer_has_records(&self->layer))
-        return tick(self, self->rows.count);
+        return progress_add(&self->progress, self->rows.count);
     record_cursor records = {&self->txn->pages, &self->layer.records, .role = HL_ROLE_ATTRIBUTES};
     hl_status status = each_row_by_key(self, put_record, &records);
     if (status == HL_OK)
@@ -227,7 +213,6 @@ static hl_status pack_row(hl_loader *self, void *tree, uint64_t number, int64_t 
                           const staged_row *row)
 {
     (void)number;
-    self->layer.last_key = MAX(self->layer.last_key, key);
     return pack_add(tree, row->x, row->y, key);
 }
 
@@ -239,16 +224,37 @@ static hl_status feed_points(void *context, packer *tree)
     return HL_OK;
 }
 
+static hl_status insert_row(hl_loader *self, void *editor, uint64_t number, int64_t key,
+                            const staged_row *row)
+{
+    (void)number;
+    const node_entry point = entry_of_point(&self->layer.tree.layout, row->x, row->y, key);
+    return tree_insert(editor, &point);
+}
+
+static hl_status write_index(hl_loader *self)
+{
+    pager *pages = &self->txn->pages;
+    if (self->options.build == HL_BUILD_BULK)
+        return index_pack(pages, &self->layer, self->space, &self->progress, feed_points, self);
+    tree_editor editor = {.pages = pages, .tree = &self->layer.tree};
+    const hl_status status = each_row(self, insert_row, &editor);
+    tree_editor_release(&editor);
+    TRY(status);
+    return index_list_ids(pages, &self->layer, self->space, &self->progress);
+}
+
 static hl_status write_layer(hl_loader *self, hl_load_report *report)
 {
     pager *pages = &self->txn->pages;
     hl_layer *layer = &self->layer, *replaced = layer_set_get(self->txn->layers, layer->name);
+    self->progress.total = STEPS_PER_ROW * self->rows.count;
     TRY(settle_ids(self, report));
     const int64_t growth = pager_growth(pages);
     TRY(write_records(self));
     table_builder names = {.pages = pages, .target = &layer->names};
     TRY(table_build_end(&names, list_names(self, &names)));
-    TRY(index_build(pages, layer, self->space, feed_points, tick, self));
+    TRY(write_index(self));
     layer->pages = (uint64_t)(pager_growth(pages) - growth);
     report->points = layer->tree.root.points;
     if (replaced)

@@ -10,8 +10,7 @@ typedef struct finder {
     sorter *by_id, *repeating;
     ARRAY(uint64_t) group; /* the first rows of the present id, or of the present hash */
     byte_buffer id;
-    load_ticker tick;
-    void *context;
+    load_progress *progress;
 } finder;
 
 static hl_status sort_ids(finder *self)
@@ -26,7 +25,7 @@ static hl_status sort_ids(finder *self)
             TRY(staging_row(self->rows, number, &row));
         }
         TRY(sorter_add(self->by_id, (const uint64_t[]){word_of_integer(row.id), number}));
-        TRY(self->tick(self->context, 1));
+        TRY(progress_add(self->progress, 1));
     }
     return HL_OK;
 }
@@ -79,7 +78,7 @@ static hl_status find_all(finder *self)
         if (record[0] != previous)
             self->group.count = 0;
         TRY(classify(self, integer_of_word(record[0]), record[1]));
-        TRY(self->tick(self->context, 0));
+        TRY(progress_add(self->progress, 0));
     }
     for (;;) {
         TRY(sorter_next(self->repeating, &record));
@@ -89,14 +88,13 @@ static hl_status find_all(finder *self)
     }
 }
 
-hl_status repeats_find(repeats *self, staging *rows, workspace space, load_ticker tick,
-                       void *context)
+hl_status repeats_find(repeats *self, staging *rows, workspace space, load_progress *progress)
 {
     *self = (repeats){.firsts = spool_make(space.directory, SPOOL_MEMORY),
                       .numbers = spool_make(space.directory, SPOOL_MEMORY)};
     if (rows->ids == IDS_NONE || (rows->ids == IDS_INTEGER && rows->ids_rise))
-        return tick(context, rows->count);
-    finder state = {.found = self, .rows = rows, .tick = tick, .context = context};
+        return progress_add(progress, rows->count);
+    finder state = {.found = self, .rows = rows, .progress = progress};
     hl_status status = sorter_open(workspace_share(space, 5), 2, &state.by_id);
     if (status == HL_OK)
         status = sorter_open(workspace_share(space, 1), 1, &state.repeating);

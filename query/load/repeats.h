@@ -2,6 +2,7 @@
 #ifndef QUERY_LOAD_REPEATS_H
 #define QUERY_LOAD_REPEATS_H
 
+#include "query/load/progress.h"
 #include "query/load/staging.h"
 
 /* A row that is the first with its id. */
@@ -17,12 +18,8 @@ typedef struct repeats {
     uint64_t earliest, earliest_original; /* row numbers */
 } repeats;
 
-/* Called every so many rows; any status but HL_OK ends the work. */
-typedef hl_status (*load_ticker)(void *context, uint64_t rows);
-
 /* Uses three quarters of the space's memory. The result is to be closed even after a failure. */
-hl_status repeats_find(repeats *self, staging *rows, workspace space, load_ticker tick,
-                       void *context);
+hl_status repeats_find(repeats *self, staging *rows, workspace space, load_progress *progress);
 void repeats_close(repeats *self);
 
 #endif

@@ -1,0 +1,57 @@
+#include "pager/backup.h"
+
+#include <string.h>
+
+#include "pager/pager.h"
+
+enum { BATCH_BYTES = 1 << 20 };
+
+typedef struct copier {
+    pager source;
+    uint8_t *batch;
+} copier;
+
+/* A page does not say where in the file it is, so its bytes and its checksum stay as they are. */
+static hl_status copy_pages(void *context, const file *target)
+{
+    copier *self = context;
+    const snapshot *state = self->source.state;
+    uint64_t offset = state->page_size;
+    size_t filled = 0;
+    for (page_id number = 1; number < state->map.count; number++) {
+        if (state->map.items[number].physical != 0) {
+            const page_header *page;
+            TRY(pager_read_any(&self->source, number, &page));
+            memcpy(self->batch + filled, page, state->page_size);
+            filled += state->page_size;
+        }
+        if (filled == BATCH_BYTES || number + 1 == state->map.count) {
+            TRY(file_write(target, offset, self->batch, filled));
+            offset += filled;
+            filled = 0;
+        }
+    }
+    return HL_OK;
+}
+
+hl_status store_backup(store *source, const char *path)
+{
+    copier self = {.batch = mem_alloc(BATCH_BYTES, 1)};
+    snapshot *copy = NULL;
+    hl_status status = self.batch
+                           ? pager_open(&self.source, source, NULL, &(hl_pool_options){.pages = 2})
+                           : HL_NO_MEMORY;
+    if (status == HL_OK)
+        status = snapshot_successor(self.source.state, &copy);
+    if (status == HL_OK) {
+        copy->physical_count = 1;
+        for (size_t number = 1; number < copy->map.count; number++)
+            if (copy->map.items[number].physical != 0)
+                copy->map.items[number].physical = copy->physical_count++;
+        status = store_create(path, &(store_seed){copy, copy_pages, &self});
+    }
+    snapshot_release(copy);
+    pager_close(&self.source);
+    mem_free(self.batch);
+    return status;
+}

@@ -1,0 +1,9 @@
+/* A copy of a snapshot as a database of its own, without its free pages. */
+#ifndef PAGER_BACKUP_H
+#define PAGER_BACKUP_H
+
+#include "pager/store.h"
+
+hl_status store_backup(store *source, const char *path);
+
+#endif
