@@ -212,6 +212,7 @@ static hl_status list_names(hl_loader *self, table_builder *names)
 static hl_status pack_row(hl_loader *self, void *tree, uint64_t number, int64_t key,
                           const staged_row *row)
 {
+    (void)self;
     (void)number;
     return pack_add(tree, row->x, row->y, key);
 }
