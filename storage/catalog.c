@@ -1,16 +1,21 @@
 #include "storage/catalog.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <lmdb.h>
 #include <string.h>
-#include <sys/stat.h>
 
+#include "storage/catalog_file.h"
 #include "storage/faults.h"
 
-enum { KEY_BYTES = 5, CRC_BYTES = 4, MAP_SLACK = 16 << 20, OPEN_ATTEMPTS = 8 };
+enum { KEY_BYTES = 5, CRC_BYTES = 4, MAP_SLACK = 16 << 20 };
+
+/* Every commit puts its generation in this record. */
+static const catalog_key STAMP_KEY = {'G', 0};
 
 struct catalog {
     const char *path;
+    catalog_file raw; /* its page size is 0 while the catalog is new */
     MDB_env *env;
     MDB_txn *txn;
     MDB_dbi records;
@@ -27,18 +32,90 @@ static hl_status checked(const char *path, int code)
     return FAIL(HL_DAMAGED, "%s is damaged (%s); restore a backup", path, mdb_strerror(code));
 }
 
+/* Big-endian, so that a kind's records lie in order. */
+static MDB_val encode_key(catalog_key key, uint8_t bytes[KEY_BYTES])
+{
+    const uint32_t index = __builtin_bswap32(key.index);
+    bytes[0] = (uint8_t)key.kind;
+    memcpy(bytes + 1, &index, sizeof index);
+    return (MDB_val){KEY_BYTES, bytes};
+}
+
+static uint32_t record_crc(const MDB_val *key, const void *bytes, size_t size)
+{
+    return bytes_crc(bytes_crc(0, key->mv_data, key->mv_size), bytes, size);
+}
+
+/* The generation that a commit's own records give, or 0 if they do not tell. */
+static hl_status read_stamp(const catalog_file *raw, const lmdb_meta *commit, uint64_t *generation)
+{
+    uint8_t key[KEY_BYTES], stamp[CRC_BYTES + sizeof *generation];
+    const MDB_val name = encode_key(STAMP_KEY, key);
+    bool found = false;
+    const hl_status status =
+        catalog_tree_get(raw, commit, (byte_span){key, KEY_BYTES}, stamp, sizeof stamp, &found);
+    *generation = 0;
+    if (status != HL_OK || !found)
+        return status == HL_DAMAGED ? HL_OK : status;
+    const uint32_t crc = record_crc(&name, stamp + CRC_BYTES, sizeof *generation);
+    if (memcmp(&crc, stamp, CRC_BYTES) == 0)
+        memcpy(generation, stamp + CRC_BYTES, sizeof *generation);
+    return HL_OK;
+}
+
+/* LMDB takes the meta page with the greater number. If that number is lowered by two, or the other
+ * raised by two, the pair still looks right, and only the stamps tell. Any
+ * other damage to the older commit is of no account. */
+static hl_status check_order(const catalog_file *raw)
+{
+    const lmdb_meta *newest = catalog_file_newest(raw), *older = &raw->metas[newest == raw->metas];
+    uint64_t stamp;
+    TRY(read_stamp(raw, older, &stamp));
+    if (stamp > newest->generation)
+        return CATALOG_DAMAGED(raw, "its last commit has lost its number");
+    TRY(read_stamp(raw, newest, &stamp));
+    if (stamp != newest->generation)
+        return CATALOG_DAMAGED(raw, "its records are not those of its last commit");
+    return HL_OK;
+}
+
+static hl_status check_structure(const catalog_file *raw)
+{
+    TRY(check_order(raw));
+    return catalog_tree_check(raw);
+}
+
+static hl_status open_raw(catalog_file *raw, const char *path, int flags)
+{
+    const hl_status status = file_open(&raw->source, path, flags);
+    return status == HL_NOT_FOUND ? FAIL(HL_DAMAGED, "%s is missing; restore a backup", path)
+                                  : status;
+}
+
+hl_status catalog_peek(const char *path, uint64_t *generation)
+{
+    catalog_file raw = {0};
+    hl_status status = open_raw(&raw, path, O_RDONLY);
+    if (status == HL_OK)
+        status = catalog_file_inspect(&raw, check_order);
+    *generation = catalog_file_newest(&raw)->generation;
+    file_close(&raw.source);
+    return status;
+}
+
 /* The map is sized anew for each transaction, so it never has to grow under one. */
 static int open_environment(catalog *self, unsigned flags, size_t room)
 {
-    struct stat status;
-    const size_t size = stat(self->path, &status) == 0 ? (size_t)status.st_size : 0;
-    if (size == 0 && (flags & MDB_RDONLY))
-        return MDB_INVALID;
+    const size_t size = (catalog_file_newest(&self->raw)->last_page + 1) * self->raw.page_size;
     int code = mdb_env_create(&self->env);
     if (code == MDB_SUCCESS)
         code = mdb_env_set_mapsize(self->env, 2 * size + 2 * room + MAP_SLACK);
     if (code == MDB_SUCCESS)
         code = mdb_env_open(self->env, self->path, flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666);
+    if (code == MDB_SUCCESS)
+        code = mdb_txn_begin(self->env, NULL, flags, &self->txn);
+    if (code == MDB_SUCCESS)
+        code = mdb_dbi_open(self->txn, NULL, 0, &self->records);
     return code;
 }
 
@@ -52,68 +129,60 @@ static void close_environment(catalog *self)
     self->env = NULL;
 }
 
-hl_status catalog_peek(const char *path, uint64_t *generation)
+/* If a commit comes between the check and LMDB's own look, both are done again. The caller's hold
+ * keeps a second commit from following. */
+static hl_status start_reading(catalog *self)
 {
-    catalog self = {.path = path};
-    MDB_envinfo info = {0};
-    int code = open_environment(&self, MDB_RDONLY, 0);
-    if (code == MDB_SUCCESS)
-        code = mdb_env_info(self.env, &info);
-    close_environment(&self);
-    *generation = info.me_last_txnid;
-    return checked(path, code);
+    TRY(open_raw(&self->raw, self->path, O_RDONLY));
+    for (int attempt = 0;; attempt++) {
+        TRY(catalog_file_inspect(&self->raw, check_structure));
+        const int code = open_environment(self, MDB_RDONLY, 0);
+        if (code != MDB_MAP_RESIZED || attempt > 0) {
+            TRY(checked(self->path, code));
+            if (mdb_txn_id(self->txn) == catalog_file_newest(&self->raw)->generation)
+                return HL_OK;
+        }
+        close_environment(self);
+    }
 }
 
-static hl_status begin(const char *path, unsigned flags, size_t room, catalog **out)
+static hl_status start_writing(catalog *self, size_t room)
 {
-    catalog *self = mem_zeroed(1, sizeof *self);
+    uint64_t size;
+    TRY(open_raw(&self->raw, self->path, O_RDWR | O_CREAT));
+    TRY(file_size(&self->raw.source, &size));
+    if (size > 0)
+        TRY(catalog_file_inspect(&self->raw, check_structure));
+    return checked(self->path, open_environment(self, 0, room));
+}
+
+static hl_status begin(const char *path, bool write, size_t room, catalog **out)
+{
+    catalog *self = *out = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;
     self->path = path;
-    int code = MDB_MAP_RESIZED;
-    for (int attempt = 0; code == MDB_MAP_RESIZED && attempt < OPEN_ATTEMPTS; attempt++) {
-        close_environment(self);
-        code = open_environment(self, flags, room);
-        if (code == MDB_SUCCESS)
-            code = mdb_txn_begin(self->env, NULL, flags, &self->txn);
-    }
-    if (code == MDB_SUCCESS)
-        code = mdb_dbi_open(self->txn, NULL, 0, &self->records);
-    if (code != MDB_SUCCESS) {
+    const hl_status status = write ? start_writing(self, room) : start_reading(self);
+    if (status != HL_OK) {
         catalog_end(self);
-        self = NULL;
+        *out = NULL;
     }
-    *out = self;
-    return checked(path, code);
+    return status;
 }
 
 hl_status catalog_begin_read(const char *path, catalog **out)
 {
-    return begin(path, MDB_RDONLY, 0, out);
+    return begin(path, false, 0, out);
 }
 
 hl_status catalog_begin_write(const char *path, size_t room, catalog **out)
 {
-    return begin(path, 0, room, out);
+    return begin(path, true, room, out);
 }
 
 uint64_t catalog_generation(const catalog *self)
 {
     return mdb_txn_id(self->txn);
-}
-
-/* Big-endian, so that a kind's records lie in order. */
-static MDB_val encode_key(catalog_key key, uint8_t bytes[KEY_BYTES])
-{
-    const uint32_t index = __builtin_bswap32(key.index);
-    bytes[0] = (uint8_t)key.kind;
-    memcpy(bytes + 1, &index, sizeof index);
-    return (MDB_val){KEY_BYTES, bytes};
-}
-
-static uint32_t record_crc(const MDB_val *key, const void *bytes, size_t size)
-{
-    return bytes_crc(bytes_crc(0, key->mv_data, key->mv_size), bytes, size);
 }
 
 hl_status catalog_get(catalog *self, catalog_key key, byte_span *record)
@@ -130,10 +199,18 @@ hl_status catalog_get(catalog *self, catalog_key key, byte_span *record)
     return HL_OK;
 }
 
+static hl_status check_replaced(const catalog *self, const MDB_val *key)
+{
+    if (self->raw.page_size == 0)
+        return HL_OK;
+    return catalog_tree_check_record(&self->raw, (byte_span){key->mv_data, key->mv_size});
+}
+
 hl_status catalog_put(catalog *self, catalog_key key, const void *bytes, size_t size)
 {
     uint8_t key_bytes[KEY_BYTES];
     MDB_val name = encode_key(key, key_bytes), value = {CRC_BYTES + size, NULL};
+    TRY(check_replaced(self, &name));
     TRY(checked(self->path, mdb_put(self->txn, self->records, &name, &value, MDB_RESERVE)));
     const uint32_t crc = record_crc(&name, bytes, size);
     memcpy(value.mv_data, &crc, CRC_BYTES);
@@ -146,21 +223,28 @@ hl_status catalog_remove(catalog *self, catalog_key key)
 {
     uint8_t key_bytes[KEY_BYTES];
     MDB_val name = encode_key(key, key_bytes);
+    TRY(check_replaced(self, &name));
     return checked(self->path, mdb_del(self->txn, self->records, &name, NULL));
 }
 
 hl_status catalog_commit(catalog *self)
 {
+    const uint64_t generation = catalog_generation(self);
+    TRY(catalog_put(self, STAMP_KEY, &generation, sizeof generation));
     if (fault_strikes((fault_event){.kind = FAULT_COMMIT, .descriptor = -1}))
         return FAIL_SYSTEM("cannot commit to %s", self->path);
+    TRY(catalog_file_commit_starts(&self->raw));
     const int code = mdb_txn_commit(self->txn);
     self->txn = NULL;
+    catalog_file_commit_ends(&self->raw, code != MDB_SUCCESS);
     return checked(self->path, code);
 }
 
 void catalog_end(catalog *self)
 {
-    if (self)
-        close_environment(self);
+    if (!self)
+        return;
+    close_environment(self);
+    file_close(&self->raw.source);
     mem_free(self);
 }
