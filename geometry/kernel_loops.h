@@ -247,37 +247,61 @@ static void make_ball_probes(const box_columns *boxes, vec origin, double scale,
     BY_DIMS(boxes->dims, make_ball_probes_loop, *boxes, origin, scale, *out);
 }
 
+LOOP int32_t as_tally(uint64_t count)
+{
+    return count < INT32_MAX ? (int32_t)count : INT32_MAX;
+}
+
 /* A NaN, from a probe that overflowed, counts as possible and not as sure. */
 LOOP void count_rivals_loop(const probes users, size_t user_count, const rivals list, size_t count,
-                            unsigned dims)
+                            int32_t enough, unsigned dims)
 {
+    enum { BETWEEN_LOOKS = 16 };
     for (size_t i = 0; i < user_count; i += FLOATS) {
         floats at[3];
         EACH_AXIS
         {
             at[axis] = f_load(users.at[axis] + i);
         }
+        const unsigned live = lanes_below(user_count, i, FLOATS);
         const floats margin = f_load(users.margin + i), minus_margin = -margin;
-        tallies sure = t_zero(), possible = t_zero();
-        for (size_t j = 0; j < count; j++) {
-            floats lead = f_mul_sub(at[0], f_all(list.normal[0][j]), f_all(list.offset[j]));
-            lead = f_mul_add(at[1], f_all(list.normal[1][j]), lead);
-            if (dims == 3)
-                lead = f_mul_add(at[2], f_all(list.normal[2][j]), lead);
-            sure = t_add_below(sure, margin, lead);
-            possible = t_add_not_below(possible, lead, minus_margin);
+        tallies sure = t_load(users.sure + i), possible = t_load(users.possible + i);
+        for (size_t j = 0; j < count && (t_below(sure, enough) & live);) {
+            const size_t end = count - j < BETWEEN_LOOKS ? count : j + BETWEEN_LOOKS;
+#pragma GCC unroll 4
+            for (; j < end; j++) {
+                floats lead = f_mul_sub(at[0], f_all(list.normal[0][j]), f_all(list.offset[j]));
+                lead = f_mul_add(at[1], f_all(list.normal[1][j]), lead);
+                if (dims == 3)
+                    lead = f_mul_add(at[2], f_all(list.normal[2][j]), lead);
+                sure = t_add_below(sure, margin, lead);
+                possible = t_add_not_below(possible, lead, minus_margin);
+            }
         }
         /* The lanes past the last user are other users' counts. */
-        const unsigned live = lanes_below(user_count, i, FLOATS);
-        t_store(users.sure + i, t_add_chosen(t_load(users.sure + i), live, sure));
-        t_store(users.possible + i, t_add_chosen(t_load(users.possible + i), live, possible));
+        t_store_chosen(users.sure + i, live, sure);
+        t_store_chosen(users.possible + i, live, possible);
     }
 }
 
 static void count_rivals(const probes *users, size_t user_count, const rivals *list, size_t count,
-                         unsigned dims)
+                         unsigned dims, uint64_t enough)
 {
-    BY_DIMS(dims, count_rivals_loop, *users, user_count, *list, count);
+    BY_DIMS(dims, count_rivals_loop, *users, user_count, *list, count, as_tally(enough));
+}
+
+static size_t select_short(const uint32_t *counts, size_t count, uint64_t enough, uint32_t *out)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < count; i += FLOATS) {
+        unsigned chosen =
+            t_below(t_load(counts + i), as_tally(enough)) & lanes_below(count, i, FLOATS);
+        for (size_t part = 0; part < FLOATS; part += DOUBLES, chosen >>= DOUBLES) {
+            store_positions(out + found, chosen, i + part);
+            found += lanes_in(chosen & ((1U << DOUBLES) - 1));
+        }
+    }
+    return found;
 }
 
 LOOP size_t sift_rivals_loop(const probe_box users, const rivals list, size_t count,
@@ -367,6 +391,7 @@ const kernel_set KERNEL_SET = {
     .make_probes = make_probes,
     .make_ball_probes = make_ball_probes,
     .count_rivals = count_rivals,
+    .select_short = select_short,
     .sift_rivals = sift_rivals,
     .count_sectors = count_sectors,
 };

@@ -94,9 +94,13 @@ typedef struct kernel_set {
                         const probes *out);
     void (*make_ball_probes)(const box_columns *boxes, vec origin, double scale, const probes *out);
 
-    /* Adds to each probe's sure and possible counts. */
+    /* Adds to each probe's sure and possible counts. It may stop counting for a probe whose sure
+     * count has reached enough. */
     void (*count_rivals)(const probes *users, size_t user_count, const rivals *list, size_t count,
-                         unsigned dims);
+                         unsigned dims, uint64_t enough);
+
+    /* The positions of the counts that are below enough. */
+    size_t (*select_short)(const uint32_t *counts, size_t count, uint64_t enough, uint32_t *out);
 
     /* Copies the rivals that win only part of the box, and returns how many; *sure grows by the
      * number that win all of it. */

@@ -78,11 +78,17 @@ static inline void f_store_chosen(float *to, unsigned mask, floats a)
 #define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)
 #define t_add_not_below(t, a, b) t_add_if(t, a, _CMP_NLT_UQ, b)
 
-static inline tallies t_add_chosen(tallies t, unsigned mask, tallies more)
+static inline void t_store_chosen(uint32_t *to, unsigned mask, tallies t)
 {
     const __m256i signs = _mm256_sllv_epi32(_mm256_set1_epi32((int)mask),
                                             _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));
-    return _mm256_add_epi32(t, _mm256_and_si256(more, _mm256_srai_epi32(signs, 31)));
+    _mm256_maskstore_epi32((int *)to, signs, t);
+}
+
+static inline unsigned t_below(tallies t, int32_t bound)
+{
+    const __m256i below = _mm256_cmpgt_epi32(_mm256_set1_epi32(bound), t);
+    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(below));
 }
 
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)

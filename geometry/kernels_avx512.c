@@ -41,7 +41,8 @@ typedef __m512i tallies;
 #define t_zero _mm512_setzero_si512
 #define t_load _mm512_loadu_si512
 #define t_store _mm512_storeu_si512
-#define t_add_chosen(t, mask, more) _mm512_mask_add_epi32(t, (__mmask16)(mask), t, more)
+#define t_store_chosen(to, mask, t) _mm512_mask_storeu_epi32(to, (__mmask16)(mask), t)
+#define t_below(t, bound) ((unsigned)_mm512_cmplt_epi32_mask(t, _mm512_set1_epi32(bound)))
 #define t_add_if(t, a, test, b)                                                                    \
     _mm512_mask_sub_epi32(t, _mm512_cmp_ps_mask(a, b, test), t, _mm512_set1_epi32(-1))
 #define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)

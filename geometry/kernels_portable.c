@@ -40,7 +40,8 @@ static inline float f_min(float a, float b)
 #define t_zero() 0U
 #define t_load d_load
 #define t_store d_store
-#define t_add_chosen(t, mask, more) ((mask) ? (t) + (more) : (t))
+#define t_store_chosen(to, mask, t) t_store(to, t)
+#define t_below(t, bound) ((unsigned)((t) < (uint32_t)(bound)))
 #define t_add_below(t, a, b) ((t) + f_below(a, b))
 #define t_add_not_below(t, a, b) ((t) + 1 - f_below(a, b))
 

@@ -22,6 +22,8 @@ typedef struct leaf_users {
     size_t capacity;
     probes probes;
     size_t count;
+    uint64_t needed; /* rivals that put a user out, besides those that win the whole leaf */
+    uint32_t *survivors;
     ARRAY(stored_point) kept; /* copied out before the page can go */
 } leaf_users;
 

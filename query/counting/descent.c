@@ -64,7 +64,8 @@ static size_t weed_out(counting *self, const node *inner, const tally *current, 
     const rivals list = rivals_from(&self->stack.columns, current->first);
     source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->scale, balls);
     memset(balls->sure, 0, inner->boxes.count * sizeof *balls->sure);
-    source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count, source->dims);
+    source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count, source->dims,
+                                  self->owner->limit - current->sure);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         chosen[kept] = chosen[i];

@@ -13,7 +13,7 @@ hl_status leaf_users_reserve(leaf_users *self, size_t wanted)
     if (size <= self->capacity)
         return HL_OK;
     TRY(ARRAY_RESERVE(self->kept, size));
-    float *memory = mem_zeroed(6 * size, sizeof *memory);
+    float *memory = mem_zeroed(7 * size, sizeof *memory);
     if (!memory)
         return HL_NO_MEMORY;
     mem_free(self->probes.at[0]);
@@ -21,6 +21,7 @@ hl_status leaf_users_reserve(leaf_users *self, size_t wanted)
                             memory + 3 * size,
                             (void *)(memory + 4 * size),
                             (void *)(memory + 5 * size)};
+    self->survivors = (void *)(memory + 6 * size);
     return picked_reserve(&self->picks, &self->capacity, wanted);
 }
 
@@ -42,7 +43,8 @@ static void scan(counting *self, size_t first, size_t count, const rival_store *
 {
     const probes users = probes_from(&self->leaf.probes, first);
     const rivals list = rivals_from(&source->columns, from);
-    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.dims);
+    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.dims,
+                                       self->leaf.needed);
 }
 
 static probe_box extent_of(const counting *self, size_t first, size_t count)
@@ -81,7 +83,6 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
         for (unsigned axis = 0; axis < self->rivals.dims; axis++)
             SWAP(float, users->probes.at[axis], i, front);
         SWAP(float, users->probes.margin, i, front);
-        SWAP(double, users->picks.distance2, i, front);
         SWAP(uint32_t, users->picks.index, i, front);
         front += lower;
     }
@@ -142,11 +143,11 @@ static hl_status settle(counting *self, vec at, bool *in)
 
 /* Reads facilities until the user is out or none that is unread can matter to it. What is read
  * counts for all users of the leaf. */
-static hl_status complete_user(counting *self, size_t user, vec at, uint64_t needed)
+static hl_status complete_user(counting *self, size_t user, vec at)
 {
     supply *source = &self->rivals;
     const box region = {at, at};
-    for (bool found = true; found && self->leaf.probes.sure[user] < needed;) {
+    for (bool found = true; found && self->leaf.probes.sure[user] < self->leaf.needed;) {
         const size_t seen = source->all.count;
         TRY(supply_more(source, &region, &found));
         if (source->all.count > seen)
@@ -156,33 +157,31 @@ static hl_status complete_user(counting *self, size_t user, vec at, uint64_t nee
 }
 
 /* Drops the users that are out, and copies the others from the page. */
-static void keep_survivors(counting *self, const node *leaf, uint64_t needed)
+static void keep_survivors(counting *self, const node *leaf)
 {
     leaf_users *users = &self->leaf;
     const probes *counts = &users->probes;
-    size_t kept = 0;
-    for (size_t i = 0; i < users->count; i++) {
+    users->count = self->rivals.kernels->select_short(counts->sure, users->count, users->needed,
+                                                      users->survivors);
+    for (size_t kept = 0; kept < users->count; kept++) {
+        const size_t i = users->survivors[kept];
         for (unsigned axis = 0; axis < 3; axis++)
             counts->at[axis][kept] = counts->at[axis][i];
         counts->margin[kept] = counts->margin[i];
-        counts->possible[kept] = counts->possible[i];
-        users->picks.distance2[kept] = users->picks.distance2[i];
-        users->picks.index[kept] = users->picks.index[i];
         counts->sure[kept] = counts->sure[i];
-        kept += counts->sure[i] < needed;
+        counts->possible[kept] = counts->possible[i];
+        users->kept.items[kept] = node_point(leaf, users->picks.index[i]);
     }
-    users->count = kept;
-    for (size_t i = 0; i < kept; i++)
-        users->kept.items[i] = node_point(leaf, users->picks.index[i]);
 }
 
-static hl_status decide_survivors(counting *self, uint64_t needed)
+static hl_status decide_survivors(counting *self)
 {
     const leaf_users *users = &self->leaf;
+    const uint64_t needed = users->needed;
     for (size_t i = 0; i < users->count; i++) {
         const stored_point *user = &users->kept.items[i];
-        if (!supply_covers(&self->rivals, users->picks.distance2[i]))
-            TRY(complete_user(self, i, user->at, needed));
+        if (!supply_covers(&self->rivals, distance2(user->at, self->owner->q)))
+            TRY(complete_user(self, i, user->at));
         bool in = users->probes.possible[i] < needed;
         if (!in && users->probes.sure[i] < needed)
             TRY(settle(self, user->at, &in));
@@ -208,8 +207,8 @@ hl_status count_leaf(counting *self, const subtree *leaf, const tally *current)
     source->kernels->make_probes(&users->picks, users->count, source->dims, source->scale,
                                  &users->probes);
     const bool complete = supply_covers(source, box_farthest2(leaf->bounds, owner->q));
+    users->needed = owner->limit - current->sure;
     TRY(count_group(self, 0, users->count, current, current, complete));
-    const uint64_t needed = owner->limit - current->sure;
-    keep_survivors(self, &opened, needed);
-    return decide_survivors(self, needed);
+    keep_survivors(self, &opened);
+    return decide_survivors(self);
 }

@@ -68,7 +68,7 @@ static size_t check_counts(const kernel_set *kernels, test_shape shape, test_ran
     const double scale = facilities.count ? 1 / sqrt(from_facilities.distance2[0]) : 1;
     kernels->make_rivals(&from_facilities, facilities.count, 2, scale, &list);
     kernels->make_probes(&from_users, users.count, 2, scale, &tests);
-    kernels->count_rivals(&tests, users.count, &list, facilities.count, 2);
+    kernels->count_rivals(&tests, users.count, &list, facilities.count, 2, COUNT);
     size_t open = 0;
     for (size_t i = 0; i < users.count; i++) {
         uint32_t closer = 0;
