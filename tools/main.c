@@ -1,4 +1,6 @@
 #include "tools/base/failure.h"
+#include "tools/base/interrupt.h"
+#include "tools/base/progress.h"
 #include "tools/cli/help.h"
 #include "tools/cli/suggest.h"
 #include "tools/commands/commands.h"
@@ -6,11 +8,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <unistd.h>
 
 static const command *const commands[] = {
-    &load_command,  &info_command, &dump_command,     &drop_command, &knn_command,
-    &range_command, &rknn_command, &generate_command, NULL,
+    &load_command,    &insert_command, &delete_command,   &info_command, &dump_command,
+    &drop_command,    &knn_command,    &range_command,    &rknn_command, &check_command,
+    &compact_command, &backup_command, &generate_command, NULL,
 };
 
 static const command *find_command(const char *name)
@@ -68,13 +72,17 @@ static bool hold_standard_streams(void)
 
 int main(int argc, char **argv)
 {
+    /* A write beyond `ulimit -f` then fails like one to a full disk. */
+    (void)signal(SIGXFSZ, SIG_IGN);
     buffer text = {0};
     const bool done = hold_standard_streams() &&
                       dispatch(argv + 1, argc > 0 ? (size_t)argc - 1 : 0, &text) &&
                       write_standard_output(&text);
     buffer_free(&text);
+    progress_clear();
     if (done)
         return EXIT_DONE;
+    interrupt_deliver();
     note("%s", last_failure()->message);
     return (int)last_failure()->status;
 }

@@ -69,7 +69,7 @@ Test(cli_query, threads_and_pools_do_not_change_the_output)
     }
 }
 
-Test(cli_query, a_batch_stops_at_its_first_fault)
+Test(cli_query, a_batch_stops_at_its_first_fault_on_any_thread)
 {
     cli_sample_database(300);
     cli_ok(

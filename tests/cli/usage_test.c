@@ -41,6 +41,12 @@ Test(cli_usage, mistakes_are_named_before_anything_is_opened)
         {"load db f - --page-size 3000", "power of two"},
         {"load db f - --memory 1K", "at least"},
         {"load db f - --delimiter ab", "--delimiter"},
+        {"load db f - --build fast", "bulk, insert"},
+        {"insert db f", "FILE is missing"},
+        {"delete db f", "give one of"},
+        {"delete db f --id 1 --ids -", "only one"},
+        {"compact db --memory 1K", "at least"},
+        {"backup db", "COPY is missing"},
         {"generate zipf -n 1", "uniform, normal, clustered"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)

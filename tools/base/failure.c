@@ -1,5 +1,7 @@
 #include "tools/base/failure.h"
 
+#include "tools/base/progress.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -46,5 +48,6 @@ void note(const char *format, ...)
     for (char *c = line; *c; c++)
         if ((unsigned char)*c < ' ')
             *c = ' ';
+    progress_clear();
     (void)fprintf(stderr, "hinterland: %s\n", line);
 }

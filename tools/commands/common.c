@@ -62,28 +62,3 @@ void snapshot_close(snapshot *view)
         hl_close(view->db);
     *view = (snapshot){0};
 }
-
-static void say_waiting(void *context)
-{
-    (void)context;
-    note("waiting for another writer to finish");
-}
-
-bool change_database(const char *path, hl_open_options options,
-                     bool (*change)(hl_txn *txn, void *context), void *context)
-{
-    options.on_wait = say_waiting;
-    hl_db *db = NULL;
-    if (!succeeded(hl_open(path, &options, &db)))
-        return false;
-    hl_txn *txn = NULL;
-    bool changed = false;
-    if (succeeded(hl_begin(db, &txn))) {
-        if (change(txn, context))
-            changed = succeeded(hl_commit(txn));
-        else
-            hl_abort(txn);
-    }
-    hl_close(db);
-    return changed;
-}

@@ -24,8 +24,4 @@ typedef struct snapshot {
 bool snapshot_open(snapshot *view, const char *path, const hl_pool_options *pool);
 void snapshot_close(snapshot *view);
 
-/* Runs change in one transaction, which is committed if it returns true. */
-bool change_database(const char *path, hl_open_options options,
-                     bool (*change)(hl_txn *txn, void *context), void *context);
-
 #endif

@@ -1,6 +1,6 @@
 #include "tools/base/failure.h"
+#include "tools/commands/change.h"
 #include "tools/commands/commands.h"
-#include "tools/commands/common.h"
 
 static bool drop_layer(hl_txn *txn, void *context)
 {

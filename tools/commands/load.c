@@ -1,20 +1,23 @@
 #include "tools/base/failure.h"
+#include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
 
 #include <inttypes.h>
 
-enum { ID, METRIC, INDEX, PAGE_SIZE, MEMORY, REPLACE };
+enum { ID, METRIC, INDEX, BUILD, PAGE_SIZE, REPLACE };
+
+static const char *const build_names[] = {"bulk", "insert", NULL};
 
 static const option options[] = {
     [ID] = {"--id", OPTION_TEXT, "COL", .help = "the id column (default: 'id', or row numbers)"},
     [METRIC] = {"--metric", OPTION_CHOICE, "NAME", .help = "of distances (default plane)",
                 .choices = metric_names},
     [INDEX] = {"--index", OPTION_CHOICE, "NAME", .help = "to build", .choices = index_names},
+    [BUILD] = {"--build", OPTION_CHOICE, "NAME", .help = "how the tree is made (default bulk)",
+               .choices = build_names},
     [PAGE_SIZE] = {"--page-size", OPTION_SIZE, "N",
                    .help = "of a new database: a power of two, 1K to 64K (default 4K)"},
-    [MEMORY] = {"--memory", OPTION_SIZE, "SIZE", .help = "for sorting (default 1G)",
-                .least = 1 << 20},
     [REPLACE] = {"--replace", OPTION_FLAG, .help = "replace a layer of the same name"},
     {0},
 };
@@ -29,11 +32,13 @@ static bool copy_rows(row_source *source, hl_loader *loader)
 {
     hl_row row = {0};
     read_result result;
-    while ((result = rows_next(source, &row)) == READ_OK) {
+    for (uint64_t rows = 1; (result = rows_next(source, &row)) == READ_OK; rows++) {
         if (!succeeded(hl_load_row(loader, &row))) {
             failure_at_line(source->in.name, row.line);
             return false;
         }
+        if (!row_done("reading", &source->in, rows))
+            return false;
     }
     return result == READ_END;
 }
@@ -46,11 +51,14 @@ static bool load_layer(hl_txn *txn, void *context)
         .metric = (hl_metric)argument(given, &options[METRIC])->integer,
         .index = (hl_index)argument(given, &options[INDEX])->integer,
         .replace = argument(given, &options[REPLACE])->given,
-        .memory = argument(given, &options[MEMORY])->integer,
+        .memory = argument(given, &memory_options[0])->integer,
         .columns = job->source.columns,
         .column_count = job->source.column_count,
         .on_repeat = job->source.detected_id ? HL_REPEAT_RENUMBER : HL_REPEAT_FAIL,
         .id_column = job->source.detected_id,
+        .progress = building_progress,
+        .context = "building",
+        .build = (hl_build)argument(given, &options[BUILD])->integer,
     };
     hl_loader *loader = NULL;
     hl_status status = hl_load_begin(txn, given->operands[1], &settings, &loader);
@@ -71,7 +79,7 @@ static void report(const load_job *job)
 {
     const hl_load_report *done = &job->report;
     note("loaded %" PRIu64 " point%s into '%s' (%s, metric: %s)", done->points,
-         done->points == 1 ? "" : "s", job->given->operands[1], job->source.choice,
+         plural(done->points), job->given->operands[1], job->source.choice,
          metric_names[argument(job->given, &options[METRIC])->integer]);
     if (done->repeats && job->source.detected_id)
         note("warning: %s, line %" PRIu64 ": column '%s' repeats a value, so it is kept as an "
@@ -110,6 +118,6 @@ const command load_command = {
         "gzip, or - for standard input. A header names the columns x, y and id; without one,\n"
         "two columns are 'x y' and three are 'id x y'. Other columns are kept.",
     .example = "hinterland load db stores stores.csv --x east --y north --id code",
-    .options = {column_options, options},
+    .options = {column_options, options, memory_options},
     .run = run,
 };

@@ -1,11 +1,13 @@
 #include "tools/read/stream.h"
 
 #include "tools/base/failure.h"
+#include "tools/base/interrupt.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -18,9 +20,11 @@ typedef struct inflater {
 } inflater;
 
 /* Gives fewer than size bytes only at the end of the file. */
-static bool read_fully(const stream *in, void *into, size_t size, size_t *got)
+static bool read_fully(stream *in, void *into, size_t size, size_t *got)
 {
     for (*got = 0; *got < size;) {
+        if (!interrupt_await_input(in->descriptor))
+            return false;
         const ssize_t count = read(in->descriptor, (char *)into + *got, size - *got);
         if (count == 0)
             break;
@@ -29,6 +33,7 @@ static bool read_fully(const stream *in, void *into, size_t size, size_t *got)
         else if (errno != EINTR)
             return FAIL("cannot read %s: %s", in->name, strerror(errno));
     }
+    in->bytes_read += *got;
     return true;
 }
 
@@ -50,7 +55,7 @@ static bool inflate_step(const stream *in)
                                   in->name, gzip->zlib.msg ? gzip->zlib.msg : zError(status));
 }
 
-static bool inflate_fully(const stream *in, void *into, size_t size, size_t *got)
+static bool inflate_fully(stream *in, void *into, size_t size, size_t *got)
 {
     inflater *gzip = in->inflater;
     gzip->zlib.next_out = into;
@@ -93,6 +98,9 @@ bool stream_open(stream *in, const char *path)
     in->descriptor = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     if (in->descriptor < 0)
         return FAIL("cannot open %s: %s", in->name, strerror(errno));
+    struct stat file;
+    if (fstat(in->descriptor, &file) == 0 && S_ISREG(file.st_mode))
+        in->file_bytes = (uint64_t)file.st_size;
     in->at = in->end = in->window = malloc(in->capacity + 1);
     if (!in->window)
         return FAIL_MEMORY();
@@ -122,6 +130,13 @@ bool stream_fill(stream *in)
     in->end += got;
     in->finished = got < room;
     return true;
+}
+
+double stream_share_read(const stream *in)
+{
+    const uint64_t ahead =
+        in->inflater ? in->inflater->zlib.avail_in : (uint64_t)(in->end - in->at);
+    return in->file_bytes ? (double)(in->bytes_read - ahead) / (double)in->file_bytes : -1;
 }
 
 void stream_close(stream *in)

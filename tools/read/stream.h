@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct stream {
     const char *name; /* for messages */
@@ -12,6 +13,7 @@ typedef struct stream {
     bool finished;    /* nothing follows end */
 
     int descriptor;
+    uint64_t file_bytes, bytes_read; /* the first is 0 for a pipe */
     char *window;
     size_t capacity;
     struct inflater *inflater; /* NULL unless the file is gzip */
@@ -22,6 +24,9 @@ bool stream_open(stream *in, const char *path);
 
 /* Moves the unconsumed bytes to the front and fills the window, growing it if they take much. */
 bool stream_fill(stream *in);
+
+/* From 0 to 1, or -1 if the length is unknown. */
+double stream_share_read(const stream *in);
 void stream_close(stream *in);
 
 #endif

@@ -1,0 +1,27 @@
+#include "tools/base/failure.h"
+#include "tools/base/interrupt.h"
+#include "tools/commands/commands.h"
+
+static bool run(const arguments *given)
+{
+    hl_db *db = NULL;
+    if (!succeeded(hl_open(given->operands[0], NULL, &db)))
+        return false;
+    interrupt_catch(INTERRUPT_FAIL_WRITES);
+    const hl_status status = hl_backup(db, given->operands[1]);
+    (void)interrupt_check(); /* lets writes succeed again; a copy that is whole stands */
+    const bool copied = succeeded(status);
+    hl_close(db);
+    if (copied)
+        note("copied %s to %s", given->operands[0], given->operands[1]);
+    return copied;
+}
+
+const command backup_command = {
+    .name = "backup",
+    .summary = "copy a database, also while it is written",
+    .operands = {"DB", "COPY"},
+    .description = "Copies the last commit to a new or empty directory, verifying each page.",
+    .example = "hinterland backup db db-monday",
+    .run = run,
+};
