@@ -3,6 +3,7 @@
 #include <errno.h>
 
 int (*fault_hook)(const fault_event *event);
+void (*memory_hook)(int blocks, size_t mapped_bytes);
 
 int fault_strikes(fault_event event)
 {

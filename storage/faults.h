@@ -27,4 +27,8 @@ extern int (*fault_hook)(const fault_event *event);
 /* True, with errno set, if the step is to fail. */
 int fault_strikes(fault_event event);
 
+/* Told when set of each block of memory taken or given back, and of the bytes if they are mapped.
+ */
+extern void (*memory_hook)(int blocks, size_t mapped_bytes);
+
 #endif

@@ -23,10 +23,18 @@ static void *reported(void *block, size_t size)
     return block;
 }
 
+static void tally(bool happened, int blocks, size_t mapped_bytes)
+{
+    if (memory_hook && happened)
+        memory_hook(blocks, mapped_bytes);
+}
+
 void *mem_resize(void *block, size_t count, size_t size)
 {
     size_t total;
+    const bool is_new = !block;
     void *resized = may_allocate(count, size, &total) ? realloc(block, total) : NULL;
+    tally(resized && is_new, 1, 0);
     return reported(resized, total);
 }
 
@@ -39,6 +47,7 @@ void *mem_zeroed(size_t count, size_t size)
 {
     size_t total;
     void *block = may_allocate(count, size, &total) ? calloc(1, total) : NULL;
+    tally(block != NULL, 1, 0);
     return reported(block, total);
 }
 
@@ -57,6 +66,7 @@ char *mem_copy_text(const char *text)
 
 void mem_free(void *block)
 {
+    tally(block != NULL, -1, 0);
     free(block);
 }
 
@@ -71,11 +81,13 @@ void *mem_reserve(size_t size)
         return reported(NULL, size);
     if (total >= WORTH_HUGE_PAGES)
         (void)madvise(block, total, MADV_HUGEPAGE);
+    tally(true, 1, total);
     return block;
 }
 
 void mem_release(void *block, size_t size)
 {
+    tally(block != NULL, -1, MAX(size, 1));
     if (block)
         (void)munmap(block, MAX(size, 1));
 }

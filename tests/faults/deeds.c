@@ -1,0 +1,199 @@
+#include "tests/faults/deeds.h"
+
+#include <ftw.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "storage/error.h"
+#include "tests/support/database.h"
+#include "tests/support/expect.h"
+
+const char *const deed_names[DEED_COUNT] = {
+    "create", "load",    "load by inserts", "insert",        "delete", "drop",
+    "mixed",  "compact", "backup",          "spilling load", "read",   "check"};
+
+enum { LOADED = 150, CHANGED = 60 };
+
+static int remove_entry(const char *path, const struct stat *info, int kind, struct FTW *walk)
+{
+    (void)info, (void)kind, (void)walk;
+    return remove(path);
+}
+
+stage stage_make(const char *name)
+{
+    stage self = {0};
+    test_expect_tiny_databases();
+    snprintf(self.folder, sizeof self.folder, "%s/%s", test_folder(), name);
+    snprintf(self.path, sizeof self.path, "%s/db", self.folder);
+    snprintf(self.backup, sizeof self.backup, "%s/backup", self.folder);
+    nftw(self.folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    require(mkdir(self.folder, 0777) == 0, "cannot make %s", self.folder);
+    return self;
+}
+
+void stage_close(stage *self)
+{
+    hl_close(self->db);
+    self->db = NULL;
+}
+
+static hl_status change(deed what, model *state, hl_txn *txn)
+{
+    const size_t layer = draw_below(&state->random, MODEL_LAYERS);
+    if (what == DEED_LOAD || what == DEED_LOAD_BY_INSERTS)
+        return model_load(state, txn, layer, LOADED,
+                          what == DEED_LOAD ? HL_BUILD_BULK : HL_BUILD_INSERT);
+    if (what == DEED_LOAD_SPILLING)
+        return model_load(state, txn, layer, state->capacity / 10 * 9, HL_BUILD_BULK);
+    for (size_t i = 0; i < MODEL_LAYERS; i++)
+        if (!state->layers[i].exists)
+            TRY(model_load(state, txn, i, LOADED, HL_BUILD_BULK));
+    if (what == DEED_DROP)
+        return model_drop(state, txn, layer);
+    const size_t target = what == DEED_INSERT ? SMALL_CAPACITY : what == DEED_DELETE ? 0 : LOADED;
+    for (size_t i = 0; i < (what == DEED_DELETE ? 3 * CHANGED : CHANGED); i++)
+        TRY(model_step(state, txn, what == DEED_MIXED ? i % MODEL_LAYERS : layer, target));
+    return HL_OK;
+}
+
+static hl_status transact(deed what, model *state, hl_db *db)
+{
+    hl_txn *txn;
+    TRY(hl_begin(db, &txn));
+    const hl_status status = change(what, state, txn);
+    if (status == HL_OK)
+        return hl_commit(txn);
+    hl_abort(txn);
+    return status;
+}
+
+static bool go_on(void *context, const hl_point *point, const hl_record *record)
+{
+    (void)context, (void)point, (void)record;
+    return true;
+}
+
+static hl_status run_each_algorithm(hl_reader *reader, hl_query query)
+{
+    for (size_t i = 0; (query.algorithm = hl_algorithm_name(query.kind, i)); i++) {
+        hl_result result;
+        const hl_record *records;
+        TRY(hl_run(reader, &query, &result));
+        if (result.count > 0)
+            TRY(hl_fetch(reader, query.users ? query.users : query.layer, &result.rows[0].key, 1,
+                         &records));
+    }
+    return HL_OK;
+}
+
+static hl_status read_all(model *state, hl_reader *reader)
+{
+    TRY(hl_reader_refresh(reader));
+    const model_id id = model_id_of(state, model_pick(state, 0, true));
+    hl_query query = {.layer = hl_layer_at(reader, 0),
+                      .site = {.kind = HL_SITE_ID, .id = id.text},
+                      .k = 20,
+                      .radius = 0.4,
+                      .box = {0, 0, 0.7, 0.7}};
+    for (hl_query_kind kind = HL_KNN; kind <= HL_RKNN; kind++) {
+        query.kind = kind;
+        TRY(run_each_algorithm(reader, query));
+    }
+    query.users = hl_layer_at(reader, 1);
+    TRY(run_each_algorithm(reader, query));
+    return hl_scan(reader, query.layer, go_on, NULL);
+}
+
+static hl_status read_anew(model *state, const char *path)
+{
+    hl_db *db;
+    hl_reader *reader = NULL, *clone = NULL;
+    TRY(hl_open(path, NULL, &db));
+    hl_status status = hl_reader_open(db, NULL, &reader);
+    if (status == HL_OK)
+        status = hl_reader_clone(reader, NULL, &clone);
+    if (status == HL_OK)
+        status = read_all(state, clone);
+    hl_reader_close(clone);
+    hl_reader_close(reader);
+    hl_close(db);
+    return status;
+}
+
+hl_status deed_do(deed what, model *state, stage *where)
+{
+    static const hl_open_options creation = {.create = true, .page_size = HL_MIN_PAGE_SIZE};
+    switch (what) {
+    case DEED_CREATE:
+        return where ? hl_open(where->path, &creation, &where->db) : HL_OK;
+    case DEED_COMPACT:
+        return where ? hl_compact(where->db, &(hl_load_options){.memory = 1 << 20}) : HL_OK;
+    case DEED_BACKUP:
+        return where ? hl_backup(where->db, where->backup) : HL_OK;
+    case DEED_READ:
+        return where ? read_anew(state, where->path) : HL_OK;
+    case DEED_CHECK:
+        return where ? hl_check(where->db, NULL, NULL) : HL_OK;
+    default:
+        return where ? transact(what, state, where->db) : change(what, state, NULL);
+    }
+}
+
+deed deed_draw(test_random *random)
+{
+    return (deed)(DEED_LOAD + draw_below(random, DEED_COMPACT - DEED_LOAD + 1));
+}
+
+const char *audit_path(const model *state, const char *path)
+{
+    hl_db *db;
+    if (hl_open(path, NULL, &db) != HL_OK)
+        return hl_last_error();
+    const char *difference = model_audit(state, db);
+    hl_close(db);
+    return difference;
+}
+
+static bool is_missing(const char *path)
+{
+    hl_db *db;
+    const hl_status status = hl_open(path, NULL, &db);
+    hl_close(db);
+    return status == HL_NOT_FOUND;
+}
+
+static const char *write_again(stage *self, const model *found)
+{
+    model next = model_copy(found);
+    const char *fault =
+        deed_do(DEED_MIXED, &next, self) == HL_OK ? model_audit(&next, self->db) : hl_last_error();
+    model_close(&next);
+    return fault;
+}
+
+static const char *recover(stage *self, deed what, const model *before, const model *after,
+                           bool returned)
+{
+    const bool start_again = what == DEED_CREATE && !returned && is_missing(self->path);
+    if (start_again ? deed_do(DEED_CREATE, NULL, self) : hl_open(self->path, NULL, &self->db))
+        return hl_last_error();
+    const model *found = after;
+    const char *fault = model_audit(after, self->db);
+    if (fault && !returned)
+        fault = model_audit(found = before, self->db);
+    if (!fault && what == DEED_BACKUP) {
+        if (!returned && is_missing(self->backup) && hl_backup(self->db, self->backup) != HL_OK)
+            return hl_last_error();
+        fault = audit_path(found, self->backup);
+    }
+    return fault ? fault : write_again(self, found);
+}
+
+const char *stage_recover(stage *self, deed what, const model *before, const model *after,
+                          bool returned)
+{
+    const char *fault = recover(self, what, before, after, returned);
+    stage_close(self);
+    return fault;
+}
