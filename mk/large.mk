@@ -1,0 +1,7 @@
+# make large [POINTS='10000000 100000000']: loads larger than memory. It is no part of CI.
+POINTS ?= 10000000 100000000
+
+.PHONY: large
+
+large: $(BUILD)/hinterland
+	@scripts/measure-large $< $(BUILD) $(POINTS)
