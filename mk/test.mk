@@ -1,6 +1,7 @@
-# make test | test-asan [FILTER='suite/name*'] [DIRS='query pager'] [DATA=folder]
+# make test | test-asan | test-tsan [FILTER='suite/name*'] [DIRS='query pager'] [DATA=folder]
 TEST_FOLDERS = $(if $(DIRS),tests/support $(addprefix tests/,$(DIRS:tests/%=%)),tests)
-TEST_SOURCES := $(filter-out tests/fuzz/%,$(call files_in,$(TEST_FOLDERS),*.c))
+NOT_TESTS = tests/fuzz/% tests/tsan/% $(if $(TEST_MAIN),tests/support/%_test.c)
+TEST_SOURCES := $(filter-out $(NOT_TESTS),$(call files_in,$(TEST_FOLDERS),*.c)) $(TEST_MAIN)
 TEST_OBJECTS = $(TEST_SOURCES:%.c=$(BUILD)/%.o)
 TEST_LIBS = -lcriterion -lgmp
 TEST_PROGRAM = $(BUILD)/hinterland-tests
@@ -9,7 +10,7 @@ TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/%,$(TEST_SOURCES))
 TEST_LINKED = $(TEST_OBJECTS) $(LIB_OBJECTS) \
     $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
 
-.PHONY: test test-asan
+.PHONY: test test-asan test-tsan
 
 # Criterion's assertions expand to code that these warnings object to.
 $(TEST_OBJECTS): WARNINGS = -Wall -Wextra -Wshadow
@@ -33,5 +34,10 @@ ASAN_FLAGS = -fsanitize=address,undefined,float-cast-overflow
 
 test-asan: | $(AFTER_DEPS)
 	+$(call sanitized_test,asan,$(ASAN_FLAGS))
+
+# Only the tests that start threads, which say so in their names. tests/tsan replaces Criterion.
+test-tsan: | $(AFTER_DEPS)
+	+$(call sanitized_test,tsan,-fsanitize=thread) TEST_MAIN=tests/tsan/runner.c TEST_LIBS=-lgmp \
+	    CPPFLAGS='$(CPPFLAGS) -Itests/tsan' DIRS='cli concurrency' FILTER='$(or $(FILTER),*thread*)'
 
 -include $(TEST_OBJECTS:.o=.d)

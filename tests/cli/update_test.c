@@ -11,7 +11,7 @@ static void load_stores(void)
 Test(cli_update, columns_are_matched_by_name)
 {
     load_stores();
-    cli_write("new", "SIZE;north;code;east;name\n30;3;7;2;c\n");
+    cli_write("new", "SIZE;north;code;east;name;\n30;3;7;2;c;\n");
     cli_write("moved", "id,x,y,size\n1,5,5,\n2,6,6,21\n9,7,7,90\n");
     const cli_result result =
         cli_run("hinterland insert db f new --x east --y north --id code;"
@@ -33,6 +33,7 @@ Test(cli_update, a_bad_file_names_its_line_and_changes_nothing)
         {"3,0,0\nabc,1,1\n", "in, line 2: layer f has integer ids"},
         {"x,y,colour\n0,0,red\n", "in: layer 'f' has no column 'colour'"},
         {"x,y,name,NAME\n0,0,a,b\n", "no second column 'NAME'"},
+        {"x,y,\n0,0,\n0,0,a\n", "in, line 3: layer 'f' has no column 'column3'"},
         {"", "in is empty"},
     };
     load_stores();

@@ -2,6 +2,7 @@
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
+#include "tools/read/layout.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -54,6 +55,14 @@ static bool refuse_column(const insert_job *job, const hl_layer_info *layer, con
     return false;
 }
 
+/* As the reader calls a column without a name, such as the one after a trailing delimiter. */
+static bool is_unnamed(const char *name)
+{
+    const size_t prefix = strlen("column");
+    return strncmp(name, "column", prefix) == 0 && name[prefix] &&
+           !name[prefix + strspn(name + prefix, "0123456789")];
+}
+
 static bool match_columns(insert_job *job, const hl_layer_info *layer)
 {
     const row_source *source = &job->source;
@@ -63,9 +72,12 @@ static bool match_columns(insert_job *job, const hl_layer_info *layer)
         return FAIL_MEMORY();
     for (size_t i = 0; i < source->column_count; i++) {
         job->targets[i] = free_column(job, layer, source->columns[i]);
-        if (job->targets[i] == layer->column_count)
+        if (job->targets[i] < layer->column_count)
+            job->values[job->targets[i]] = "";
+        else if (is_unnamed(source->columns[i]))
+            job->targets[i] = NO_COLUMN;
+        else
             return refuse_column(job, layer, source->columns[i]);
-        job->values[job->targets[i]] = "";
     }
     /* load keeps a column called id as an ordinary one if it repeats, and so must more such rows.
      */
@@ -78,17 +90,19 @@ static bool match_columns(insert_job *job, const hl_layer_info *layer)
 
 static bool insert_row(hl_txn *txn, const insert_job *job, hl_row row)
 {
-    for (size_t i = 0; i < job->source.column_count; i++)
-        job->values[job->targets[i]] = row.values[i];
+    for (size_t i = 0; i < job->source.column_count; i++) {
+        if (job->targets[i] != NO_COLUMN)
+            job->values[job->targets[i]] = row.values[i];
+        else if (*row.values[i])
+            return FAIL("layer '%s' has no column '%s'; name it in a header, or remove it",
+                        job->layer, job->source.columns[i]);
+    }
     row.values = job->values;
     if (job->id_value) {
         *job->id_value = row.id;
         row.id = NULL;
     }
-    if (succeeded(hl_insert(txn, job->layer, &row, job->replace)))
-        return true;
-    failure_at_line(job->source.in.name, row.line);
-    return false;
+    return succeeded(hl_insert(txn, job->layer, &row, job->replace));
 }
 
 static bool describe(const hl_txn *txn, const char *name, hl_layer_info *info)
@@ -108,9 +122,14 @@ static bool insert_rows(hl_txn *txn, void *context)
         return false;
     hl_row row = {0};
     read_result result;
-    while ((result = rows_next(&job->source, &row)) == READ_OK)
-        if (!insert_row(txn, job, row) || !row_done("inserting", &job->source.in, ++job->rows))
+    while ((result = rows_next(&job->source, &row)) == READ_OK) {
+        if (!insert_row(txn, job, row)) {
+            failure_at_line(job->source.in.name, row.line);
             return false;
+        }
+        if (!row_done("inserting", &job->source.in, ++job->rows))
+            return false;
+    }
     if (result != READ_END || !describe(txn, job->layer, &after))
         return false;
     job->added = after.points - before.points;
