@@ -84,7 +84,8 @@ uint32_t hl_page_size(const hl_db *db);
 
 typedef struct hl_txn hl_txn;
 
-/* Starts the database's one write transaction, waiting for any other to end. After a call on a
+/* Starts the database's one write transaction, waiting for any other to end; so a thread must
+ * not begin a second one through another handle of the same database. After a call on a
  * transaction fails with HL_IO, HL_NO_MEMORY or HL_DAMAGED, it can only be aborted. */
 hl_status hl_begin(hl_db *db, hl_txn **txn);
 
@@ -183,8 +184,10 @@ hl_status hl_delete(hl_txn *txn, const char *layer, const char *id);
 hl_status hl_compact(hl_db *db, const hl_load_options *options);
 
 /* Copies the last commit to a new database, verifying each page. Writers go on meanwhile.
+ * progress, which may be NULL, is as in hl_load_options.
  * HL_EXISTS: there is a database at path. After a failure or a crash there is none. */
-hl_status hl_backup(hl_db *db, const char *path);
+hl_status hl_backup(hl_db *db, const char *path, bool (*progress)(void *context, double done),
+                    void *context);
 
 /* Verifies every page, tree and table of the last commit, and that each page of the file is used or
  * free exactly once. problem, which may be NULL, is told of each fault; a structure is followed up

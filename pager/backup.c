@@ -9,6 +9,7 @@ enum { BATCH_BYTES = 1 << 20 };
 typedef struct copier {
     pager source;
     uint8_t *batch;
+    job_progress progress; /* in bytes */
 } copier;
 
 /* A page does not say where in the file it is, so its bytes and its checksum stay as they are. */
@@ -27,6 +28,7 @@ static hl_status copy_pages(void *context, const file *target)
         }
         if (filled == BATCH_BYTES || number + 1 == state->map.count) {
             TRY(file_write(target, offset, self->batch, filled));
+            TRY(progress_add(&self->progress, filled));
             offset += filled;
             filled = 0;
         }
@@ -34,9 +36,9 @@ static hl_status copy_pages(void *context, const file *target)
     return HL_OK;
 }
 
-hl_status store_backup(store *source, const char *path)
+hl_status store_backup(store *source, const char *path, job_progress progress)
 {
-    copier self = {.batch = mem_alloc(BATCH_BYTES, 1)};
+    copier self = {.batch = mem_alloc(BATCH_BYTES, 1), .progress = progress};
     snapshot *copy = NULL;
     hl_status status = self.batch
                            ? pager_open(&self.source, source, NULL, &(hl_pool_options){.pages = 2})
@@ -48,6 +50,7 @@ hl_status store_backup(store *source, const char *path)
         for (size_t number = 1; number < copy->map.count; number++)
             if (copy->map.items[number].physical != 0)
                 copy->map.items[number].physical = copy->physical_count++;
+        self.progress.total = (uint64_t)copy->physical_count * copy->page_size;
         status = store_create(path, &(store_seed){copy, copy_pages, &self});
     }
     snapshot_release(copy);

@@ -3,7 +3,8 @@
 #define PAGER_BACKUP_H
 
 #include "pager/store.h"
+#include "storage/progress.h"
 
-hl_status store_backup(store *source, const char *path);
+hl_status store_backup(store *source, const char *path, job_progress progress);
 
 #endif

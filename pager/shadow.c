@@ -262,6 +262,9 @@ hl_status pager_commit(pager *self)
     shadow *writer = self->shadow;
     snapshot *next = self->state;
     TRY(make_pages_durable(self));
+    /* The creator may have been killed before it synced the catalog's name, or not be there yet. */
+    if (writer->base->generation == FIRST_GENERATION)
+        TRY(directory_sync(self->store->directory));
     pool_close(&self->pool);
     while (next->map.count > 1 && next->map.items[next->map.count - 1].physical == 0)
         next->map.count--;

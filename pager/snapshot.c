@@ -54,6 +54,24 @@ static uint32_t digest_of(const snapshot *self)
     return bytes_crc(crc, self->layers.items, self->layers.count);
 }
 
+static root_record root_of(const snapshot *self)
+{
+    root_record root = {.format_version = HL_FORMAT_VERSION,
+                        .generation = self->generation,
+                        .page_size = self->page_size,
+                        .physical_count = self->physical_count,
+                        .logical_count = (uint32_t)self->map.count,
+                        .digest = digest_of(self)};
+    memcpy(root.magic, MAGIC, sizeof MAGIC);
+    return root;
+}
+
+hl_status snapshot_is_last(const snapshot *self, const char *catalog_path, bool *is_last)
+{
+    const root_record root = root_of(self);
+    return catalog_has(catalog_path, ROOT_KEY, &root, sizeof root, is_last);
+}
+
 snapshot *snapshot_share(snapshot *self)
 {
     atomic_fetch_add(&self->references, 1);
@@ -221,13 +239,7 @@ static hl_status write_records(snapshot *next, const snapshot *base, catalog *ta
     TRY(write_map(next, base, target));
     TRY(catalog_put(target, FREE_KEY, next->free.items, next->free.count * sizeof(free_extent)));
     TRY(catalog_put(target, LAYERS_KEY, next->layers.items, next->layers.count));
-    root_record root = {.format_version = HL_FORMAT_VERSION,
-                        .generation = next->generation,
-                        .page_size = next->page_size,
-                        .physical_count = next->physical_count,
-                        .logical_count = (uint32_t)next->map.count,
-                        .digest = digest_of(next)};
-    memcpy(root.magic, MAGIC, sizeof MAGIC);
+    const root_record root = root_of(next);
     TRY(catalog_put(target, ROOT_KEY, &root, sizeof root));
     return catalog_commit(target);
 }

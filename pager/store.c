@@ -13,7 +13,7 @@
 #include "storage/catalog.h"
 #include "storage/locks.h"
 
-enum { DEFAULT_PAGE_SIZE = 4096, FIRST_GENERATION = 1 };
+enum { DEFAULT_PAGE_SIZE = 4096 };
 
 #define PAGES_NAME "pages"
 #define CATALOG_NAME "catalog.mdb"
@@ -85,7 +85,8 @@ static hl_status write_files(const store *self, const file *directory, const cha
     TRY(file_sync(directory));
     TRY(write_first_pages(self->pages_path, seed));
     TRY(file_sync(directory));
-    if (self->created_directory)
+    /* Whoever made the directory may not have synced it. An unreadable parent cannot be. */
+    if (access(parent, R_OK) == 0)
         TRY(directory_sync(parent));
     if (rename(unfinished, self->catalog_path) != 0)
         return FAIL_SYSTEM("cannot create %s", self->catalog_path);
@@ -97,7 +98,10 @@ static void remove_files(const file *directory)
     const int at = directory->descriptor;
     if (renameat(at, CATALOG_NAME, at, UNFINISHED_NAME) != 0 && errno != ENOENT)
         return;
+    /* If a power loss reordered these steps, what is left would look like a damaged database. */
+    (void)fsync(at);
     (void)unlinkat(at, PAGES_NAME, 0);
+    (void)fsync(at);
     (void)unlinkat(at, UNFINISHED_NAME, 0);
 }
 
@@ -231,8 +235,8 @@ static void remove_if_unused(const store *self)
     file directory = {0}, pages = {0};
     uint64_t generation;
     if (file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY) == HL_OK &&
-        file_open(&pages, self->pages_path, O_RDWR) == HL_OK &&
-        lock_writer(&pages, NULL, NULL) == HL_OK && lock_directory(&directory) == HL_OK &&
+        file_open(&pages, self->pages_path, O_RDWR) == HL_OK && try_lock_writer(&pages) &&
+        lock_directory(&directory) == HL_OK &&
         catalog_peek(self->catalog_path, &generation) == HL_OK && generation == FIRST_GENERATION) {
         remove_files(&directory);
         if (self->created_directory)
@@ -274,21 +278,22 @@ void store_publish(store *self, snapshot *committed)
 {
     (void)pthread_mutex_lock(&self->mutex);
     snapshot *replaced = self->newest;
-    self->newest = snapshot_share(committed);
+    self->newest = committed ? snapshot_share(committed) : NULL;
     (void)pthread_mutex_unlock(&self->mutex);
     snapshot_release(replaced);
 }
 
 static hl_status last_commit(store *self, snapshot **out)
 {
-    uint64_t generation;
-    TRY(catalog_peek(self->catalog_path, &generation));
     (void)pthread_mutex_lock(&self->mutex);
-    const bool known = self->newest && self->newest->generation == generation;
-    *out = known ? snapshot_share(self->newest) : NULL;
+    *out = self->newest ? snapshot_share(self->newest) : NULL;
     (void)pthread_mutex_unlock(&self->mutex);
-    if (known)
+    bool is_last = false;
+    if (*out)
+        TRY(snapshot_is_last(*out, self->catalog_path, &is_last));
+    if (is_last)
         return HL_OK;
+    snapshot_release(*out);
     TRY(snapshot_load(self->catalog_path, out));
     store_publish(self, *out);
     return HL_OK;

@@ -7,6 +7,8 @@
 #include "pager/snapshot.h"
 #include "storage/file.h"
 
+enum { FIRST_GENERATION = 1 };
+
 typedef struct store {
     char *directory, *pages_path, *catalog_path;
     file pages; /* kept open to notice if the files are replaced */
@@ -40,7 +42,7 @@ hl_status store_open_pages(const store *self, int flags, file *pages);
  * held is a generation that pages holds already and goes on holding, or 0. */
 hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot **out);
 
-/* Offers a snapshot just committed to later readers. */
+/* Offers a snapshot just committed to later readers. NULL makes the next one read the catalog. */
 void store_publish(store *self, snapshot *committed);
 
 /* Physical page 0, which tells a person or file(1) what the file is. page is zeroed by this. */

@@ -189,6 +189,7 @@ hl_status hl_check(hl_db *db, void (*problem)(void *context, const char *message
     self->problem = problem;
     self->context = context;
     layer_set *set = NULL;
+    store_publish(&db->files, NULL);
     hl_status status = pager_open(&self->pages, &db->files, NULL, &(hl_pool_options){.pages = 256});
     if (status == HL_OK)
         status = layer_set_decode(self->pages.state, &set);

@@ -2,53 +2,63 @@
  * places that the first freed; the third finds the end of the file unused, and cuts it off. */
 #include "query/db.h"
 #include "query/load/index.h"
-#include "rstar/walk.h"
+#include "rstar/validate.h"
 
 typedef struct compaction {
     pager *pages;
     workspace space;
-    load_progress progress;
+    job_progress progress;
     const hl_layer *old;
+    packer *tree;
+    record_cursor records;
+    table_builder names;
 } compaction;
 
-static hl_status pack_leaf(void *tree, const node *leaf)
+static hl_status pack_leaf(void *context, const node *leaf)
 {
+    compaction *self = context;
+    TRY(leaf_validate(&self->old->tree.layout, leaf));
     for (size_t i = 0; i < leaf->boxes.count; i++) {
         const stored_point point = node_point(leaf, i);
-        TRY(pack_add(tree, point.x, point.y, point.key));
+        TRY(pack_add(self->tree, point.x, point.y, point.key));
     }
-    return HL_OK;
+    return progress_add(&self->progress, leaf->boxes.count);
 }
 
 static hl_status feed_points(void *context, packer *tree)
 {
-    const compaction *self = context;
+    compaction *self = context;
+    self->tree = tree;
     return tree_walk(&(tree_view){self->pages, &self->old->tree, HL_ROLE_OTHER},
-                     &(tree_visitor){.leaf = pack_leaf, .context = tree});
+                     &(tree_visitor){.leaf = pack_leaf, .context = self});
 }
 
-static hl_status copy_record(void *records, int64_t key, byte_span record)
+static hl_status copy_record(void *context, int64_t key, byte_span record)
 {
-    return records_put(records, key, record);
+    compaction *self = context;
+    TRY(records_put(&self->records, key, record));
+    return progress_add(&self->progress, 1);
 }
 
-static hl_status copy_name(void *names, table_entry entry)
+static hl_status copy_name(void *context, table_entry entry)
 {
-    return table_build_add(names, entry);
+    compaction *self = context;
+    TRY(table_build_add(&self->names, entry));
+    return progress_add(&self->progress, 0);
 }
 
-static hl_status copy_tables(const compaction *self, hl_layer *fresh)
+static hl_status copy_tables(compaction *self, hl_layer *fresh)
 {
-    record_cursor records = {self->pages, &fresh->records, .role = HL_ROLE_ATTRIBUTES};
+    self->records = (record_cursor){self->pages, &fresh->records, .role = HL_ROLE_ATTRIBUTES};
     hl_status status = records_walk(self->pages, &self->old->records,
-                                    &(record_visitor){.record = copy_record, .context = &records});
+                                    &(record_visitor){.record = copy_record, .context = self});
     if (status == HL_OK)
-        status = records_flush(&records);
-    records_release(&records);
+        status = records_flush(&self->records);
+    records_release(&self->records);
     TRY(status);
-    table_builder names = {.pages = self->pages, .target = &fresh->names};
-    const table_visitor copier = {.entry = copy_name, .context = &names};
-    return table_build_end(&names,
+    self->names = (table_builder){.pages = self->pages, .target = &fresh->names};
+    const table_visitor copier = {.entry = copy_name, .context = self};
+    return table_build_end(&self->names,
                            table_walk(self->pages, &self->old->names, HL_ROLE_IDS, &copier));
 }
 
@@ -70,8 +80,10 @@ static hl_status rebuild_layers(hl_txn *txn, const hl_load_options *options)
 {
     compaction self = {.pages = &txn->pages, .progress = progress_for(options)};
     TRY(txn_workspace(txn, options->memory, &self.space));
-    for (size_t i = 0; i < txn->layers->layers.count; i++)
-        self.progress.total += 2 * txn->layers->layers.items[i].tree.root.points;
+    for (size_t i = 0; i < txn->layers->layers.count; i++) {
+        const hl_layer *layer = &txn->layers->layers.items[i];
+        self.progress.total += (3U + layer_has_records(layer)) * layer->tree.root.points;
+    }
     for (size_t i = 0; i < txn->layers->layers.count; i++) {
         hl_layer *layer = &txn->layers->layers.items[i];
         TRY(layer_blame(layer, rebuild(&self, layer)));

@@ -42,11 +42,12 @@ uint32_t hl_page_size(const hl_db *db)
     return db->files.page_size;
 }
 
-hl_status hl_backup(hl_db *db, const char *path)
+hl_status hl_backup(hl_db *db, const char *path, bool (*progress)(void *context, double done),
+                    void *context)
 {
     if (!path || !*path)
         return FAIL(HL_INVALID, "the copy's path is empty");
-    return store_backup(&db->files, path);
+    return store_backup(&db->files, path, (job_progress){.report = progress, .context = context});
 }
 
 hl_status hl_begin(hl_db *db, hl_txn **txn)

@@ -12,7 +12,7 @@ typedef struct validation {
     uint64_t nodes, leaves;
 } validation;
 
-static hl_status validate_points(const node_layout *layout, const node *leaf)
+hl_status leaf_validate(const node_layout *layout, const node *leaf)
 {
     for (size_t i = 0; i < leaf->boxes.count; i++) {
         const stored_point point = node_point(leaf, i);
@@ -59,7 +59,7 @@ static hl_status validate_node(validation *self, const node_entry *claimed, unsi
     self->nodes++;
     if (level == 0) {
         self->leaves++;
-        TRY(validate_points(&tree->layout, &copy));
+        TRY(leaf_validate(&tree->layout, &copy));
         return visitor->leaf(visitor->context, &copy);
     }
     for (size_t i = 0; i < copy.boxes.count; i++) {

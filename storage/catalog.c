@@ -27,6 +27,9 @@ static hl_status checked(const char *path, int code)
         return HL_OK;
     if (code == ENOMEM)
         return FAIL(HL_NO_MEMORY, "out of memory for %s", path);
+    /* LMDB reports a write that was cut short as EIO. */
+    if (code == EIO)
+        return FAIL(HL_IO, "cannot use %s: %s; the disk may be full", path, mdb_strerror(code));
     if (code > 0 || code == MDB_MAP_FULL || code == MDB_MAP_RESIZED)
         return FAIL(HL_IO, "cannot use %s: %s", path, mdb_strerror(code));
     return FAIL(HL_DAMAGED, "%s is damaged (%s); restore a backup", path, mdb_strerror(code));
@@ -101,6 +104,23 @@ hl_status catalog_peek(const char *path, uint64_t *generation)
     *generation = catalog_file_newest(&raw)->generation;
     file_close(&raw.source);
     return status;
+}
+
+hl_status catalog_has(const char *path, catalog_key key, const void *bytes, size_t size, bool *same)
+{
+    uint8_t name[KEY_BYTES], value[CRC_BYTES + size];
+    catalog_file raw = {0};
+    bool found = false;
+    (void)encode_key(key, name);
+    hl_status status = open_raw(&raw, path, O_RDONLY);
+    if (status == HL_OK)
+        status = catalog_file_inspect(&raw, check_order);
+    if (status == HL_OK)
+        status = catalog_tree_get(&raw, catalog_file_newest(&raw), (byte_span){name, KEY_BYTES},
+                                  value, sizeof value, &found);
+    file_close(&raw.source);
+    *same = status == HL_OK && found && memcmp(value + CRC_BYTES, bytes, size) == 0;
+    return status == HL_DAMAGED ? HL_OK : status;
 }
 
 /* The map is sized anew for each transaction, so it never has to grow under one. */

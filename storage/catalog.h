@@ -19,6 +19,11 @@ typedef struct catalog_key {
 /* The number of commits so far. It reads a few pages, and needs no lock. */
 hl_status catalog_peek(const char *path, uint64_t *generation);
 
+/* Whether the last commit has a short record with exactly these bytes. It needs no lock either,
+ * but may say no while a commit is under way. */
+hl_status catalog_has(const char *path, catalog_key key, const void *bytes, size_t size,
+                      bool *same);
+
 hl_status catalog_begin_read(const char *path, catalog **out);
 
 /* room bounds the bytes of the records to be put. A missing file is made. */

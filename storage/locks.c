@@ -20,9 +20,14 @@ static int set_lock(const file *pages, int command, short type, off_t byte)
     return result;
 }
 
+bool try_lock_writer(const file *pages)
+{
+    return set_lock(pages, F_OFD_SETLK, F_WRLCK, WRITER_BYTE) == 0;
+}
+
 hl_status lock_writer(const file *pages, void (*on_wait)(void *context), void *context)
 {
-    if (set_lock(pages, F_OFD_SETLK, F_WRLCK, WRITER_BYTE) == 0)
+    if (try_lock_writer(pages))
         return HL_OK;
     if (errno == EAGAIN || errno == EACCES) {
         if (on_wait)

@@ -18,6 +18,7 @@ typedef enum hold_kind {
 
 /* Becomes the one writer. on_wait, which may be NULL, is called if there is another now. */
 hl_status lock_writer(const file *pages, void (*on_wait)(void *context), void *context);
+bool try_lock_writer(const file *pages);
 
 hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation);
 void hold_drop(const file *pages, hold_kind kind, uint64_t generation);

@@ -70,7 +70,7 @@ hl_status spool_cursor_read(spool_cursor *self, uint64_t offset, void *bytes, si
 {
     const uint64_t end = self->start + self->size;
     if (offset < self->start || offset + size > end) {
-        const bool in_order = offset >= self->start && offset <= end + sizeof self->window;
+        const bool in_order = offset + size >= self->start && offset <= end + sizeof self->window;
         if (!in_order || size > sizeof self->window || offset >= self->source->spilled) {
             self->start = offset + size;
             self->size = 0;

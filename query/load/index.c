@@ -4,7 +4,7 @@
 
 typedef struct id_lister {
     sorter *leaf_of_key;
-    load_progress *progress;
+    job_progress *progress;
 } id_lister;
 
 static hl_status note_leaf(void *context, const node *leaf)
@@ -38,7 +38,7 @@ static hl_status finish_ids(const id_lister *self, pager *pages, hl_layer *layer
     return status;
 }
 
-hl_status index_pack(pager *pages, hl_layer *layer, workspace space, load_progress *progress,
+hl_status index_pack(pager *pages, hl_layer *layer, workspace space, job_progress *progress,
                      point_feeder feed, void *context)
 {
     id_lister self = {.progress = progress};
@@ -54,7 +54,7 @@ hl_status index_pack(pager *pages, hl_layer *layer, workspace space, load_progre
     return finish_ids(&self, pages, layer, status);
 }
 
-hl_status index_list_ids(pager *pages, hl_layer *layer, workspace space, load_progress *progress)
+hl_status index_list_ids(pager *pages, hl_layer *layer, workspace space, job_progress *progress)
 {
     id_lister self = {.progress = progress};
     TRY(sorter_open(workspace_share(space, 6), 2, &self.leaf_of_key));

@@ -4,17 +4,17 @@
 #define QUERY_LOAD_INDEX_H
 
 #include "query/layer.h"
-#include "query/load/progress.h"
 #include "rstar/pack.h"
+#include "storage/progress.h"
 
 /* Gives all of the layer's points to pack_add. */
 typedef hl_status (*point_feeder)(void *context, packer *target);
 
 /* Takes two steps of progress for each point. */
-hl_status index_pack(pager *pages, hl_layer *layer, workspace space, load_progress *progress,
+hl_status index_pack(pager *pages, hl_layer *layer, workspace space, job_progress *progress,
                      point_feeder feed, void *context);
 
 /* The same for a layer whose tree is there already. */
-hl_status index_list_ids(pager *pages, hl_layer *layer, workspace space, load_progress *progress);
+hl_status index_list_ids(pager *pages, hl_layer *layer, workspace space, job_progress *progress);
 
 #endif

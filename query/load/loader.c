@@ -17,7 +17,7 @@ struct hl_loader {
     staging rows;
     repeats repeated;
     bool renumbered;
-    load_progress progress;
+    job_progress progress;
     spool_cursor cursor; /* over one of repeated's spools */
 };
 

@@ -10,7 +10,7 @@ typedef struct finder {
     sorter *by_id, *repeating;
     ARRAY(uint64_t) group; /* the first rows of the present id, or of the present hash */
     byte_buffer id;
-    load_progress *progress;
+    job_progress *progress;
 } finder;
 
 static hl_status sort_ids(finder *self)
@@ -88,7 +88,7 @@ static hl_status find_all(finder *self)
     }
 }
 
-hl_status repeats_find(repeats *self, staging *rows, workspace space, load_progress *progress)
+hl_status repeats_find(repeats *self, staging *rows, workspace space, job_progress *progress)
 {
     *self = (repeats){.firsts = spool_make(space.directory, SPOOL_MEMORY),
                       .numbers = spool_make(space.directory, SPOOL_MEMORY)};

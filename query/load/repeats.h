@@ -2,8 +2,8 @@
 #ifndef QUERY_LOAD_REPEATS_H
 #define QUERY_LOAD_REPEATS_H
 
-#include "query/load/progress.h"
 #include "query/load/staging.h"
+#include "storage/progress.h"
 
 /* A row that is the first with its id. */
 typedef struct first_row {
@@ -19,7 +19,7 @@ typedef struct repeats {
 } repeats;
 
 /* Uses three quarters of the space's memory. The result is to be closed even after a failure. */
-hl_status repeats_find(repeats *self, staging *rows, workspace space, load_progress *progress);
+hl_status repeats_find(repeats *self, staging *rows, workspace space, job_progress *progress);
 void repeats_close(repeats *self);
 
 #endif

@@ -106,7 +106,7 @@ static void back_up(hl_db *db, board *shared)
         snprintf(path, sizeof path, "%s/copy%d", test_folder(), number);
         const int committed = shared->committed;
         hl_db *copy;
-        insist_ok(hl_backup(db, path));
+        insist_ok(hl_backup(db, path, NULL, NULL));
         insist_ok(hl_open(path, NULL, &copy));
         insist_ok(hl_check(copy, NULL, NULL));
         insist(ledger_read_last(copy) >= committed);

@@ -175,15 +175,15 @@ Test(damage, an_open_handle_does_not_fall_back_to_its_older_snapshot)
     load(&db, "text", SMALL, true);
     require_ok(hl_open(db.path, NULL, &other.db));
     require_ok(change(other.db, "p-first"));
-    saved_file catalog = saved_file_of(&db, "catalog.mdb");
+    saved_file saved = saved_file_of(&db, "catalog.mdb");
     uint64_t generation;
-    require_ok(catalog_peek(catalog.path, &generation));
-    const size_t page_size = ((const lmdb_meta *)(void *)catalog.bytes)->free.page_size;
-    ((lmdb_meta *)(void *)(catalog.bytes + generation % 2 * page_size))->generation -= 2;
-    saved_file_put(&catalog, catalog.size);
+    require_ok(catalog_peek(saved.path, &generation));
+    const size_t page_size = ((const lmdb_meta *)(void *)saved.bytes)->free.page_size;
+    ((lmdb_meta *)(void *)(saved.bytes + generation % 2 * page_size))->generation -= 2;
+    saved_file_put(&saved, saved.size);
     require_error(hl_reader_open(db.db, NULL, &db.reader), HL_DAMAGED, "lost its number");
     require_error(change(db.db, "p-second"), HL_DAMAGED, "lost its number");
-    free(catalog.bytes);
+    free(saved.bytes);
     test_db_close(&other);
     test_db_close(&db);
 }
@@ -197,7 +197,7 @@ Test(damage, a_newer_format_is_refused_by_name)
         char magic[12];
         uint32_t version;
     } root = {"Hinterland\n", 77};
-    catalog *target;
+    saved *target;
     require_ok(catalog_begin_write(saved.path, sizeof root, &target));
     require_ok(catalog_put(target, (catalog_key){'R', 0}, &root, sizeof root));
     require_ok(catalog_commit(target));

@@ -1,8 +1,10 @@
 /* Power loss and SIGKILL. ROUNDS and SEED in the environment give more and other histories. */
+#include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -137,6 +139,40 @@ Test(crash, the_simulation_notices_a_missing_sync)
         for (uint64_t round = 0; round < 400 && !*outage.fault; round++)
             play_with_outages(round);
         require(*outage.fault, "nothing is lost though %s is never synced", names[i]);
+    }
+}
+
+/* As if the creator were killed just before it synced the name of the catalog, or of the folder. */
+static int leave_names_unsynced(fault_event *event)
+{
+    power_begin(event);
+    if (event->kind != FAULT_SYNC || faccessat(event->descriptor, "catalog.mdb", F_OK, 0) != 0)
+        power_complete(event);
+    return 0;
+}
+
+Test(crash, a_commit_outlives_power_loss_after_a_killed_creation)
+{
+    for (uint64_t round = 0; round < 2; round++) {
+        stage where = stage_make("live");
+        outage.history = script_draw(round);
+        outage.step = 1;
+        power_start(where.folder);
+        if (round == 1)
+            require(mkdir(where.path, 0777) == 0, "cannot make %s", where.path);
+        disk_watcher = leave_names_unsynced;
+        require_ok(script_play(&outage.history, 0, &where));
+        outage.rarity = SIZE_MAX;
+        disk_watcher = lose_power_during;
+        require_ok(script_play(&outage.history, 1, &where));
+        disk_watcher = NULL;
+        outage.rarity = 1;
+        for (size_t i = 0; i < 16; i++)
+            lose_power(true);
+        require(!*outage.fault, "%s", outage.fault);
+        power_stop();
+        stage_close(&where);
+        script_close(&outage.history);
     }
 }
 

@@ -130,7 +130,7 @@ hl_status deed_do(deed what, model *state, stage *where)
     case DEED_COMPACT:
         return where ? hl_compact(where->db, &(hl_load_options){.memory = 1 << 20}) : HL_OK;
     case DEED_BACKUP:
-        return where ? hl_backup(where->db, where->backup) : HL_OK;
+        return where ? hl_backup(where->db, where->backup, NULL, NULL) : HL_OK;
     case DEED_READ:
         return where ? read_anew(state, where->path) : HL_OK;
     case DEED_CHECK:
@@ -183,7 +183,8 @@ static const char *recover(stage *self, deed what, const model *before, const mo
     if (fault && !returned)
         fault = model_audit(found = before, self->db);
     if (!fault && what == DEED_BACKUP) {
-        if (!returned && is_missing(self->backup) && hl_backup(self->db, self->backup) != HL_OK)
+        if (!returned && is_missing(self->backup) &&
+            hl_backup(self->db, self->backup, NULL, NULL) != HL_OK)
             return hl_last_error();
         fault = audit_path(found, self->backup);
     }

@@ -103,7 +103,7 @@ static void require_shortest(double value)
     const char *text = printed(value);
     require(same(strtod(text, NULL), value), "%a printed as %s", value, text);
     const int digits = significant_digits(text);
-    char other[64];
+    char other[320];
     snprintf(other, sizeof other, "%.*g", digits - 1, value);
     require(digits <= 1 || strtod(other, NULL) != value, "%s is shorter than %s", other, text);
     snprintf(other, sizeof other, "%.*g", digits, value);

@@ -4,17 +4,14 @@
 
 #include <poll.h>
 #include <signal.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 static volatile sig_atomic_t caught, present_mode;
 static bool catching;
-static struct rlimit file_limit;
 
 static void end_by(int number)
 {
     static const char message[] = "hinterland: interrupted; nothing was changed\n";
-    (void)setrlimit(RLIMIT_FSIZE, &file_limit);
     const ssize_t ignored = write(STDERR_FILENO, message, sizeof message - 1);
     (void)ignored;
     (void)sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
@@ -26,14 +23,11 @@ static void on_signal(int number)
     caught = number;
     if (present_mode == INTERRUPT_AT_ONCE)
         end_by(number);
-    else if (present_mode == INTERRUPT_FAIL_WRITES)
-        (void)setrlimit(RLIMIT_FSIZE, &(struct rlimit){0, file_limit.rlim_max});
 }
 
 static void install_handlers(void)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    (void)getrlimit(RLIMIT_FSIZE, &file_limit);
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
         struct sigaction before;
         const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
@@ -57,10 +51,7 @@ void interrupt_catch(interrupt_mode mode)
 bool interrupt_check(void)
 {
     present_mode = INTERRUPT_AT_CHECK;
-    if (!caught)
-        return true;
-    (void)setrlimit(RLIMIT_FSIZE, &file_limit);
-    return FAIL("interrupted");
+    return !caught || FAIL("interrupted");
 }
 
 /* A signal ends the poll. The timeout is for one that comes just before it. */

@@ -7,8 +7,7 @@
 
 typedef enum interrupt_mode {
     INTERRUPT_AT_CHECK,
-    INTERRUPT_AT_ONCE,    /* while there is nothing to undo; lasts until the next check */
-    INTERRUPT_FAIL_WRITES /* for a library call that has no callback, but undoes a failed write */
+    INTERRUPT_AT_ONCE /* while there is nothing to undo; lasts until the next check */
 } interrupt_mode;
 
 /* A signal that the program was started to ignore, as by nohup, stays ignored. */

@@ -1,5 +1,6 @@
 #include "tools/base/failure.h"
 #include "tools/base/interrupt.h"
+#include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 
 static bool run(const arguments *given)
@@ -7,10 +8,8 @@ static bool run(const arguments *given)
     hl_db *db = NULL;
     if (!succeeded(hl_open(given->operands[0], NULL, &db)))
         return false;
-    interrupt_catch(INTERRUPT_FAIL_WRITES);
-    const hl_status status = hl_backup(db, given->operands[1]);
-    (void)interrupt_check(); /* lets writes succeed again; a copy that is whole stands */
-    const bool copied = succeeded(status);
+    interrupt_catch(INTERRUPT_AT_CHECK);
+    const bool copied = succeeded(hl_backup(db, given->operands[1], building_progress, "copying"));
     hl_close(db);
     if (copied)
         note("copied %s to %s", given->operands[0], given->operands[1]);

@@ -1,23 +1,23 @@
 /* Counts the steps of a long job, and now and then tells the caller, who may stop it. */
-#ifndef QUERY_LOAD_PROGRESS_H
-#define QUERY_LOAD_PROGRESS_H
+#ifndef STORAGE_PROGRESS_H
+#define STORAGE_PROGRESS_H
 
 #include "storage/error.h"
 
-typedef struct load_progress {
+typedef struct job_progress {
     bool (*report)(void *context, double done);
     void *context;
     uint64_t steps, total;
     uint64_t since_report;
-} load_progress;
+} job_progress;
 
-static inline load_progress progress_for(const hl_load_options *options)
+static inline job_progress progress_for(const hl_load_options *options)
 {
-    return (load_progress){.report = options->progress, .context = options->context};
+    return (job_progress){.report = options->progress, .context = options->context};
 }
 
 /* With no steps it only gives the chance to stop. */
-static inline hl_status progress_add(load_progress *self, uint64_t steps)
+static inline hl_status progress_add(job_progress *self, uint64_t steps)
 {
     self->steps += steps;
     self->since_report += steps ? steps : 1;
