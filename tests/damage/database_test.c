@@ -197,7 +197,7 @@ Test(damage, a_newer_format_is_refused_by_name)
         char magic[12];
         uint32_t version;
     } root = {"Hinterland\n", 77};
-    saved *target;
+    catalog *target;
     require_ok(catalog_begin_write(saved.path, sizeof root, &target));
     require_ok(catalog_put(target, (catalog_key){'R', 0}, &root, sizeof root));
     require_ok(catalog_commit(target));
