@@ -172,27 +172,29 @@ static double deepest(const box_columns *boxes, const double *keys, double max_k
     return BY_DIMS(boxes->dims, deepest_loop, *boxes, keys, max_key, *region, q, position);
 }
 
-LOOP void make_rivals_loop(const picked facilities, size_t count, double scale, const rivals out,
-                           unsigned dims)
+LOOP void make_rivals_loop(const picked facilities, size_t count, const contest rules,
+                           const rivals out, unsigned dims)
 {
     for (size_t i = 0; i < count; i += DOUBLES) {
-        const doubles length = d_sqrt(d_load(facilities.distance2 + i)),
-                      inverse = d_all(1) / length;
+        const doubles length2 = d_load(facilities.distance2 + i);
+        doubles factor = d_all(rules.scale);
+        if (rules.weight == 0)
+            factor = d_all(1) / d_sqrt(length2);
         EACH_AXIS
         {
-            d_store_floats(out.normal[axis] + i, d_load(facilities.offset[axis] + i) * inverse);
+            d_store_floats(out.normal[axis] + i, d_load(facilities.offset[axis] + i) * factor);
         }
-        d_store_floats(out.offset + i, length * d_all(scale / 2));
+        d_store_floats(out.offset + i, length2 * factor * d_all(rules.scale / 2));
     }
 }
 
-static void make_rivals(const picked *facilities, size_t count, unsigned dims, double scale,
+static void make_rivals(const picked *facilities, size_t count, const contest *rules,
                         const rivals *out)
 {
-    BY_DIMS(dims, make_rivals_loop, *facilities, count, scale, *out);
+    BY_DIMS(rules->dims, make_rivals_loop, *facilities, count, *rules, *out);
 }
 
-/* size bounds the sum of a probe's coordinates in magnitude. */
+/* size bounds the sum of a probe's coordinates in magnitude; for RANN, twice its square. */
 LOOP doubles margin_for(doubles size, doubles radius)
 {
     const unsigned trusted =
@@ -200,25 +202,33 @@ LOOP doubles margin_for(doubles size, doubles radius)
     return d_choose(trusted, d_mul_add(size, d_all(PROBE_ERROR), radius), d_all(INFINITY));
 }
 
-LOOP void make_probes_loop(const picked users, size_t count, double scale, const probes out,
+LOOP void make_probes_loop(const picked users, size_t count, const contest rules, const probes out,
                            unsigned dims)
 {
     for (size_t i = 0; i < count; i += DOUBLES) {
         doubles size = d_all(0);
         EACH_AXIS
         {
-            const doubles at = d_load(users.offset[axis] + i) * d_all(scale);
+            const doubles at = d_load(users.offset[axis] + i) * d_all(rules.scale);
             d_store_floats(out.at[axis] + i, at);
             size += d_abs(at);
         }
-        d_store_floats(out.margin + i, margin_for(size, d_all(0)));
+        doubles bias = d_all(0), bend = d_all(0);
+        if (rules.weight > 0) {
+            const doubles length2 = d_load(users.distance2 + i);
+            const doubles scaled2 = length2 * d_all(rules.scale * rules.scale);
+            bias = scaled2 * d_all(rules.weight);
+            bend = scaled2 * length2 * d_all(rules.bend);
+            size = d_all(2) * size * size;
+        }
+        d_store_floats(out.bias + i, bias);
+        d_store_floats(out.margin + i, margin_for(size, bend));
     }
 }
 
-static void make_probes(const picked *users, size_t count, unsigned dims, double scale,
-                        const probes *out)
+static void make_probes(const picked *users, size_t count, const contest *rules, const probes *out)
 {
-    BY_DIMS(dims, make_probes_loop, *users, count, scale, *out);
+    BY_DIMS(rules->dims, make_probes_loop, *users, count, *rules, *out);
 }
 
 LOOP void make_ball_probes_loop(const box_columns boxes, vec origin, double scale, const probes out,
@@ -238,6 +248,7 @@ LOOP void make_ball_probes_loop(const box_columns boxes, vec origin, double scal
             size += d_abs(centre) + half;
             radius2 = d_mul_add(half, half, radius2);
         }
+        d_store_floats(out.bias + i, d_all(0));
         d_store_floats(out.margin + i, margin_for(size, d_sqrt(radius2)));
     }
 }
@@ -264,7 +275,8 @@ LOOP void count_rivals_loop(const probes users, size_t user_count, const rivals 
             at[axis] = f_load(users.at[axis] + i);
         }
         const unsigned live = lanes_below(user_count, i, FLOATS);
-        const floats margin = f_load(users.margin + i), minus_margin = -margin;
+        const floats bias = f_load(users.bias + i), margin = f_load(users.margin + i);
+        const floats high = bias + margin, low = bias - margin;
         tallies sure = t_load(users.sure + i), possible = t_load(users.possible + i);
         for (size_t j = 0; j < count && (t_below(sure, enough) & live);) {
             const size_t end = count - j < BETWEEN_LOOKS ? count : j + BETWEEN_LOOKS;
@@ -274,8 +286,8 @@ LOOP void count_rivals_loop(const probes users, size_t user_count, const rivals 
                 lead = f_mul_add(at[1], f_all(list.normal[1][j]), lead);
                 if (dims == 3)
                     lead = f_mul_add(at[2], f_all(list.normal[2][j]), lead);
-                sure = t_add_below(sure, margin, lead);
-                possible = t_add_not_below(possible, lead, minus_margin);
+                sure = t_add_below(sure, high, lead);
+                possible = t_add_not_below(possible, lead, low);
             }
         }
         /* The lanes past the last user are other users' counts. */
@@ -310,7 +322,7 @@ LOOP size_t sift_rivals_loop(const probe_box users, const rivals list, size_t co
     size_t kept = 0, winners = 0;
     for (size_t j = 0; j < count; j += FLOATS) {
         const floats offset = f_load(list.offset + j);
-        floats normal[3], lead = -offset, spread = f_all(users.margin);
+        floats normal[3], lead = f_all(-users.bias) - offset, spread = f_all(users.margin);
         EACH_AXIS
         {
             normal[axis] = f_load(list.normal[axis] + j);

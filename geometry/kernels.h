@@ -27,9 +27,12 @@ typedef struct picked {
     uint32_t *index;
 } picked;
 
-/* Facilities as half-spaces, with the query at the origin and lengths scaled: one is closer than
- * the query to u exactly when u . normal > offset. Normals have unit length, so that the rounding
- * error of the test is in proportion to |u|, whatever the facility. */
+/* Facilities as half-spaces, with the query at the origin and lengths scaled: one beats the query
+ * at u exactly when u . normal - offset exceeds u's bias.
+ *
+ * For RkNN the bias is 0 and normals have unit length, so that the test's rounding error is in
+ * proportion to |u|, whatever the facility. For RANN the normal is the facility itself and the bias
+ * a multiple of |u|^2, and so is the error. */
 typedef struct rivals {
     float *normal[3];
     float *offset;
@@ -39,7 +42,7 @@ typedef struct rivals {
  * and the ball's radius; it is infinite where floats cannot be trusted. */
 typedef struct probes {
     float *at[3];
-    float *margin;
+    float *bias, *margin;
     uint32_t *sure;     /* rivals that certainly beat the query */
     uint32_t *possible; /* rivals that may, the sure ones included */
 } probes;
@@ -47,8 +50,16 @@ typedef struct probes {
 /* A box of users in the same terms. */
 typedef struct probe_box {
     float centre[3], half[3];
-    float margin;
+    float bias, margin;
 } probe_box;
+
+/* How offsets become rivals and probes. */
+typedef struct contest {
+    unsigned dims;
+    double scale;
+    double weight; /* of |u|^2 in the bias: (1 - 1 / factor^2) / 2, so 0 for RkNN */
+    double bend;   /* of |u|^4 in the margin, where arcs count and chords are measured */
+} contest;
 
 #define PROBE_ERROR 0x1p-19
 #define SMALLEST_PROBE 0x1p-60
@@ -88,10 +99,10 @@ typedef struct kernel_set {
                       const box *region, vec q, size_t *position);
 
     /* No facility may be at the origin. */
-    void (*make_rivals)(const picked *facilities, size_t count, unsigned dims, double scale,
+    void (*make_rivals)(const picked *facilities, size_t count, const contest *rules,
                         const rivals *out);
-    void (*make_probes)(const picked *users, size_t count, unsigned dims, double scale,
-                        const probes *out);
+    void (*make_probes)(const picked *users, size_t count, const contest *rules, const probes *out);
+    /* For RkNN. */
     void (*make_ball_probes)(const box_columns *boxes, vec origin, double scale, const probes *out);
 
     /* Adds to each probe's sure and possible counts. It may stop counting for a probe whose sure
@@ -129,6 +140,7 @@ static inline rivals rivals_from(const rivals *list, size_t first)
 static inline probes probes_from(const probes *all, size_t first)
 {
     return (probes){{all->at[0] + first, all->at[1] + first, all->at[2] + first},
+                    all->bias + first,
                     all->margin + first,
                     all->sure + first,
                     all->possible + first};

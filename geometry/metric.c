@@ -63,6 +63,25 @@ double metric_distance(hl_metric metric, vec a, vec b)
     return 2 * HL_EARTH_RADIUS * atan2(straight, sqrt(vec_dot(sum, sum)));
 }
 
+static long double half_arc(vec a, vec b)
+{
+    const long double ends[2][3] = {{a.x, a.y, a.z}, {b.x, b.y, b.z}};
+    long double chord2 = 0;
+    for (int axis = 0; axis < 3; axis++)
+        chord2 += (ends[0][axis] - ends[1][axis]) * (ends[0][axis] - ends[1][axis]);
+    /* A function of the chord alone, so that the nearest facility by chords is the best one. */
+    return asinl(fminl(sqrtl(chord2) / 2, 1));
+}
+
+bool arc_outdoes(vec user, vec facility, double factor, vec q)
+{
+    if (distance2(user, facility) >
+        metric_rival_reach2(HL_SPHERE, distance2(user, q), factor) * SURELY_ABOVE)
+        return false;
+    return compare_distances(user, facility, q) < 0 &&
+           factor * half_arc(user, facility) < half_arc(user, q);
+}
+
 double metric_radius(hl_metric metric, double radius)
 {
     if (metric == HL_SPHERE)

@@ -3,7 +3,7 @@
 #ifndef GEOMETRY_METRIC_H
 #define GEOMETRY_METRIC_H
 
-#include "geometry/vec.h"
+#include "geometry/predicates.h"
 #include "storage/error.h"
 
 /* Refuses coordinates out of range with HL_INVALID, and rounds tiny ones to 0. */
@@ -17,6 +17,28 @@ double metric_distance(hl_metric metric, vec a, vec b);
 /* The straight distance that stands for a user's radius, which must not be negative. It is 0 or
  * safe to square. */
 double metric_radius(hl_metric metric, double radius);
+
+bool arc_outdoes(vec user, vec facility, double factor, vec q);
+
+/* Whether factor * d(user, facility) < d(user, q). Exact on the plane. On the sphere it is exact
+ * for a factor of 1 and wherever the chords decide; the ratio of two arcs is not algebraic, so
+ * between that it is taken in extended precision. */
+static inline bool metric_outdoes(hl_metric metric, vec user, vec facility, double factor, vec q)
+{
+    /* Arcs grow faster than chords. */
+    if (compare_scaled(user, facility, factor, q) < 0)
+        return true;
+    return metric == HL_SPHERE && factor > 1 && arc_outdoes(user, facility, factor, q);
+}
+
+/* A squared straight distance from the user that all facilities which outdo q are within, but for
+ * rounding. q2 is that of q. */
+static inline double metric_rival_reach2(hl_metric metric, double q2, double factor)
+{
+    /* An arc is at most 1 + chord^2 / 7 times its chord. */
+    const double stretch = metric == HL_SPHERE ? 1 + q2 / 7 : 1;
+    return lesser(q2, q2 * stretch * stretch / (factor * factor));
+}
 
 /* Two perpendicular unit vectors along the surface at a position. */
 void metric_tangents(hl_metric metric, vec at, vec *east, vec *north);

@@ -21,6 +21,19 @@ int compare_distances_exactly(vec from, vec a, vec b)
     return expansion_sign(&sum);
 }
 
+int compare_scaled_exactly(vec from, vec a, double factor, vec b)
+{
+    if (factor == 1)
+        return compare_distances_exactly(from, a, b);
+    expansion length2, factor2, sum;
+    length2.count = factor2.count = sum.count = 0;
+    add_distance2(&length2, 1, from, a);
+    expansion_add_product(&factor2, factor, factor);
+    expansion_add_expansions(&sum, 1, &length2, &factor2);
+    add_distance2(&sum, -1, from, b);
+    return expansion_sign(&sum);
+}
+
 int compare_to_radius_exactly(vec from, vec a, double radius)
 {
     expansion sum;

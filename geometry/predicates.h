@@ -7,6 +7,7 @@
 
 int compare_distances_exactly(vec from, vec a, vec b);
 int compare_to_radius_exactly(vec from, vec a, double radius);
+int compare_scaled_exactly(vec from, vec a, double factor, vec b);
 
 /* The order of two rounded squared distances, or 0 if rounding could have decided it. */
 static inline int sure_order(double a2, double b2)
@@ -19,6 +20,13 @@ static inline int compare_distances(vec from, vec a, vec b)
 {
     const int order = sure_order(distance2(from, a), distance2(from, b));
     return order != 0 ? order : compare_distances_exactly(from, a, b);
+}
+
+/* factor * d(from, a) - d(from, b) */
+static inline int compare_scaled(vec from, vec a, double factor, vec b)
+{
+    const int order = sure_order(distance2(from, a) * (factor * factor), distance2(from, b));
+    return order != 0 ? order : compare_scaled_exactly(from, a, factor, b);
 }
 
 /* d(from, a) - radius, for a radius that metric_radius gave */

@@ -31,6 +31,7 @@ extern "C" {
 #define HL_MIN_PAGE_SIZE 1024
 #define HL_MAX_PAGE_SIZE 65536
 #define HL_MAX_COORDINATE 1e30
+#define HL_MAX_FACTOR 1e15
 #define HL_MAX_NAME_BYTES 255               /* of a layer */
 #define HL_MAX_ID_BYTES 4096                /* of a text id */
 #define HL_MAX_COLUMNS 4096                 /* besides the id and the coordinates */
@@ -306,8 +307,9 @@ typedef enum hl_query_kind {
     HL_KNN,   /* the k points nearest to the site, other than the site; ties go by id order */
     HL_RANGE, /* the points within radius of the site, the edge included */
     HL_BOX,   /* the points in the closed box; distances are from its centre */
-    HL_RKNN   /* the users with fewer than k facilities strictly closer than the site; without
+    HL_RKNN,  /* the users with fewer than k facilities strictly closer than the site; without
                  users, the other facilities with fewer than k others strictly closer */
+    HL_RANN /* the users at most factor times as far from the site as from their nearest facility */
 } hl_query_kind;
 
 typedef enum hl_site_kind {
@@ -323,6 +325,13 @@ typedef struct hl_site {
     double x, y;
 } hl_site;
 
+/* For the RANN algorithm "standard". */
+typedef enum hl_strategy {
+    HL_MODERATE,
+    HL_AGGRESSIVE_PRUNING,
+    HL_AGGRESSIVE_FILTERING
+} hl_strategy;
+
 typedef struct hl_query {
     hl_query_kind kind;
     const char *algorithm; /* one of hl_algorithm_name(); NULL: "auto" */
@@ -333,8 +342,11 @@ typedef struct hl_query {
     bool ties;    /* HL_KNN: add all points that tie with the k-th */
     bool bounded; /* HL_KNN: leave out points beyond radius */
     double radius;
-    hl_box box;      /* on the sphere, x0 > x1 crosses the antimeridian */
-    bool count_only; /* give no rows, which spares reading the subtrees that are wholly in */
+    hl_box box;          /* on the sphere, x0 > x1 crosses the antimeridian */
+    bool count_only;     /* give no rows, which spares reading the subtrees that are wholly in */
+    double factor;       /* HL_RANN: from 1 to HL_MAX_FACTOR */
+    uint32_t partitions; /* for "slice"; 0: 12 */
+    hl_strategy strategy;
 } hl_query;
 
 typedef struct hl_match {
@@ -351,13 +363,48 @@ typedef struct hl_result {
 } hl_result;
 
 /* Answers exactly: every algorithm gives the same rows.
- * HL_NOT_FOUND: the site's id is unknown. HL_INVALID: k is 0, a coordinate, radius or box is out
- * of range, the algorithm is unknown, or the layers' metrics differ.
- * HL_UNSUPPORTED: the algorithm cannot run on these layers or with this k. */
+ * HL_NOT_FOUND: the site's id is unknown. HL_INVALID: k is 0, a coordinate, radius, factor or box
+ * is out of range, the algorithm is unknown, or the layers' metrics differ. HL_UNSUPPORTED: the
+ * algorithm cannot run on these layers or with this k. */
 hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result);
 
 /* The names of the algorithms for a kind of query; NULL past the last. */
 const char *hl_algorithm_name(hl_query_kind kind, size_t position);
+
+/* ---- Influence zones ---- */
+
+typedef struct hl_zone_query {
+    const hl_layer *layer;
+    hl_site site;
+    uint64_t k;
+    bool has_clip; /* otherwise the box of the layer and the site, a tenth wider on every side */
+    hl_box clip;
+} hl_zone_query;
+
+typedef struct hl_vertex {
+    double x, y;
+} hl_vertex;
+
+/* A simple polygon, counter-clockwise. The first vertex is not repeated at the end. */
+typedef struct hl_ring {
+    const hl_vertex *vertices;
+    size_t count;
+} hl_ring;
+
+typedef struct hl_zone_result {
+    /* One part if the site is within the clip box; otherwise any number. Vertices are rounded, so
+     * ask hl_run about a point near an edge. Valid until the reader's next hl_zone. */
+    const hl_ring *parts;
+    size_t part_count;
+    double area;  /* of the parts */
+    bool clipped; /* the zone goes on beyond the box */
+    hl_box clip;  /* the box that was used */
+    hl_point site;
+} hl_zone_result;
+
+/* The region with fewer than k facilities strictly closer than the site, within a box.
+ * Errors are those of hl_run. */
+hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result);
 
 /* ---- Counters ---- */
 
@@ -379,6 +426,9 @@ typedef struct hl_counters {
     uint64_t candidates;      /* points that pruning did not rule out */
     uint64_t verified;        /* candidates that needed a search or list scan of their own */
     uint64_t points_accessed; /* points that were looked at */
+    uint64_t sig_lists;       /* SLICE: lists of significant facilities, one for each partition */
+    uint64_t sig_entries;     /* the facilities in them */
+    uint64_t sig_scanned;     /* the entries looked at to verify candidates */
 } hl_counters;
 
 typedef struct hl_stats {

@@ -1,12 +1,12 @@
 #include "query/closer.h"
 
-#include "geometry/predicates.h"
-
 typedef struct disc {
+    const search *owner;
     const tree_view *facilities;
-    vec from, q;
-    double radius2;
-    uint64_t limit, count;
+    vec from;
+    double inner2,
+        outer2; /* rounded squared distances below the first are in, above the second out */
+    uint64_t count;
 } disc;
 
 typedef struct waiting_child {
@@ -16,8 +16,10 @@ typedef struct waiting_child {
 
 static bool is_inside(const disc *self, vec at, double at2)
 {
-    const int order = sure_order(at2, self->radius2);
-    return (order != 0 ? order : compare_distances_exactly(self->from, at, self->q)) < 0;
+    const search *owner = self->owner;
+    return at2 <= self->inner2 ||
+           (at2 <= self->outer2 &&
+            metric_outdoes(owner->metric, self->from, at, owner->factor, owner->q));
 }
 
 static void count_leaf(disc *self, const node *leaf)
@@ -27,8 +29,8 @@ static void count_leaf(disc *self, const node *leaf)
     double distances[count + LANE_SLACK];
     self->facilities->pages->counters->points_accessed += count;
     (void)kernels->distances(&leaf->boxes, self->from, distances);
-    const size_t sure = kernels->count_up_to(distances, count, self->radius2 * SURELY_BELOW);
-    if (sure == kernels->count_up_to(distances, count, self->radius2 * SURELY_ABOVE)) {
+    const size_t sure = kernels->count_up_to(distances, count, self->inner2);
+    if (sure == kernels->count_up_to(distances, count, self->outer2)) {
         self->count += sure;
         return;
     }
@@ -49,12 +51,12 @@ static hl_status count_below(disc *self, page_id page, unsigned level)
     size_t count = 0;
     (void)kernels_chosen()->distances(&opened.boxes, self->from, distances);
     for (size_t i = 0; i < opened.boxes.count; i++) {
-        if (distances[i] > self->radius2 * SURELY_ABOVE)
+        if (distances[i] > self->outer2)
             continue;
         const box bounds = node_box(&opened, i);
         if (!is_inside(self, box_nearest(bounds, self->from), distances[i]))
             continue;
-        if (sure_order(box_farthest2(bounds, self->from), self->radius2) < 0) {
+        if (box_farthest2(bounds, self->from) <= self->inner2) {
             self->count += opened.counts[i];
             continue;
         }
@@ -63,18 +65,23 @@ static hl_status count_below(disc *self, page_id page, unsigned level)
             waiting[at] = waiting[at - 1];
         waiting[at] = (waiting_child){distances[i], opened.children[i]};
     }
-    for (size_t i = 0; i < count && self->count < self->limit; i++)
+    for (size_t i = 0; i < count && self->count < self->owner->limit; i++)
         TRY(count_below(self, waiting[i].page, level - 1));
     return HL_OK;
 }
 
-hl_status count_closer(const tree_view *facilities, vec from, vec q, uint64_t limit,
-                       uint64_t *count)
+hl_status verify_by_range(const search *self, vec user, bool *in_answer)
 {
-    const tree_root *root = &facilities->tree->root;
-    disc self = {facilities, from, q, distance2(from, q), limit, 0};
-    if (root->height > 0 && self.radius2 > 0)
-        TRY(count_below(&self, root->page, root->height - 1));
-    *count = MIN(self.count, limit);
+    const tree_root *root = &self->facilities.tree->root;
+    const double q2 = distance2(user, self->q);
+    disc range = {self,
+                  &self->facilities,
+                  user,
+                  q2 / (self->factor * self->factor) * SURELY_BELOW,
+                  metric_rival_reach2(self->metric, q2, self->factor) * SURELY_ABOVE,
+                  0};
+    if (root->height > 0 && q2 > 0)
+        TRY(count_below(&range, root->page, root->height - 1));
+    *in_answer = range.count < self->limit;
     return HL_OK;
 }

@@ -1,11 +1,11 @@
-/* The boolean range query: are there enough facilities strictly closer to a point than q is? */
+/* The boolean range query: are there enough facilities that beat q for a user? */
 #ifndef QUERY_CLOSER_H
 #define QUERY_CLOSER_H
 
-#include "rstar/node.h"
+#include "query/search.h"
 
-/* Counts them exactly, nearest subtree first, and stops at limit. */
-hl_status count_closer(const tree_view *facilities, vec from, vec q, uint64_t limit,
-                       uint64_t *count);
+/* Whether fewer than the search's limit of facilities are strictly closer to the user than q is, by
+ * the search's factor. Exact. It goes to the nearest subtree first, and stops at the limit. */
+hl_status verify_by_range(const search *self, vec user, bool *in_answer);
 
 #endif

@@ -85,7 +85,6 @@ hl_layer_info hl_layer_describe(const hl_layer *layer)
 {
     const tree_root *root = &layer->tree.root;
     const node_layout *layout = &layer->tree.layout;
-    const unsigned x = layout->axes - 2, y = x + 1;
     hl_layer_info info = {.name = layer->name,
                           .points = root->points,
                           .metric = layout->metric,
@@ -99,6 +98,6 @@ hl_layer_info hl_layer_describe(const hl_layer *layer)
                           .columns = layer->columns,
                           .column_count = layer->column_count};
     if (root->height > 0)
-        info.bbox = (hl_box){root->lo[x], root->lo[y], root->hi[x], root->hi[y]};
+        info.bbox = tree_extent(&layer->tree);
     return info;
 }

@@ -10,7 +10,7 @@ typedef struct layer_record {
     int64_t last_key;
     uint64_t pages;
     uint32_t column_count;
-    uint8_t metric, index, text_ids, unused;
+    uint8_t metric, index, text_ids, gap;
 } layer_record;
 
 _Static_assert(sizeof(layer_record) == 160, "this record is part of the file format");
@@ -55,6 +55,7 @@ static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *lay
         !table_is_sound(record.names, layer->names))
         return malformed();
     layer->tree.root = record.root;
+    layer->tree.gap = record.gap;
     layer->ids = record.ids;
     layer->records = record.records;
     layer->names = record.names;
@@ -99,7 +100,8 @@ hl_status layer_set_encode(const layer_set *self, byte_buffer *out)
                                      .column_count = (uint32_t)layer->column_count,
                                      .metric = (uint8_t)layer_metric(layer),
                                      .index = (uint8_t)layer->index,
-                                     .text_ids = layer->text_ids};
+                                     .text_ids = layer->text_ids,
+                                     .gap = layer->tree.gap};
         TRY(bytes_append(out, &record, sizeof record));
         TRY(bytes_append(out, layer->name, layer->text_size));
     }

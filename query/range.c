@@ -117,5 +117,7 @@ static hl_status box_by_scan(search *self)
     return tree_walk(&self->facilities, &(tree_visitor){.leaf = scan_box, .context = &state});
 }
 
-const algorithm range_algorithms[] = {{"auto", disc_by_tree}, {"brute", disc_by_scan}, {0}};
-const algorithm box_algorithms[] = {{"auto", box_by_tree}, {"brute", box_by_scan}, {0}};
+const algorithm range_algorithms[] = {
+    {"auto", .run = disc_by_tree}, {"brute", .run = disc_by_scan}, {0}};
+const algorithm box_algorithms[] = {
+    {"auto", .run = box_by_tree}, {"brute", .run = box_by_scan}, {0}};

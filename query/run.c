@@ -1,4 +1,5 @@
 /* hl_run: checks a query, finds its site, and hands it to the algorithm that it names. */
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -10,7 +11,8 @@ static const algorithm *table_of(hl_query_kind kind)
     static const algorithm *const tables[] = {[HL_KNN] = knn_algorithms,
                                               [HL_RANGE] = range_algorithms,
                                               [HL_BOX] = box_algorithms,
-                                              [HL_RKNN] = rknn_algorithms};
+                                              [HL_RKNN] = rknn_algorithms,
+                                              [HL_RANN] = rann_algorithms};
     return (unsigned)kind < COUNT_OF(tables) ? tables[kind] : NULL;
 }
 
@@ -39,17 +41,22 @@ static hl_status choose_algorithm(const hl_query *query, const algorithm **chose
                 query->algorithm, known);
 }
 
+static bool is_reverse(const hl_query *query)
+{
+    return query->kind == HL_RKNN || query->kind == HL_RANN;
+}
+
 static hl_status take_layers(search *self)
 {
     const hl_query *query = self->query;
-    const hl_layer *users = query->kind == HL_RKNN ? query->users : NULL;
+    const hl_layer *users = is_reverse(query) ? query->users : NULL;
     pager *pages = &self->reader->pages;
     TRY(reader_owns(self->reader, query->layer));
     self->metric = layer_metric(query->layer);
     self->users = self->facilities = (tree_view){pages, &query->layer->tree, HL_ROLE_FACILITIES};
     self->monochromatic = !users;
     if (!users)
-        return HL_OK;
+        return query->kind == HL_RANN ? FAIL(HL_INVALID, "RANN needs a layer of users") : HL_OK;
     TRY(reader_owns(self->reader, users));
     if (layer_metric(users) != self->metric)
         return FAIL(HL_INVALID,
@@ -66,6 +73,14 @@ static hl_status take_parameters(search *self)
         return FAIL(HL_INVALID, "k must be at least 1");
     const uint64_t facilities = query->layer->tree.root.points;
     self->limit = query->k > facilities ? facilities + 1 : query->k + self->monochromatic;
+    self->factor = 1;
+    if (query->kind == HL_RANN) {
+        if (!(query->factor >= 1 && query->factor <= HL_MAX_FACTOR))
+            return FAIL(HL_INVALID, "the factor must be from 1 to %g, not %g", HL_MAX_FACTOR,
+                        query->factor);
+        self->factor = query->factor;
+        self->limit = 1;
+    }
     self->radius = INFINITY;
     if (query->kind == HL_RANGE || (query->kind == HL_KNN && query->bounded)) {
         if (!(query->radius >= 0))
@@ -119,24 +134,40 @@ static hl_status find_site(search *self)
     return HL_OK;
 }
 
-static hl_status run(search *self, hl_result *result)
+static hl_status check_fit(const search *self, const algorithm *chosen)
 {
-    const algorithm *chosen;
-    TRY(choose_algorithm(self->query, &chosen));
+    const hl_query *query = self->query;
+    if (chosen->planar && self->metric != HL_PLANE)
+        return FAIL(HL_UNSUPPORTED,
+                    "%s is a planar algorithm and layer %s is on the sphere; use auto, or load it "
+                    "with --metric plane",
+                    chosen->name, query->layer->name);
+    if (chosen->largest_k > 0 && query->k > chosen->largest_k &&
+        self->limit <= query->layer->tree.root.points)
+        return FAIL(HL_UNSUPPORTED,
+                    "%s takes k up to %" PRIu64 ", not %" PRIu64 "; rknn --algo auto has no limit",
+                    chosen->name, chosen->largest_k, query->k);
+    return HL_OK;
+}
+
+static hl_status run(search *self, const algorithm *chosen, hl_result *result)
+{
     TRY(take_layers(self));
     TRY(take_parameters(self));
+    TRY(check_fit(self, chosen));
     TRY(find_site(self));
     self->q = self->site.at;
     TRY(answer_start(self));
-    search_phase(self, self->query->kind == HL_RKNN ? HL_PHASE_PRUNING : HL_PHASE_SEARCH);
+    search_phase(self, is_reverse(self->query) ? HL_PHASE_PRUNING : HL_PHASE_SEARCH);
     TRY(chosen->run(self));
     return answer_finish(self, result);
 }
 
-hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result)
+hl_status search_run(hl_reader *reader, const hl_query *query, const algorithm *chosen,
+                     void *context, hl_result *result)
 {
-    search self = {.reader = reader, .query = query};
-    const hl_status status = run(&self, result);
+    search self = {.reader = reader, .query = query, .context = context};
+    const hl_status status = run(&self, chosen, result);
     reader_phase(reader, HL_PHASE_OUTPUT);
     if (status == HL_OK) {
         reader->queries++;
@@ -148,4 +179,12 @@ hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result)
         return FAIL(status, "layer %s or %s: %s", query->layer->name, query->users->name,
                     hl_last_error());
     return layer_blame(query->layer, status);
+}
+
+hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result)
+{
+    const algorithm *chosen;
+    *result = (hl_result){0};
+    TRY(choose_algorithm(query, &chosen));
+    return search_run(reader, query, chosen, NULL, result);
 }

@@ -20,20 +20,26 @@ typedef struct search {
     /* RkNN: a point is out once this many facilities are strictly closer than q. Monochromatic,
      * that is k + 1 with the point itself among them. At most the number of facilities plus 1. */
     uint64_t limit;
+    double factor; /* by which they must be closer: RANN's, with a limit of 1; otherwise 1 */
     double radius; /* the query's, as a straight distance; infinite if it has none */
     bool counts_only;
     uint64_t count;
     answer *rows;
+    void *context; /* from search_run's caller */
 } search;
 
 /* A row of an algorithm table. */
 typedef struct algorithm {
     const char *name;
     hl_status (*run)(search *self);
+    bool planar; /* it refuses the sphere */
+    uint64_t
+        largest_k; /* it refuses a larger k, unless that is above the layer's size; 0: no limit */
 } algorithm;
 
 /* Each ends with a row of zeros. */
-extern const algorithm knn_algorithms[], range_algorithms[], box_algorithms[], rknn_algorithms[];
+extern const algorithm knn_algorithms[], range_algorithms[], box_algorithms[], rknn_algorithms[],
+    rann_algorithms[];
 
 static inline void search_phase(const search *self, hl_phase phase)
 {
@@ -63,7 +69,11 @@ bool answer_count_subtree(search *self, const subtree *whole);
 /* Keeps the nearest k of the rows, and those that tie with the k-th if the query asks for them. */
 hl_status answer_keep_nearest(search *self, uint64_t k);
 
-/* For hl_run. */
+/* Runs a query's first steps and then the given function, which need not be in a table. */
+hl_status search_run(hl_reader *reader, const hl_query *query, const algorithm *chosen,
+                     void *context, hl_result *result);
+
+/* For search_run. */
 hl_status answer_start(search *self);
 hl_status answer_finish(search *self, hl_result *result);
 

@@ -12,6 +12,9 @@ static void add_counters(hl_counters *sum, const hl_counters *more)
     sum->candidates += more->candidates;
     sum->verified += more->verified;
     sum->points_accessed += more->points_accessed;
+    sum->sig_lists += more->sig_lists;
+    sum->sig_entries += more->sig_entries;
+    sum->sig_scanned += more->sig_scanned;
 }
 
 void hl_stats_add(const hl_reader *reader, hl_stats *sum)

@@ -2,6 +2,7 @@
 #include "query/db.h"
 #include "query/load/staging.h"
 #include "query/lookup.h"
+#include "rstar/gaps.h"
 
 static hl_status note_leaf(void *context, int64_t key, page_id leaf)
 {
@@ -13,7 +14,9 @@ hl_status txn_settle_edits(hl_txn *self)
 {
     if (!self->edited)
         return HL_OK;
-    const hl_status status = self->broken ? HL_OK : records_flush(&self->records);
+    hl_status status = self->broken ? HL_OK : records_flush(&self->records);
+    if (!self->broken && status == HL_OK)
+        status = gaps_refresh(&self->pages, &self->edited->tree);
     self->edited->pages += (uint64_t)(pager_growth(&self->pages) - self->growth_before);
     self->edited = NULL;
     records_release(&self->records);

@@ -137,3 +137,27 @@ bool frontier_find_rival(const frontier *self, const box *region, frontier_entry
     }
     return best < 0;
 }
+
+bool frontier_find_within(const frontier *self, vec place, double distance, frontier_entry *entry)
+{
+    const double reach = sqrt(distance2(place, self->origin)) + distance;
+    const double max_key = reach * reach * SURELY_ABOVE;
+    double distances[self->stride + LANE_SLACK], best = distance * distance * SURELY_ABOVE;
+    uint32_t near[self->stride + LANE_SLACK];
+    bool found = false;
+    for (size_t i = 0; i < self->blocks.count; i++) {
+        const frontier_block *block = &self->blocks.items[i];
+        if (self->block_keys.items[i] > max_key ||
+            self->kernels->distances(&block->boxes, place, distances) > best)
+            continue;
+        const size_t count = self->kernels->select_up_to(distances, block->boxes.count, best, near);
+        for (size_t j = 0; j < count; j++) {
+            if (block->keys[near[j]] > max_key || distances[near[j]] > best)
+                continue;
+            best = distances[near[j]];
+            *entry = (frontier_entry){i, near[j]};
+            found = true;
+        }
+    }
+    return found;
+}

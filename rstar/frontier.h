@@ -54,4 +54,7 @@ void frontier_take(frontier *self, frontier_entry entry, double distance2);
  * the one that reaches deepest. False if there is none. The frontier must keep boxes. */
 bool frontier_find_rival(const frontier *self, const box *region, frontier_entry *entry);
 
+/* The nearest entry to a place that may hold an unused point within a distance of it. */
+bool frontier_find_within(const frontier *self, vec place, double distance, frontier_entry *entry);
+
 #endif

@@ -18,12 +18,6 @@ static bool cheaper(cost a, cost b)
     return false;
 }
 
-static hl_box extent_of(const node_layout *layout, const node_entry *entry)
-{
-    const unsigned x = layout->axes - 2, y = x + 1;
-    return (hl_box){entry->lo[x], entry->lo[y], entry->hi[x], entry->hi[y]};
-}
-
 static hl_box joined(hl_box a, hl_box b)
 {
     return (hl_box){lesser(a.x0, b.x0), lesser(a.y0, b.y0), greater(a.x1, b.x1),
@@ -88,7 +82,7 @@ static size_t least_overlap(const node *inner, hl_box added)
 
 size_t choose_subtree(const node_layout *layout, const node *inner, const node_entry *entry)
 {
-    const hl_box added = extent_of(layout, entry);
+    const hl_box added = entry_extent(layout, entry);
     size_t best = 0;
     cost least = {{INFINITY}};
     for (size_t i = 0; i < inner->boxes.count; i++) {
@@ -141,7 +135,7 @@ static void sort_keys(overflow *self)
 
 static hl_box ranked_extent(const overflow *self, size_t rank)
 {
-    return extent_of(self->layout, &self->entries[self->order[2 * rank + 1]]);
+    return entry_extent(self->layout, &self->entries[self->order[2 * rank + 1]]);
 }
 
 static void adopt_order(overflow *self)
@@ -155,11 +149,11 @@ static void adopt_order(overflow *self)
 
 size_t choose_reinsertion(overflow *self)
 {
-    hl_box all = extent_of(self->layout, &self->entries[0]);
+    hl_box all = entry_extent(self->layout, &self->entries[0]);
     for (size_t i = 1; i < self->count; i++)
-        all = joined(all, extent_of(self->layout, &self->entries[i]));
+        all = joined(all, entry_extent(self->layout, &self->entries[i]));
     for (size_t i = 0; i < self->count; i++) {
-        const hl_box own = extent_of(self->layout, &self->entries[i]);
+        const hl_box own = entry_extent(self->layout, &self->entries[i]);
         const double dx = (own.x0 + own.x1) - (all.x0 + all.x1),
                      dy = (own.y0 + own.y1) - (all.y0 + all.y1);
         set_key(self, i, dx * dx + dy * dy);

@@ -6,7 +6,7 @@ node_layout layout_for(hl_metric metric, uint32_t page_size)
 {
     const unsigned axes = metric == HL_SPHERE ? 5 : 2;
     const uint32_t room = page_size - NODE_COLUMNS_START;
-    const uint32_t point_bytes = 8 * axes + 8, entry_bytes = 16 * axes + 8 + 4;
+    const uint32_t point_bytes = 8 * axes + 8, entry_bytes = 16 * axes + 8 + 4 + 1;
     return (node_layout){metric, metric == HL_SPHERE ? 3 : 2, axes, room / point_bytes / 8 * 8,
                          room / entry_bytes / 8 * 8};
 }
@@ -18,18 +18,39 @@ subtree tree_whole(const rtree *self)
     return (subtree){columns_box(&corners, 0), root->points, root->page, root->height - 1};
 }
 
+hl_box tree_extent(const rtree *self)
+{
+    const unsigned x = self->layout.axes - 2, y = x + 1;
+    return (hl_box){self->root.lo[x], self->root.lo[y], self->root.hi[x], self->root.hi[y]};
+}
+
+hl_box entry_extent(const node_layout *layout, const node_entry *entry)
+{
+    const unsigned x = layout->axes - 2, y = x + 1;
+    return (hl_box){entry->lo[x], entry->lo[y], entry->hi[x], entry->hi[y]};
+}
+
+void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_size)
+{
+    node_view(layout, memcpy(copy, (const uint8_t *)self->boxes.lo - NODE_COLUMNS_START, page_size),
+              self);
+}
+
 node_entry entry_of_point(const node_layout *layout, double x, double y, int64_t key)
 {
     const vec at = metric_position(layout->metric, x, y);
     const double sphere_x = layout->axes > 2 ? x : 0, sphere_y = layout->axes > 2 ? y : 0;
-    return (node_entry){
-        {at.x, at.y, at.z, sphere_x, sphere_y}, {at.x, at.y, at.z, sphere_x, sphere_y}, 1, key};
+    return (node_entry){.lo = {at.x, at.y, at.z, sphere_x, sphere_y},
+                        .hi = {at.x, at.y, at.z, sphere_x, sphere_y},
+                        .count = 1,
+                        .reference = key};
 }
 
 node_entry node_get_entry(const node_layout *layout, const node *self, size_t i)
 {
     node_entry entry = {.count = self->level == 0 ? 1 : self->counts[i],
-                        .reference = self->level == 0 ? self->keys[i] : self->children[i]};
+                        .reference = self->level == 0 ? self->keys[i] : self->children[i],
+                        .gap = self->level == 0 ? 0 : self->gaps[i]};
     for (unsigned axis = 0; axis < layout->axes; axis++) {
         entry.lo[axis] = self->boxes.lo[axis * self->boxes.stride + i];
         entry.hi[axis] = self->boxes.hi[axis * self->boxes.stride + i];
@@ -51,6 +72,7 @@ void node_set_entry(const node_layout *layout, page_header *page, size_t i, cons
     } else {
         ((uint64_t *)view.counts)[i] = entry->count;
         ((page_id *)view.children)[i] = (page_id)entry->reference;
+        ((uint8_t *)view.gaps)[i] = entry->gap;
     }
 }
 
@@ -78,6 +100,7 @@ void tree_set_root(rtree *self, const node_entry *summary, unsigned level)
 {
     self->root.page = (page_id)summary->reference;
     self->root.height = level + 1;
+    self->gap = summary->gap;
     self->root.points = summary->count;
     memcpy(self->root.lo, summary->lo, sizeof summary->lo);
     memcpy(self->root.hi, summary->hi, sizeof summary->hi);

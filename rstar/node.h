@@ -34,6 +34,7 @@ typedef struct tree_root {
 typedef struct rtree {
     tree_root root;
     node_layout layout;
+    uint8_t gap; /* of the root; see rstar/gaps.h */
 } rtree;
 
 /* A tree as one operator reads it. */
@@ -51,6 +52,7 @@ typedef struct node {
     const int64_t *keys;     /* of a leaf */
     const uint64_t *counts;  /* of an inner node: the points under each entry */
     const page_id *children; /* of an inner node */
+    const uint8_t *gaps;     /* of an inner node */
 } node;
 
 /* A point with all that a leaf knows of it. */
@@ -73,6 +75,7 @@ typedef struct node_entry {
     double lo[MAX_AXES], hi[MAX_AXES];
     uint64_t count;
     int64_t reference; /* a key or a child */
+    uint8_t gap;
 } node_entry;
 
 node_layout layout_for(hl_metric metric, uint32_t page_size);
@@ -99,7 +102,11 @@ static inline void node_view(const node_layout *layout, const page_header *page,
     out->keys = (const void *)(hi + corner);
     out->counts = (const void *)(hi + corner);
     out->children = (const void *)(hi + corner + (page->level == 0 ? 0 : stride));
+    out->gaps = (const void *)(out->children + (page->level == 0 ? 0 : stride));
 }
+
+/* Points the view at a copy of its page, which then outlives other requests. */
+void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_size);
 
 /* Levels fall by one from a node to its children, so no walk can loop. Reading a leaf counts its
  * points as accessed only where the caller says so. */
@@ -156,6 +163,8 @@ static inline subtree node_subtree(const node *inner, size_t i)
 
 /* The tree must not be empty. */
 subtree tree_whole(const rtree *self);
+hl_box tree_extent(const rtree *self);
+hl_box entry_extent(const node_layout *layout, const node_entry *entry);
 
 node_entry entry_of_point(const node_layout *layout, double x, double y, int64_t key);
 node_entry node_get_entry(const node_layout *layout, const node *self, size_t i);

@@ -1,7 +1,9 @@
 #include "rstar/pack.h"
 
+#include "rstar/gaps.h"
+
 /* Records start with the two words that they are sorted by, x then y. A point's key follows; or an
- * entry's count, child and corners. */
+ * entry's count, child and gap, and corners. */
 enum { POINT_WORDS = 3, ENTRY_HEAD_WORDS = 4 };
 
 typedef struct level_writer {
@@ -36,7 +38,8 @@ static hl_status add_parent(level_writer *self, const node_entry *entry)
     const unsigned axes = self->owner->tree->layout.axes;
     uint64_t record[MAX_RECORD_WORDS] = {word_of_double(entry->lo[axes - 2] + entry->hi[axes - 2]),
                                          word_of_double(entry->lo[axes - 1] + entry->hi[axes - 1]),
-                                         entry->count, (uint64_t)entry->reference};
+                                         entry->count,
+                                         (uint64_t)entry->reference << 8 | entry->gap};
     memcpy(record + ENTRY_HEAD_WORDS, entry->lo, axes * sizeof(double));
     memcpy(record + ENTRY_HEAD_WORDS + axes, entry->hi, axes * sizeof(double));
     return sorter_add(self->parents, record);
@@ -49,7 +52,8 @@ static node_entry entry_from_slice(const node_layout *layout, unsigned level,
     if (level == 0)
         return entry_of_point(layout, double_of_word(record[1]), double_of_word(record[0]),
                               (int64_t)record[2]);
-    node_entry entry = {.count = record[2], .reference = (int64_t)record[3]};
+    node_entry entry = {
+        .count = record[2], .reference = (int64_t)(record[3] >> 8), .gap = (uint8_t)record[3]};
     memcpy(entry.lo, record + ENTRY_HEAD_WORDS, layout->axes * sizeof(double));
     memcpy(entry.hi, record + ENTRY_HEAD_WORDS + layout->axes, layout->axes * sizeof(double));
     return entry;
@@ -77,6 +81,7 @@ static hl_status write_node(level_writer *self, size_t count)
     if (self->level == 0)
         TRY(self->listener(self->context, &written));
     self->last = node_summary(&tree->layout, &written);
+    self->last.gap = gap_measure(&written, entry_extent(&tree->layout, &self->last));
     return add_parent(self, &self->last);
 }
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "rstar/gaps.h"
+
 /* Unit vectors are stored as computed at the time, and another C library may round otherwise. */
 #define LIBM_DIFFERENCE 1e-14
 
@@ -36,6 +38,8 @@ static hl_status validate_summary(const node_layout *layout, const node *self,
                                 "the box stored for it is not exactly that of its entries");
     if (summary.count != claimed->count)
         return PAGE_DAMAGED(self->page, "the count stored for it is not that of its points");
+    if (!gap_is_sound(self, entry_extent(layout, claimed), claimed->gap))
+        return PAGE_DAMAGED(self->page, "the gap stored for it is too small");
     return HL_OK;
 }
 
@@ -47,9 +51,7 @@ static hl_status validate_node(validation *self, const node_entry *claimed, unsi
     const uint32_t page_size = self->view->pages->page_size;
     node copy;
     TRY(tree_read(self->view, number, level, &copy));
-    const uint8_t *page = (const uint8_t *)copy.boxes.lo - NODE_COLUMNS_START;
-    node_view(&tree->layout, memcpy(self->copies + (size_t)level * page_size, page, page_size),
-              &copy);
+    node_keep(&tree->layout, &copy, self->copies + (size_t)level * page_size, page_size);
     TRY(visitor->page(visitor->context, number));
 
     const bool is_root = level + 1 == tree->root.height;
@@ -75,7 +77,7 @@ hl_status tree_validate(const tree_view *view, const tree_visitor *visitor)
     validation self = {view, visitor, mem_alloc(root->height, view->pages->page_size), 0, 0};
     if (!self.copies)
         return HL_NO_MEMORY;
-    node_entry whole = {.count = root->points, .reference = root->page};
+    node_entry whole = {.count = root->points, .reference = root->page, .gap = view->tree->gap};
     memcpy(whole.lo, root->lo, sizeof whole.lo);
     memcpy(whole.hi, root->hi, sizeof whole.hi);
     const hl_status status =

@@ -6,6 +6,7 @@
 #ifndef QUERY_COUNTING_COUNTING_H
 #define QUERY_COUNTING_COUNTING_H
 
+#include "query/counting/cover.h"
 #include "query/counting/supply.h"
 
 /* What is known of a box of users. Its list is the top of the stack, from first on. */
@@ -27,12 +28,19 @@ typedef struct leaf_users {
     ARRAY(stored_point) kept; /* copied out before the page can go */
 } leaf_users;
 
+typedef struct user_box {
+    subtree users;
+    hl_box extent;
+    double bound2; /* its users at a greater squared distance are out */
+} user_box;
+
 typedef struct counting {
     search *owner;
     supply rivals;
     rival_store stack;
     leaf_users leaf;
-    ARRAY(subtree) waiting;
+    cover gaps;
+    ARRAY(user_box) waiting;
     /* The last place that took an exact count. Users at one place come in runs. */
     bool has_settled, settled_in;
     vec settled_at;
@@ -50,14 +58,15 @@ static inline void tally_drop(counting *self, const tally *current)
 }
 
 /* The box from lo to hi, both relative to q and scaled. */
-probe_box probe_box_between(vec lo, vec hi);
+probe_box probe_box_between(const contest *rules, vec lo, vec hi);
 
 hl_status leaf_users_reserve(leaf_users *self, size_t wanted);
 void leaf_users_release(leaf_users *self);
 
 /* Decides the users of a leaf. */
-hl_status count_leaf(counting *self, const subtree *leaf, const tally *current);
+hl_status count_leaf(counting *self, const user_box *leaf, const tally *current);
 
+/* `auto`, for RkNN and for RANN. */
 hl_status count_users(search *owner);
 
 #endif

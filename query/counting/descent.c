@@ -10,21 +10,32 @@ static void release_counting(void *scratch)
     counting *self = scratch;
     supply_release(&self->rivals);
     leaf_users_release(&self->leaf);
+    cover_release(&self->gaps);
     mem_free(self->stack.columns.normal[0]);
     mem_free(self->waiting.items);
 }
 
 static const scratch_kind counting_kind = {sizeof(counting), release_counting};
 
-probe_box probe_box_between(vec lo, vec hi)
+probe_box probe_box_between(const contest *rules, vec lo, vec hi)
 {
     const vec centre = vec_times(vec_plus(lo, hi), 0.5), half = vec_times(vec_minus(hi, lo), 0.5);
-    const double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
+    double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
+    double bias = 0, spread = 0;
+    if (rules->weight > 0) {
+        const double near2 = box_nearest2((box){lo, hi}, (vec){0}),
+                     far2 = box_farthest2((box){lo, hi}, (vec){0});
+        size = 2 * size * size;
+        bias = rules->weight * (far2 + near2) / 2;
+        spread = rules->weight * (far2 - near2) / 2 +
+                 rules->bend * far2 * (far2 / (rules->scale * rules->scale));
+    }
     if (!(size > SMALLEST_PROBE && size < LARGEST_PROBE))
         return (probe_box){.margin = INFINITY};
     return (probe_box){{(float)centre.x, (float)centre.y, (float)centre.z},
                        {(float)half.x, (float)half.y, (float)half.z},
-                       (float)(size * PROBE_ERROR)};
+                       (float)bias,
+                       (float)(spread + size * PROBE_ERROR)};
 }
 
 static hl_status sift(counting *self, const rival_store *source, size_t first, size_t count,
@@ -33,8 +44,8 @@ static hl_status sift(counting *self, const rival_store *source, size_t first, s
     TRY(rival_store_reserve(&self->stack, count));
     const rivals list = rivals_from(&source->columns, first);
     const rivals top = rivals_from(&self->stack.columns, self->stack.count);
-    const size_t kept = self->rivals.kernels->sift_rivals(&into->extent, &list, count,
-                                                          self->rivals.dims, &top, &into->sure);
+    const size_t kept = self->rivals.kernels->sift_rivals(
+        &into->extent, &list, count, self->rivals.rules.dims, &top, &into->sure);
     into->count += kept;
     self->stack.count += kept;
     return HL_OK;
@@ -62,10 +73,10 @@ static size_t weed_out(counting *self, const node *inner, const tally *current, 
     const supply *source = &self->rivals;
     const probes *balls = &self->leaf.probes;
     const rivals list = rivals_from(&self->stack.columns, current->first);
-    source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->scale, balls);
+    source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->rules.scale, balls);
     memset(balls->sure, 0, inner->boxes.count * sizeof *balls->sure);
-    source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count, source->dims,
-                                  self->owner->limit - current->sure);
+    source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count,
+                                  source->rules.dims, self->owner->limit - current->sure);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         chosen[kept] = chosen[i];
@@ -74,32 +85,34 @@ static size_t weed_out(counting *self, const node *inner, const tally *current, 
     return kept;
 }
 
-static hl_status queue_children(counting *self, const subtree *parent, const tally *current)
+static hl_status queue_children(counting *self, const user_box *parent, const tally *current)
 {
     const supply *source = &self->rivals;
     node inner;
-    TRY(tree_read(&self->owner->users, parent->page, parent->level, &inner));
+    TRY(tree_read(&self->owner->users, parent->users.page, parent->users.level, &inner));
     double *distances = self->leaf.picks.distance2;
     uint32_t *chosen = self->leaf.picks.index;
     (void)source->kernels->distances(&inner.boxes, self->owner->q, distances);
     size_t count =
-        source->kernels->select_up_to(distances, inner.boxes.count, source->bound2, chosen);
-    if (count > FEW_CHILDREN && (isinf(source->bound2) || current->count < SHORT_LIST))
+        source->kernels->select_up_to(distances, inner.boxes.count, parent->bound2, chosen);
+    if (self->owner->factor == 1 && count > FEW_CHILDREN &&
+        (isinf(parent->bound2) || current->count < SHORT_LIST))
         count = weed_out(self, &inner, current, chosen, count);
     TRY(ARRAY_RESERVE(self->waiting, self->waiting.count + count));
     for (size_t i = 0; i < count; i++)
-        self->waiting.items[self->waiting.count++] = node_subtree(&inner, chosen[i]);
+        self->waiting.items[self->waiting.count++] = (user_box){
+            node_subtree(&inner, chosen[i]), node_extent(&inner, chosen[i]), parent->bound2};
     return HL_OK;
 }
 
-static hl_status visit(counting *self, const subtree *users, const tally *outer);
+static hl_status visit(counting *self, user_box *next, const tally *outer);
 
-static hl_status visit_children(counting *self, const subtree *parent, tally *current)
+static hl_status visit_children(counting *self, const user_box *parent, tally *current)
 {
     const size_t first = self->waiting.count;
     TRY(queue_children(self, parent, current));
     for (size_t i = first; i < self->waiting.count; i++) {
-        const subtree child = self->waiting.items[i];
+        user_box child = self->waiting.items[i];
         TRY(tally_catch_up(self, current));
         TRY(visit(self, &child, current));
     }
@@ -107,8 +120,9 @@ static hl_status visit_children(counting *self, const subtree *parent, tally *cu
     return HL_OK;
 }
 
-static hl_status decide(counting *self, const subtree *users, tally *current)
+static hl_status decide(counting *self, const user_box *next, tally *current)
 {
+    const subtree *users = &next->users;
     search *owner = self->owner;
     TRY(tally_catch_up(self, current));
     while (current->sure + current->count < owner->limit) {
@@ -122,19 +136,27 @@ static hl_status decide(counting *self, const subtree *users, tally *current)
     }
     if (current->sure >= owner->limit)
         return HL_OK;
-    return users->level == 0 ? count_leaf(self, users, current)
-                             : visit_children(self, users, current);
+    return users->level == 0 ? count_leaf(self, next, current)
+                             : visit_children(self, next, current);
 }
 
-static hl_status visit(counting *self, const subtree *users, const tally *outer)
+static hl_status visit(counting *self, user_box *next, const tally *outer)
 {
     const vec q = self->owner->q;
-    const double scale = self->rivals.scale;
-    const probe_box extent = probe_box_between(vec_times(vec_minus(users->bounds.lo, q), scale),
-                                               vec_times(vec_minus(users->bounds.hi, q), scale));
+    const box *bounds = &next->users.bounds;
+    const contest *rules = &self->rivals.rules;
+    if (self->owner->factor > 1) {
+        const double nearest2 = box_nearest2(*bounds, q);
+        TRY(cover_tighten(&self->gaps, next->extent, nearest2, &next->bound2));
+        if (nearest2 > next->bound2)
+            return HL_OK;
+    }
+    const probe_box extent =
+        probe_box_between(rules, vec_times(vec_minus(bounds->lo, q), rules->scale),
+                          vec_times(vec_minus(bounds->hi, q), rules->scale));
     tally current;
     TRY(tally_narrow(self, outer, &extent, &current));
-    TRY(decide(self, users, &current));
+    TRY(decide(self, next, &current));
     tally_drop(self, &current);
     return HL_OK;
 }
@@ -159,5 +181,7 @@ hl_status count_users(search *owner)
     TRY(leaf_users_reserve(&self->leaf, users->layout.leaf_capacity));
     TRY(supply_start(&self->rivals, owner));
     search_phase(owner, HL_PHASE_FILTERING);
-    return visit(self, &all, &(tally){0});
+    if (owner->factor > 1)
+        TRY(cover_start(&self->gaps, owner));
+    return visit(self, &(user_box){all, tree_extent(users), self->rivals.bound2}, &(tally){0});
 }

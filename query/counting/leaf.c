@@ -13,15 +13,16 @@ hl_status leaf_users_reserve(leaf_users *self, size_t wanted)
     if (size <= self->capacity)
         return HL_OK;
     TRY(ARRAY_RESERVE(self->kept, size));
-    float *memory = mem_zeroed(7 * size, sizeof *memory);
+    float *memory = mem_zeroed(8 * size, sizeof *memory);
     if (!memory)
         return HL_NO_MEMORY;
     mem_free(self->probes.at[0]);
     self->probes = (probes){{memory, memory + size, memory + 2 * size},
                             memory + 3 * size,
-                            (void *)(memory + 4 * size),
-                            (void *)(memory + 5 * size)};
-    self->survivors = (void *)(memory + 6 * size);
+                            memory + 4 * size,
+                            (void *)(memory + 5 * size),
+                            (void *)(memory + 6 * size)};
+    self->survivors = (void *)(memory + 7 * size);
     return picked_reserve(&self->picks, &self->capacity, wanted);
 }
 
@@ -43,7 +44,7 @@ static void scan(counting *self, size_t first, size_t count, const rival_store *
 {
     const probes users = probes_from(&self->leaf.probes, first);
     const rivals list = rivals_from(&source->columns, from);
-    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.dims,
+    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.rules.dims,
                                        self->leaf.needed);
 }
 
@@ -51,7 +52,7 @@ static probe_box extent_of(const counting *self, size_t first, size_t count)
 {
     const probes *users = &self->leaf.probes;
     float lo[3] = {0}, hi[3] = {0};
-    for (unsigned axis = 0; axis < self->rivals.dims; axis++) {
+    for (unsigned axis = 0; axis < self->rivals.rules.dims; axis++) {
         const float *at = users->at[axis] + first;
         float least = at[0], most = at[0];
         for (size_t i = 1; i < count; i++) {
@@ -61,7 +62,8 @@ static probe_box extent_of(const counting *self, size_t first, size_t count)
         lo[axis] = least;
         hi[axis] = most;
     }
-    return probe_box_between((vec){lo[0], lo[1], lo[2]}, (vec){hi[0], hi[1], hi[2]});
+    return probe_box_between(&self->rivals.rules, (vec){lo[0], lo[1], lo[2]},
+                             (vec){hi[0], hi[1], hi[2]});
 }
 
 #define SWAP(type, column, i, j)                                                                   \
@@ -80,8 +82,9 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
     size_t front = first;
     for (size_t i = first; i < first + count; i++) {
         const bool lower = users->probes.at[longest][i] < extent->centre[longest];
-        for (unsigned axis = 0; axis < self->rivals.dims; axis++)
+        for (unsigned axis = 0; axis < self->rivals.rules.dims; axis++)
             SWAP(float, users->probes.at[axis], i, front);
+        SWAP(float, users->probes.bias, i, front);
         SWAP(float, users->probes.margin, i, front);
         SWAP(uint32_t, users->picks.index, i, front);
         front += lower;
@@ -129,13 +132,11 @@ static hl_status settle(counting *self, vec at, bool *in)
 {
     search *owner = self->owner;
     if (!self->has_settled || !vec_equal(at, self->settled_at)) {
-        uint64_t closer;
         search_phase(owner, HL_PHASE_VERIFICATION);
-        TRY(count_closer(&owner->facilities, at, owner->q, owner->limit, &closer));
+        TRY(verify_by_range(owner, at, &self->settled_in));
         search_phase(owner, HL_PHASE_FILTERING);
         self->has_settled = true;
         self->settled_at = at;
-        self->settled_in = closer < owner->limit;
     }
     *in = self->settled_in;
     return HL_OK;
@@ -167,6 +168,7 @@ static void keep_survivors(counting *self, const node *leaf)
         const size_t i = users->survivors[kept];
         for (unsigned axis = 0; axis < 3; axis++)
             counts->at[axis][kept] = counts->at[axis][i];
+        counts->bias[kept] = counts->bias[i];
         counts->margin[kept] = counts->margin[i];
         counts->sure[kept] = counts->sure[i];
         counts->possible[kept] = counts->possible[i];
@@ -191,22 +193,21 @@ static hl_status decide_survivors(counting *self)
     return HL_OK;
 }
 
-hl_status count_leaf(counting *self, const subtree *leaf, const tally *current)
+hl_status count_leaf(counting *self, const user_box *leaf, const tally *current)
 {
     search *owner = self->owner;
     const supply *source = &self->rivals;
     leaf_users *users = &self->leaf;
     node opened;
-    TRY(tree_read(&owner->users, leaf->page, 0, &opened));
+    TRY(tree_read(&owner->users, leaf->users.page, 0, &opened));
     users->count =
-        source->kernels->pick_ring(&opened.boxes, owner->q, -1, source->bound2, &users->picks);
+        source->kernels->pick_ring(&opened.boxes, owner->q, -1, leaf->bound2, &users->picks);
     search_counters(owner)->points_accessed += users->count;
     search_counters(owner)->candidates += users->count;
     if (users->count == 0)
         return HL_OK;
-    source->kernels->make_probes(&users->picks, users->count, source->dims, source->scale,
-                                 &users->probes);
-    const bool complete = supply_covers(source, box_farthest2(leaf->bounds, owner->q));
+    source->kernels->make_probes(&users->picks, users->count, &source->rules, &users->probes);
+    const bool complete = supply_covers(source, box_farthest2(leaf->users.bounds, owner->q));
     users->needed = owner->limit - current->sure;
     TRY(count_group(self, 0, users->count, current, current, complete));
     keep_survivors(self, &opened);

@@ -55,16 +55,32 @@ static hl_status take_leaf(supply *self, frontier_entry entry, const node *leaf,
     search_counters(self->owner)->points_accessed += found;
     TRY(rival_store_reserve(&self->all, found));
     const rivals end = rivals_from(&self->all.columns, self->all.count);
-    self->kernels->make_rivals(&self->from_leaf, found, self->dims, self->scale, &end);
+    self->kernels->make_rivals(&self->from_leaf, found, &self->rules, &end);
     self->all.count += found;
     frontier_take(&self->unread, entry, distance2);
     return HL_OK;
 }
 
+/* Searches one ball around the region's discs. *farthest2 grows to make up for its looseness. */
+static bool find_by_factor(const supply *self, const box *region, frontier_entry *entry,
+                           double *farthest2)
+{
+    const search *owner = self->owner;
+    const vec centre = vec_times(vec_plus(region->lo, region->hi), 0.5);
+    const double distance =
+        SURELY_ABOVE * (sqrt(box_farthest2(*region, centre)) +
+                        sqrt(metric_rival_reach2(owner->metric, *farthest2, owner->factor)));
+    const double reach = sqrt(distance2(centre, owner->q)) + distance;
+    *farthest2 = greater(*farthest2, reach * reach / self->span2);
+    return distance > 0 && frontier_find_within(&self->unread, centre, distance, entry);
+}
+
 hl_status supply_more(supply *self, const box *region, bool *found)
 {
     frontier_entry entry;
-    *found = frontier_find_rival(&self->unread, region, &entry);
+    double farthest2 = box_farthest2(*region, self->owner->q);
+    *found = self->owner->factor == 1 ? frontier_find_rival(&self->unread, region, &entry)
+                                      : find_by_factor(self, region, &entry, &farthest2);
     if (!*found)
         return HL_OK;
     node opened;
@@ -72,9 +88,9 @@ hl_status supply_more(supply *self, const box *region, bool *found)
     if (opened.level > 0)
         return HL_OK;
     /* Somewhat more than this region needs, so that its neighbours seldom come back to the leaf. */
-    const double farthest2 = box_farthest2(*region, self->owner->q);
     return take_leaf(self, entry, &opened,
-                     4.001 * greater(farthest2, lesser(1.5 * farthest2, self->bound2)));
+                     1.001 * self->span2 *
+                         greater(farthest2, lesser(1.5 * farthest2, self->bound2)));
 }
 
 /* The squared radius within which to expect the wanted facilities, going by the nearest leaf. */
@@ -96,7 +112,9 @@ static double wider(const supply *self, double radius2, double wanted)
 /* Widens a disc around q until it holds about twice the radius of the answer. */
 static hl_status gather(supply *self, double *radius2)
 {
-    const double k = (double)self->owner->limit, wanted = 4 * k + 7 * sqrt(k) + 6;
+    const double factor = self->owner->factor;
+    const double k = (double)self->owner->limit * lesser(factor * factor * factor * factor, 64);
+    const double wanted = 4 * k + 7 * sqrt(k) + 6;
     frontier *unread = &self->unread;
     for (*radius2 = 0; unread->reach < INFINITY && (double)self->all.count < 3 * wanted;) {
         if (*radius2 > 0 && unread->reach >= *radius2) {
@@ -111,7 +129,7 @@ static hl_status gather(supply *self, double *radius2)
             continue;
         if (*radius2 == 0) {
             *radius2 = first_radius2(self, entry, &opened, wanted);
-            self->scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
+            self->rules.scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
         }
         TRY(take_leaf(self, entry, &opened, *radius2));
     }
@@ -137,7 +155,7 @@ static void spread_fan(supply *self)
             edge[s] = along[axis] * cosines[s] + across[axis] * cosines[(s + 12) % SECTORS];
         edge[SECTORS] = edge[0];
     }
-    self->fan.least_offset = (float)(NEAREST_FOR_SECTORS / 2 * self->scale);
+    self->fan.least_offset = (float)(NEAREST_FOR_SECTORS / 2 * self->rules.scale);
     self->fan_is_planar = owner->metric == HL_PLANE;
 }
 
@@ -147,7 +165,7 @@ static void find_bound(supply *self, double radius2)
 {
     static const double steps[TRIAL_RADII] = {0.7, 1.2, 2, 4};
     const double k = (double)self->owner->limit;
-    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->scale;
+    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->rules.scale;
     if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
         return;
     float radii[TRIAL_RADII];
@@ -156,20 +174,32 @@ static void find_bound(supply *self, double radius2)
         radii[trial] = (float)(expected * (1.08 + steps[trial] * (1 / sqrt(k) + 0.02)));
     spread_fan(self);
     self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
-                                 self->dims, radii, fewest);
+                                 self->rules.dims, radii, fewest);
     for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
-        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->scale;
+        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->rules.scale;
         self->bound2 = radius * radius;
     }
+}
+
+static void set_rules(supply *self)
+{
+    const search *owner = self->owner;
+    const double factor = owner->factor;
+    const bool arcs = owner->metric == HL_SPHERE && factor > 1;
+    /* With r = 1 + |u|^2 / 7 for the most that arcs stretch, the bias falls by at most
+     * |u|^2 (r^2 - 1) / 2, which is under 0.19 |u|^4. */
+    self->rules = (contest){owner->facilities.tree->layout.dims, 1,
+                            (factor - 1) * (factor + 1) / (2 * factor * factor), arcs ? 0.19 : 0};
+    const double span = 1 + sqrt(metric_rival_reach2(owner->metric, 4, factor) / 4);
+    self->span2 = span * span;
 }
 
 hl_status supply_start(supply *self, search *owner)
 {
     const node_layout *layout = &owner->facilities.tree->layout;
     self->owner = owner;
-    self->dims = layout->dims;
+    set_rules(self);
     self->all.count = 0;
-    self->scale = 1;
     self->bound2 = INFINITY;
     TRY(picked_reserve(&self->from_leaf, &self->picked_capacity, layout->leaf_capacity));
     TRY(rival_store_reserve(&self->all, 0));
@@ -177,7 +207,7 @@ hl_status supply_start(supply *self, search *owner)
     self->kernels = self->unread.kernels;
     double radius2;
     TRY(gather(self, &radius2));
-    if (self->all.count >= owner->limit)
+    if (self->all.count >= owner->limit && owner->factor == 1)
         find_bound(self, radius2);
     return HL_OK;
 }

@@ -29,10 +29,10 @@ hl_status picked_reserve(picked *self, size_t *capacity, size_t wanted);
 typedef struct supply {
     search *owner;
     const kernel_set *kernels;
-    unsigned dims;
+    contest rules; /* the scale brings lengths near q to about 1, for floats */
+    double span2;  /* a user's rivals lie within this many times its squared distance from q */
     frontier unread;
     rival_store all;
-    double scale;  /* brings lengths near q to about 1, for floats */
     double bound2; /* users at a greater squared distance are out; may be infinite */
     picked from_leaf;
     size_t picked_capacity;
@@ -51,7 +51,7 @@ hl_status supply_more(supply *self, const box *region, bool *found);
 /* True if it is plain without a search that nothing unread matters within this squared distance. */
 static inline bool supply_covers(const supply *self, double distance2)
 {
-    return 4 * distance2 * SURELY_ABOVE * SURELY_ABOVE < self->unread.reach;
+    return self->span2 * distance2 * SURELY_ABOVE * SURELY_ABOVE < self->unread.reach;
 }
 
 #endif

@@ -1,3 +1,3 @@
 #include "query/knn/knn.h"
 
-const algorithm knn_algorithms[] = {{"auto", knn_auto}, {"brute", knn_brute}, {0}};
+const algorithm knn_algorithms[] = {{"auto", .run = knn_auto}, {"brute", .run = knn_brute}, {0}};

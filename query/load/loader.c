@@ -5,6 +5,7 @@
 #include "query/db.h"
 #include "query/load/index.h"
 #include "query/load/repeats.h"
+#include "rstar/gaps.h"
 
 enum { STEPS_PER_ROW = 5 }; /* ids, records, sorting, leaves, the table of ids */
 
@@ -242,6 +243,7 @@ static hl_status write_index(hl_loader *self)
     const hl_status status = each_row(self, insert_row, &editor);
     tree_editor_release(&editor);
     TRY(status);
+    TRY(gaps_refresh(pages, &self->layer.tree));
     return index_list_ids(pages, &self->layer, self->space, &self->progress);
 }
 

@@ -1,4 +1,5 @@
 #include "query/counting/counting.h"
 #include "query/rknn/rknn.h"
 
-const algorithm rknn_algorithms[] = {{"auto", count_users}, {"brute", rknn_brute}, {0}};
+const algorithm rknn_algorithms[] = {
+    {"auto", .run = count_users}, {"brute", .run = rknn_brute}, {0}};

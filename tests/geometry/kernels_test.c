@@ -53,28 +53,30 @@ static void draw(sample *points, test_shape shape, test_random *random, const ke
 }
 
 /* Returns how many users the floats left open. */
-static size_t check_counts(const kernel_set *kernels, test_shape shape, test_random *random)
+static size_t check_counts(const kernel_set *kernels, test_shape shape, double factor,
+                           test_random *random)
 {
     const hl_point site = shape_point(shape, random);
     const vec q = {site.x, site.y, 0};
     sample facilities, users;
     draw(&facilities, shape, random, kernels, q);
     draw(&users, shape, random, kernels, q);
-    float floats[8][ROOM] = {{0}};
+    float floats[9][ROOM] = {{0}};
     uint32_t sure[ROOM] = {0}, possible[ROOM] = {0};
     const rivals list = {{floats[0], floats[1], floats[2]}, floats[3]};
-    const probes tests = {{floats[4], floats[5], floats[6]}, floats[7], sure, possible};
+    const probes tests = {{floats[4], floats[5], floats[6]}, floats[7], floats[8], sure, possible};
     const picked from_facilities = picks_of(&facilities), from_users = picks_of(&users);
     const double scale = facilities.count ? 1 / sqrt(from_facilities.distance2[0]) : 1;
-    kernels->make_rivals(&from_facilities, facilities.count, 2, scale, &list);
-    kernels->make_probes(&from_users, users.count, 2, scale, &tests);
+    const contest rules = {2, scale, (1 - 1 / (factor * factor)) / 2, 0};
+    kernels->make_rivals(&from_facilities, facilities.count, &rules, &list);
+    kernels->make_probes(&from_users, users.count, &rules, &tests);
     kernels->count_rivals(&tests, users.count, &list, facilities.count, 2, COUNT);
     size_t open = 0;
     for (size_t i = 0; i < users.count; i++) {
         uint32_t closer = 0;
         for (size_t j = 0; j < COUNT; j++)
-            closer += compare_distances(point_of(&users, users.index[i]), point_of(&facilities, j),
-                                        q) < 0;
+            closer += compare_scaled(point_of(&users, users.index[i]), point_of(&facilities, j),
+                                     factor, q) < 0;
         require(sure[i] <= closer && closer <= possible[i], "%s on %s: %u <= %u <= %u",
                 kernels->name, shape_name(shape), sure[i], closer, possible[i]);
         open += sure[i] < possible[i];
@@ -89,8 +91,9 @@ Test(kernels, rounded_counts_bracket_the_exact_one)
         test_random random = {7};
         for (test_shape shape = 0; shape < SHAPE_COUNT; shape++) {
             size_t open = 0;
-            for (int round = 0; round < 20; round++)
-                open += check_counts(kernels_available(set), shape, &random);
+            for (int round = 0; round < 40; round++)
+                open += check_counts(kernels_available(set), shape, round % 2 ? 1 : 1 + round / 8.0,
+                                     &random);
             require(shape != SHAPE_UNIFORM || open < 10, "floats decide nearly all: %zu open",
                     open);
         }

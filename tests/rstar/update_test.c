@@ -7,7 +7,7 @@
 
 static node_entry box_entry(double x0, double y0, double x1, double y1, int64_t reference)
 {
-    return (node_entry){{x0, y0}, {x1, y1}, 1, reference};
+    return (node_entry){{x0, y0}, {x1, y1}, 1, .reference = reference};
 }
 
 Test(rstar, chooses_by_overlap_above_leaves_and_by_area_higher_up)

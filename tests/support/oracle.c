@@ -66,6 +66,18 @@ static bool within(hl_point site, hl_point point, double radius)
     return compare_exactly(site, point, (hl_point){0}, (hl_point){.x = radius}) <= 0;
 }
 
+/* Whether factor * d(user, facility) < d(user, site). */
+static bool outdoes(hl_point user, hl_point facility, double factor, hl_point site)
+{
+    prepare_numbers();
+    exact_square(left, user, facility);
+    exact_square(right, user, site);
+    mpf_set_d(operand, factor);
+    mpf_mul(left, left, operand);
+    mpf_mul(left, left, operand);
+    return mpf_cmp(left, right) < 0;
+}
+
 static int row_order(const void *first, const void *second, void *site)
 {
     const hl_point *a = first, *b = second;
@@ -92,6 +104,7 @@ void oracle_close(oracle *view)
 {
     free(view->subjects.points);
     free(view->closer);
+    free(view->nearest);
 }
 
 static void count_closer(oracle *view, uint64_t limit)
@@ -107,6 +120,17 @@ static void count_closer(oracle *view, uint64_t limit)
         view->closer[i] = closer;
     }
     view->counted = limit;
+}
+
+static void find_nearest(oracle *view)
+{
+    const hl_point *facilities = view->facilities.points;
+    view->nearest = test_array(view->subjects.count, sizeof *view->nearest);
+    for (size_t i = 0; i < view->subjects.count; i++)
+        for (size_t j = 1; j < view->facilities.count; j++)
+            if (oracle_compare(view->subjects.points[i], facilities[j],
+                               facilities[view->nearest[i]]) < 0)
+                view->nearest[i] = j;
 }
 
 /* Whether a subject is in the answer, given the rows before it. */
@@ -127,6 +151,10 @@ static bool belongs(const oracle *view, const hl_query *query, size_t subject, p
                p.y <= query->box.y1;
     case HL_RKNN:
         return !is_site && view->closer[subject] < query->k;
+    case HL_RANN:
+        return view->facilities.count == 0 ||
+               !outdoes(p, view->facilities.points[view->nearest[subject]], query->factor,
+                        view->site);
     }
     test_fail(__FILE__, __LINE__, "oracle", "no definition of query kind %d", query->kind);
 }
@@ -136,6 +164,8 @@ point_set oracle_answer(oracle *view, const hl_query *query)
     /* No count can reach a k above the number of facilities. */
     if (query->kind == HL_RKNN && query->k > view->counted && query->k <= view->facilities.count)
         count_closer(view, query->k);
+    if (query->kind == HL_RANN && !view->nearest)
+        find_nearest(view);
     point_set rows = {test_array(view->subjects.count, sizeof(hl_point)), 0};
     for (size_t i = 0; i < view->subjects.count; i++)
         if (belongs(view, query, i, rows))

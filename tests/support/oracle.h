@@ -14,6 +14,7 @@ typedef struct oracle {
     point_set subjects; /* the users, or else the facilities, in the order of a result's rows */
     uint64_t *closer;   /* for each subject, the facilities closer than the site, up to counted */
     uint64_t counted;
+    size_t *nearest; /* for each subject, its nearest facility; NULL until RANN needs it */
 } oracle;
 
 /* users is NULL for queries on one layer. stored: the site is the facility with site.key. */

@@ -80,12 +80,13 @@ static const char *describe(const scene *world, const hl_query *query)
     hl_point site = place_of(world, query);
     snprintf(text, sizeof text,
              "%s, %zu + %zu points, %s kernels: %s, kind %d%s%s%s%s, k %" PRIu64
-             ", radius %.17g, %s site %" PRId64 " at %.17g,%.17g",
+             ", factor %.17g, strategy %d, radius %.17g, %s site %" PRId64 " at %.17g,%.17g",
              world->label, world->facilities.count, world->users.count, hl_kernels(),
              query->algorithm, query->kind, query->users ? ", bichromatic" : "",
              query->count_only ? ", counting" : "", query->ties ? ", ties" : "",
-             query->bounded ? ", bounded" : "", query->k, query->radius,
-             query->site.kind == HL_SITE_AT ? "new" : "stored", site.key, site.x, site.y);
+             query->bounded ? ", bounded" : "", query->k, query->factor, query->strategy,
+             query->radius, query->site.kind == HL_SITE_AT ? "new" : "stored", site.key, site.x,
+             site.y);
     return text;
 }
 
@@ -116,6 +117,9 @@ static void require_result(const scene *world, const hl_query *query, point_set 
 /* The place for an algorithm's documented limits. A refusal is otherwise a failure. */
 static bool applies(const scene *world, const hl_query *query)
 {
+    const char *asked = getenv("ALGO");
+    if (asked && strcmp(query->algorithm, asked) != 0 && strcmp(query->algorithm, "auto") != 0)
+        return false;
     return !world->only_algorithm || strcmp(query->algorithm, world->only_algorithm) == 0;
 }
 
@@ -125,10 +129,12 @@ void scene_require_rows(const scene *world, hl_query query, point_set rows)
     for (size_t i = 0; (query.algorithm = hl_algorithm_name(query.kind, i)); i++) {
         if (!applies(world, &query))
             continue;
-        query.count_only = false;
-        require_result(world, &query, rows);
-        query.count_only = true;
-        require_result(world, &query, rows);
+        const bool has_strategies = strcmp(query.algorithm, "standard") == 0;
+        for (int variant = 0; variant < (has_strategies ? 6 : 2); variant++) {
+            query.count_only = variant % 2;
+            query.strategy = (hl_strategy)(variant / 2);
+            require_result(world, &query, rows);
+        }
         tried++;
     }
     require(tried > 0, "no algorithm for query kind %d", query.kind);
@@ -158,6 +164,17 @@ static void check_each_k(const scene *world, oracle *view, hl_query query)
         query.k = ks[i];
         if (query.k > 0 && (query.k <= world->largest_k || query.k > size))
             check(world, view, query);
+    }
+}
+
+/* On a lattice, 2 and 1.25 put users exactly on a pruning circle. */
+static void check_each_factor(const scene *world, oracle *view, hl_query query)
+{
+    const double factors[] = {1, 1 + DBL_EPSILON, 1.25, 2, 7.3, HL_MAX_FACTOR};
+    query.kind = HL_RANN;
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
+        query.factor = factors[i];
+        check(world, view, query);
     }
 }
 
@@ -193,6 +210,7 @@ void scene_check_site(const scene *world, hl_site site)
 
     view = oracle_open(world->facilities, &world->users, place, stored);
     check_each_k(world, &view, scene_bichromatic(world, site, 0));
+    check_each_factor(world, &view, scene_bichromatic(world, site, 0));
     oracle_close(&view);
 }
 

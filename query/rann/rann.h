@@ -1,0 +1,10 @@
+/* The RANN algorithms, a file each; `auto` is in query/counting/. They start in the pruning phase.
+ */
+#ifndef QUERY_RANN_RANN_H
+#define QUERY_RANN_RANN_H
+
+#include "query/search.h"
+
+hl_status rann_brute(search *self);
+
+#endif

@@ -1,0 +1,5 @@
+#include "query/counting/counting.h"
+#include "query/rann/rann.h"
+
+const algorithm rann_algorithms[] = {
+    {"auto", .run = count_users}, {"brute", .run = rann_brute}, {0}};
