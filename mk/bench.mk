@@ -13,7 +13,7 @@ bench-deps: | $(AFTER_DEPS)
 
 $(BUILD)/%.o: %.cpp | bench-deps
 	@mkdir -p $(@D)
-	$(CXX) $(BENCH_CXXFLAGS) -Wall -Wextra $(CPPFLAGS) $(CXXFLAGS) -MMD -MP -c -o $@ $<
+	$(CXX) $(BENCH_CXXFLAGS) -Wall -Wextra $(CPPFLAGS) $(CXXFLAGS) -MMD -MP -MT '$$(BUILD)/$*.o' -c -o $@ $<
 
 $(BUILD)/hinterland-bench: $(BENCH_OBJECTS) $(LIB_OBJECTS)
 	$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(BENCH_LIBS) $(LIB_LIBS)
