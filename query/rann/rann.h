@@ -6,5 +6,7 @@
 #include "query/search.h"
 
 hl_status rann_brute(search *self);
+hl_status rann_standard(search *owner);
+hl_status rann_irq(search *owner);
 
 #endif

@@ -1,0 +1,56 @@
+/* The pruning circle of a facility f (Hidayat et al., Definition 2 and Lemmas 1 and 2): the open
+ * disc of the places u of the plane with factor * d(u, f) < d(u, q). It is a half-plane at a factor
+ * of 1, and empty if f is at q. It is always convex, so it holds a polygon if it holds the corners.
+ *
+ * It is kept as its definition: a centre and radius lose all their digits as the factor nears 1. */
+#ifndef GEOMETRY_PRUNING_CIRCLE_H
+#define GEOMETRY_PRUNING_CIRCLE_H
+
+#include "geometry/predicates.h"
+
+typedef struct pruning_circle {
+    vec facility, q;
+    double factor;
+} pruning_circle;
+
+/* Exact. */
+static inline bool circle_holds(const pruning_circle *self, vec place)
+{
+    return compare_scaled(place, self->facility, self->factor, self->q) < 0;
+}
+
+/* A box that holds the whole circle; the whole plane for a half-plane.
+ *
+ * The centre is f + (f - q) / (x^2 - 1) and the radius x |f - q| / (x^2 - 1). That shift and the
+ * radius take under 10 roundings each, none cancels, and the shift is the shorter. With the sums, a
+ * side is thus off by under 2^-48 of the radius plus |f|; the margin is twice that. */
+static inline box circle_bounds(const pruning_circle *self)
+{
+    if (self->factor == 1)
+        return (box){{-INFINITY, -INFINITY, 0}, {INFINITY, INFINITY, 0}};
+    const vec f = self->facility;
+    const vec shift =
+        vec_times(vec_minus(f, self->q), 1 / ((self->factor - 1) * (self->factor + 1)));
+    const double radius = self->factor * sqrt(vec_dot(shift, shift));
+    const double reach = radius + 0x1p-47 * (radius + fabs(f.x) + fabs(f.y));
+    const vec centre = vec_plus(f, shift), half = {reach, reach, 0};
+    return (box){vec_minus(centre, half), vec_plus(centre, half)};
+}
+
+/* About how far a ray from a place inside runs along a unit vector until it leaves; infinite if it
+ * never does. Only an estimate: confirm what is made of it with circle_holds. */
+static inline double circle_exit(const pruning_circle *self, vec from, vec along)
+{
+    /* The positive root of a s^2 + 2 b s = depth, in the form that does not cancel. */
+    const double x2 = self->factor * self->factor, a = (self->factor - 1) * (self->factor + 1);
+    const double b = x2 * vec_dot(vec_minus(from, self->facility), along) -
+                     vec_dot(vec_minus(from, self->q), along);
+    const double depth =
+        greater(0, distance2(from, self->q) - x2 * distance2(from, self->facility));
+    const double root = sqrt(b * b + a * depth);
+    if (b > 0)
+        return depth / (b + root);
+    return a > 0 ? (root - b) / a : INFINITY;
+}
+
+#endif

@@ -1,0 +1,33 @@
+/* The areas that `standard` prunes, and the trimming of boxes by them. All on the plane. */
+#ifndef QUERY_RANN_AREA_H
+#define QUERY_RANN_AREA_H
+
+#include "geometry/pruning_circle.h"
+#include "query/search.h"
+
+/* What the circles of a segment's two ends share, which a facility anywhere on the segment prunes
+ * (Lemma 3). For a facility itself the ends are one (Lemma 1). Convex. */
+typedef struct pruned_area {
+    box bounds; /* only to skip the area early */
+    vec ends[2];
+    unsigned end_count;
+} pruned_area;
+
+static inline bool boxes_meet(const box *a, const box *b)
+{
+    return (a->lo.x <= b->hi.x) & (b->lo.x <= a->hi.x) & (a->lo.y <= b->hi.y) &
+           (b->lo.y <= a->hi.y);
+}
+
+/* False if the area is known to be empty. */
+bool area_of_segment(const search *owner, vec a, vec b, pruned_area *area);
+
+/* Shrinks a box, or a point, towards the bounds of its part outside the area. False if there is no
+ * such part. No place outside the area is ever cut off. */
+bool area_trim(const search *owner, const pruned_area *area, box *entry);
+
+/* PruneEntry: trims by each of the chosen areas, the last first. False once nothing is left. */
+bool prune_entry(const search *owner, const pruned_area *areas, const size_t *chosen, size_t count,
+                 box *entry);
+
+#endif
