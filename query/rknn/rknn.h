@@ -6,5 +6,10 @@
 #include "query/search.h"
 
 hl_status rknn_brute(search *self);
+hl_status rknn_finch(search *self);
+hl_status rknn_infzone(search *self);
+hl_status rknn_slice(search *owner);
+hl_status rknn_six(search *owner);
+hl_status rknn_tpl(search *owner);
 
 #endif

@@ -1,0 +1,127 @@
+/* hl_zone: a zone as polygons within a box. */
+#include "query/zone/arrangement.h"
+#include "query/zone/rings.h"
+#include "query/zone/zone.h"
+
+typedef struct outline {
+    influence_zone zone;
+    ring_cutter cutter;
+    ARRAY(hl_ring) parts;
+} outline;
+
+typedef struct request {
+    const hl_zone_query *query;
+    hl_zone_result *result;
+} request;
+
+static void release_outline(void *scratch)
+{
+    outline *self = scratch;
+    zone_release(&self->zone);
+    rings_release(&self->cutter);
+    mem_free(self->parts.items);
+}
+
+static const scratch_kind outline_kind = {sizeof(outline), release_outline};
+
+/* A side of no length borrows the other's, and a single point gets a margin of its own size. */
+static hl_box default_clip(const search *self)
+{
+    const rtree *tree = self->facilities.tree;
+    box all = {self->q, self->q};
+    if (tree->root.height > 0)
+        all = box_including(tree_whole(tree).bounds, self->q);
+    const vec size = vec_minus(all.hi, all.lo);
+    const double magnitude = greater(fabs(self->q.x), fabs(self->q.y));
+    const double spare = size.x + size.y > 0 ? size.x + size.y : greater(magnitude, 1);
+    const double x = greater((size.x > 0 ? size.x : spare) / 10, fabs(self->q.x) * 0x1p-50 + 1e-50);
+    const double y = greater((size.y > 0 ? size.y : spare) / 10, fabs(self->q.y) * 0x1p-50 + 1e-50);
+    return (hl_box){all.lo.x - x, all.lo.y - y, all.hi.x + x, all.hi.y + y};
+}
+
+static hl_status choose_clip(const search *self, const hl_zone_query *query, hl_box *clip)
+{
+    if (!query->has_clip) {
+        *clip = default_clip(self);
+        return HL_OK;
+    }
+    *clip = query->clip;
+    TRY(metric_admit(self->metric, &clip->x0, &clip->y0));
+    TRY(metric_admit(self->metric, &clip->x1, &clip->y1));
+    if (clip->x0 >= clip->x1 || clip->y0 >= clip->y1)
+        return FAIL(HL_INVALID, "a clip box goes from its lower left corner to its upper right "
+                                "one, and has some area");
+    return HL_OK;
+}
+
+/* Vertices a few roundings apart, as where bisectors almost meet in a point, could come out in any
+ * order and make the ring cross itself. */
+static bool are_indistinct(vec q, vec a, vec b)
+{
+    const double size = fabs(a.x) + fabs(a.y);
+    return fabs(a.x - b.x) <= 0x1p-48 * size + 0x1p-52 * fabs(q.x) &&
+           fabs(a.y - b.y) <= 0x1p-48 * size + 0x1p-52 * fabs(q.y);
+}
+
+static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_result *result)
+{
+    const box clip = {{result->clip.x0, result->clip.y0, 0}, {result->clip.x1, result->clip.y1, 0}};
+    const zone_vertex *all = zone->vertices.items;
+    size_t end = zone->vertices.count;
+    while (end > 1 && are_indistinct(zone->q, all[0].offset, all[end - 1].offset))
+        end--;
+    out->vertices.count = out->ends.count = 0;
+    for (size_t i = 0, last = 0; i < end; i++) {
+        const vec at = vec_plus(zone->q, all[i].offset);
+        result->clipped |= !box_contains(clip, at);
+        if (i > 0 && are_indistinct(zone->q, all[last].offset, all[i].offset))
+            continue;
+        last = i;
+        TRY(ARRAY_PUSH(out->vertices, (hl_vertex){at.x, at.y}));
+    }
+    return rings_close(out);
+}
+
+static hl_status draw_zone(search *self)
+{
+    const request *asked = self->context;
+    hl_zone_result *result = asked->result;
+    outline *work = reader_scratch(self->reader, &outline_kind);
+    if (!work)
+        return HL_NO_MEMORY;
+    TRY(choose_clip(self, asked->query, &result->clip));
+    const hl_box clip = result->clip;
+    TRY(zone_build(&work->zone, self, (box){{clip.x0, clip.y0, 0}, {clip.x1, clip.y1, 0}}, NULL));
+    TRY(round_zone(&work->zone, &work->cutter.rings, result));
+    if (result->clipped)
+        TRY(rings_cut(&work->cutter, clip));
+    result->part_count = work->cutter.rings.ends.count;
+    TRY(ARRAY_RESERVE(work->parts, result->part_count + 1));
+    result->parts = work->parts.items;
+    for (size_t i = 0; i < result->part_count; i++) {
+        work->parts.items[i] = rings_at(&work->cutter.rings, i);
+        result->area += ring_area(result->parts[i]);
+    }
+    return HL_OK;
+}
+
+hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result)
+{
+    static const algorithm drawing = {"zone", draw_zone, .planar = true,
+                                      .largest_k = ZONE_LARGEST_K};
+    /* With users, so that the limit is k itself. */
+    const hl_query reverse = {.kind = HL_RKNN,
+                              .layer = query->layer,
+                              .users = query->layer,
+                              .site = query->site,
+                              .k = query->k,
+                              .count_only = true};
+    hl_result found;
+    *result = (hl_zone_result){0};
+    const hl_status status =
+        search_run(reader, &reverse, &drawing, &(request){query, result}, &found);
+    if (status != HL_OK)
+        *result = (hl_zone_result){0};
+    result->site = found.site;
+    return status;
+}

@@ -1,0 +1,46 @@
+/* A finished influence zone: a polygon that is star-shaped around its site (Lemma 11). */
+#ifndef QUERY_ZONE_ZONE_H
+#define QUERY_ZONE_ZONE_H
+
+#include "query/search.h"
+#include "query/zone/bisectors.h"
+
+typedef struct zone_vertex {
+    vec offset;    /* from q, within a few roundings of its length */
+    double angle;  /* grows with the true angle, by 4 in a full turn */
+    uint32_t edge; /* the bisector from here to the next vertex */
+} zone_vertex;
+
+/* All zero is empty. It owns its arrays, and may be built again without being released. */
+typedef struct influence_zone {
+    vec q;
+    uint32_t k;
+    ARRAY(bisector) bisectors;   /* the universe's sides, then all that were used */
+    ARRAY(zone_vertex) vertices; /* counter-clockwise */
+    double r_min2, r_max2;       /* surely inside below the first, outside above the second */
+} influence_zone;
+
+typedef ARRAY(stored_point) point_list;
+
+/* Algorithm 1, for the search's site and limit. The zone is right within the universe, and ends a
+ * little beyond it. valid, unless NULL, is given the facilities that were not ignored; those
+ * include all in the zone, provided that the limit is not above the number of facilities. */
+hl_status zone_build(influence_zone *self, const search *owner, box universe, point_list *valid);
+void zone_release(influence_zone *self);
+
+/* Exact for a point of the universe. */
+bool zone_contains(const influence_zone *self, vec point);
+
+/* False only if the box has no point in the zone. */
+bool zone_may_meet(const influence_zone *self, box bounds);
+
+/* True only if all of the box is in the zone. */
+static inline bool zone_surely_covers(const influence_zone *self, box bounds)
+{
+    return box_farthest2(bounds, self->q) < self->r_min2;
+}
+
+/* For zone_build: finds the vertices, given the bisectors and two that meet on the boundary. */
+hl_status zone_trace(influence_zone *self, hl_reader *reader, uint32_t a, uint32_t b);
+
+#endif
