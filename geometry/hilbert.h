@@ -1,0 +1,15 @@
+/* Positions along the Hilbert curve. */
+#ifndef GEOMETRY_HILBERT_H
+#define GEOMETRY_HILBERT_H
+
+#include <stdint.h>
+
+#include "geometry/vec.h"
+
+/* Of a cell of the 2^32 by 2^32 grid. The curve starts at (0, 0). */
+uint64_t hilbert_of_cell(uint32_t x, uint32_t y);
+
+/* Of a point, with that grid laid over the x and y of bounds that contain it. */
+uint64_t hilbert_of_point(box bounds, vec point);
+
+#endif
