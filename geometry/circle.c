@@ -47,18 +47,31 @@ static int circle_side_exactly(vec a, vec b, vec c, vec p)
     return expansion_sign(&sum);
 }
 
+/* A product of two differences as complex numbers, with the size of each part's terms. */
+typedef struct chord_product {
+    double x, y, x_size, y_size;
+} chord_product;
+
+static chord_product product_of(vec u, vec v)
+{
+    const double xx = u.x * v.x, yy = u.y * v.y, xy = u.x * v.y, yx = u.y * v.x;
+    return (chord_product){xx - yy, xy + yx, fabs(xx) + fabs(yy), fabs(xy) + fabs(yx)};
+}
+
+/* The three products of opposite chords add up to zero, and the determinant is the cross product of
+ * any two. Where some points are far closer together than others, one pair still does not cancel.
+ */
 int circle_side(vec a, vec b, vec c, vec p)
 {
-    const vec corners[] = {vec_minus(a, p), vec_minus(b, p), vec_minus(c, p)};
-    double sum = 0, size = 0;
+    const chord_product products[] = {product_of(vec_minus(a, b), vec_minus(c, p)),
+                                      product_of(vec_minus(a, c), vec_minus(p, b)),
+                                      product_of(vec_minus(a, p), vec_minus(b, c))};
     for (int i = 0; i < 3; i++) {
-        const vec u = corners[i], v = corners[(i + 1) % 3], w = corners[(i + 2) % 3];
-        const double lift = u.x * u.x + u.y * u.y, left = v.x * w.y, right = v.y * w.x;
-        sum += lift * (left - right);
-        size += lift * (fabs(left) + fabs(right));
+        const chord_product u = products[i], v = products[(i + 1) % 3];
+        const double cross = u.x * v.y - u.y * v.x;
+        /* No term goes through more than ten roundings. */
+        if (fabs(cross) > 0x1p-49 * (u.x_size * v.y_size + u.y_size * v.x_size))
+            return cross > 0 ? 1 : -1;
     }
-    /* No term goes through more than eleven roundings. */
-    if (fabs(sum) > 0x1p-49 * size)
-        return sum > 0 ? 1 : -1;
     return circle_side_exactly(a, b, c, p);
 }

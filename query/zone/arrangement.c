@@ -73,7 +73,7 @@ static hl_status survey(arrangement *self, double final2)
 }
 
 typedef double lanes __attribute__((vector_size(16)));
-typedef int64_t lane_counts __attribute__((vector_size(16)));
+typedef int32_t lane_counts __attribute__((vector_size(16)));
 
 typedef struct batch_columns {
     lanes u[COUNTER_BATCH / 2], v[COUNTER_BATCH / 2];
@@ -84,13 +84,14 @@ static void count_batch(const arrangement *self, const batch_columns *batch, int
 {
     const double margin = batch->margin * (fabs(at->x) + fabs(at->y));
     lane_counts surely = {0}, maybe = {0};
+#pragma GCC unroll 8
     for (size_t i = 0; i < COUNTER_BATCH / 2; i++) {
         const lanes value = batch->u[i] * at->x + batch->v[i] * at->y;
-        surely -= value > 1 + margin;
-        maybe -= value >= 1 - margin;
+        surely -= (lane_counts)(value > 1 + margin);
+        maybe -= (lane_counts)(value >= 1 - margin);
     }
-    if (surely[0] + surely[1] == maybe[0] + maybe[1]) {
-        at->counter += (uint32_t)(surely[0] + surely[1]);
+    if (surely[0] + surely[2] == maybe[0] + maybe[2]) {
+        at->counter += (uint32_t)(surely[0] + surely[2]);
         return;
     }
     for (size_t i = 0; i < COUNTER_BATCH; i++)
@@ -198,9 +199,7 @@ static void sort_roughly(crossing *crossings, size_t count, uint64_t *words)
         return;
     }
     for (size_t i = 0; i < count; i++) {
-        uint64_t bits;
-        memcpy(&bits, &crossings[i].t, sizeof bits);
-        words[2 * i] = bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
+        words[2 * i] = word_of_double(crossings[i].t);
         words[2 * i + 1] = i;
     }
     radix_sort(words, words + 2 * count, count, 2);
