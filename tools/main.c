@@ -12,8 +12,9 @@
 #include <unistd.h>
 
 static const command *const commands[] = {
-    &load_command,    &insert_command, &delete_command,   &info_command, &dump_command,
-    &drop_command,    &knn_command,    &range_command,    &rknn_command, &check_command,
+    &load_command,    &insert_command, &delete_command,   &info_command,
+    &dump_command,    &drop_command,   &knn_command,      &range_command,
+    &rknn_command,    &rann_command,   &zone_command,     &check_command,
     &compact_command, &backup_command, &generate_command, NULL,
 };
 

@@ -25,6 +25,9 @@ Test(cli_query, answers_worked_by_hand)
         {"rknn db f u -k 1 --id 3 --with name", "query,id,x,y,distance,name\n3,c,29,0,1,Cy\n"},
         {"rknn db f u -k 1 --at 900,0 --count", "query,count\n1,0\n"},
         {"rknn db f u -k 1 --count --ids <(printf '2\\r\\n\\n1\\r\\n')", "query,count\n2,2\n1,1\n"},
+        {"rann db f u --factor 1 --id 1", HEADER "1,a,0,4,5\n"},
+        {"rann db f u --factor 6 --id 1 --count", "query,count\n1,1\n"},
+        {"rann db f u --factor 6.1 --id 1 --count", "query,count\n1,2\n"},
         {"knn db f -k 1 --count --points u.csv", "query,count\na,1\nb,1\nc,1\n"},
         {"knn db f -k 1 --points <(printf '3 1\\n30 2\\n')", HEADER "1,1,3,0,1\n2,3,30,0,2\n"},
         {"rknn db f u -k 1 --id 2 --with name --format json",
@@ -67,6 +70,24 @@ Test(cli_query, threads_and_pools_do_not_change_the_output)
         for (size_t s = 0; s < COUNT_OF(settings); s++)
             cli_ok("hinterland %s %s | cmp - one", queries[q], settings[s]);
     }
+}
+
+Test(cli_query, settings_reach_their_algorithms)
+{
+    cli_sample_database(20);
+    cli_ok("q='rknn db f u -k 4 --ids ids'; hinterland $q --stats auto > rows;"
+           "hinterland $q --algo slice --partitions 7 --stats s | cmp - rows");
+    require(cli_json_number("s", "sig_lists") == 7 * 20, "a list for each partition");
+    require(cli_json_number("s", "mean_sig_list") == cli_json_number("s", "sig_entries") / (7 * 20),
+            "the mean");
+    require(cli_json_number("s", "sig_scanned") > 0, "candidates were verified");
+    require_text(cli_ok("sed -n /mean_sig_list/p auto"), "");
+
+    cli_ok("q='rann db f u --factor 2 --ids ids'; hinterland $q > rows;"
+           "for s in moderate aggressive-pruning aggressive-filtering; do "
+           "hinterland $q --algo standard --strategy $s --stats $s | cmp - rows; done");
+    require_text(cli_ok("grep -h '^  \"points_accessed' moderate aggressive-* | sort -u | wc -l"),
+                 "3\n");
 }
 
 Test(cli_query, a_batch_stops_at_its_first_fault_on_any_thread)

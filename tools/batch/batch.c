@@ -123,7 +123,7 @@ static bool print_answers(worker *self)
 {
     const batch *plan = self->pass->plan;
     const size_t held = plan->threads > 1 ? MAX_HELD_BYTES : TABLE_WRITE_BYTES;
-    for (bool done = false; !done;)
+    for (bool done = !plan->task.print; !done;)
         if (!plan->task.print(plan->task.context, self->state, self->reader, &self->text, &done) ||
             (self->text.size >= held && !write_rows(self)))
             return false;
@@ -228,7 +228,7 @@ static bool equip(const batch *plan, worker *workers)
 
 static void dismiss(const batch *plan, worker *member)
 {
-    if (member->state)
+    if (member->state && plan->task.release)
         plan->task.release(member->state);
     if (member->reader)
         hl_reader_close(member->reader);

@@ -9,7 +9,8 @@
 #include "tools/batch/sites.h"
 #include "tools/write/table.h"
 
-/* What is done for a site. Each thread has a state of its own, which starts as zeros. */
+/* What is done for a site. Each thread has a state of its own, which starts as zeros.
+ * print and release may be NULL. */
 typedef struct batch_task {
     const void *context;
     size_t state_size;

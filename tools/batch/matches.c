@@ -1,10 +1,7 @@
 #include "tools/batch/matches.h"
 
 #include "tools/base/failure.h"
-#include "tools/base/number.h"
-
-#include <stdlib.h>
-#include <strings.h>
+#include "tools/batch/columns.h"
 
 enum { FETCH_ROWS = 16384 };
 
@@ -27,8 +24,7 @@ static bool run_query(const void *context, void *state, hl_reader *reader, const
     const match_plan *plan = context;
     kept_answers *kept = state;
     hl_query query = plan->query;
-    query.site = where->stored ? (hl_site){.kind = HL_SITE_ID, .id = label}
-                               : (hl_site){.kind = HL_SITE_AT, .x = where->x, .y = where->y};
+    query.site = site_to_ask(where, label);
     hl_result result;
     if (!succeeded(hl_run(reader, &query, &result)))
         return false;
@@ -41,16 +37,6 @@ static bool run_query(const void *context, void *state, hl_reader *reader, const
     return !(kept->matches.failed || kept->answers.failed) || FAIL_MEMORY();
 }
 
-/* JSON tells numbers from text. A facility's id has its layer's type. */
-static void add_label(const match_plan *plan, table_row *row, const answer *found)
-{
-    if (row->format != FORMAT_CSV && !(found->stored && plan->text_sites) &&
-        number_is_plain_integer(found->label))
-        row_integer(row, strtoll(found->label, NULL, 10));
-    else
-        row_text(row, found->label);
-}
-
 static bool print_counts(const void *context, void *state, hl_reader *reader, buffer *text,
                          bool *done)
 {
@@ -60,7 +46,7 @@ static bool print_counts(const void *context, void *state, hl_reader *reader, bu
     const answer *answers = (const void *)kept->answers.data;
     for (size_t i = 0; i < kept->answers.size / sizeof *answers; i++) {
         table_row row = row_begin(&plan->output, text, answers[i].site.x, answers[i].site.y);
-        add_label(plan, &row, &answers[i]);
+        row_label(&row, answers[i].label, answers[i].stored && plan->text_sites);
         row_integer(&row, (int64_t)answers[i].count);
         row_end(&row);
     }
@@ -74,7 +60,7 @@ static void print_match(const match_plan *plan, buffer *text, const answer *foun
                         const hl_match *match, const hl_record *record)
 {
     table_row row = row_begin(&plan->output, text, match->x, match->y);
-    add_label(plan, &row, found);
+    row_label(&row, found->label, found->stored && plan->text_sites);
     if (record && plan->text_answers)
         row_text(&row, record->id);
     else
@@ -82,9 +68,7 @@ static void print_match(const match_plan *plan, buffer *text, const answer *foun
     row_number(&row, match->x);
     row_number(&row, match->y);
     row_number(&row, match->distance);
-    const size_t *with = (const void *)plan->with.data;
-    for (size_t i = 0; record && i < plan->with.size / sizeof *with; i++)
-        row_text(&row, record->values[with[i]]);
+    row_stored_values(&row, &plan->with, record);
     row_end(&row);
 }
 
@@ -146,23 +130,6 @@ batch_task match_task(const match_plan *plan)
                         .release = release};
 }
 
-/* An exact match comes before one in another letter case. */
-static bool find_column(const hl_layer_info *layer, const char *name, size_t length, size_t *found)
-{
-    for (int exact = 1; exact >= 0; exact--)
-        for (*found = 0; *found < layer->column_count; ++*found)
-            if ((exact ? strncmp : strncasecmp)(layer->columns[*found], name, length) == 0 &&
-                layer->columns[*found][length] == '\0')
-                return true;
-    buffer list = {0};
-    for (size_t i = 0; i < layer->column_count; i++)
-        buffer_add_listed(&list, layer->columns[i]);
-    failure_record(EXIT_FAILED, "--with: layer '%s' has no column '%.*s'; it has %s", layer->name,
-                   (int)length, name, list.size ? buffer_string(&list) : "only id, x and y");
-    buffer_free(&list);
-    return false;
-}
-
 bool match_plan_make(match_plan *plan, const hl_query *query, table_format format, const char *with)
 {
     const hl_layer *answers = query->users ? query->users : query->layer;
@@ -175,17 +142,7 @@ bool match_plan_make(match_plan *plan, const hl_query *query, table_format forma
     static const char *const count_columns[] = {"query", "count", NULL};
     static const char *const row_columns[] = {"query", "id", "x", "y", "distance", NULL};
     table_add_columns(&plan->output, query->count_only ? count_columns : row_columns);
-    while (with) {
-        with += strspn(with, " ");
-        const size_t length = strcspn(with, ",");
-        size_t position;
-        if (!find_column(&layer, with, length, &position))
-            return false;
-        buffer_add(&plan->with, &position, sizeof position);
-        table_add_column(&plan->output, layer.columns[position]);
-        with = with[length] ? with + length + 1 : NULL;
-    }
-    return !plan->with.failed || FAIL_MEMORY();
+    return add_stored_columns(&plan->output, &layer, with, &plan->with);
 }
 
 void match_plan_free(match_plan *plan)

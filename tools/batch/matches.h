@@ -1,4 +1,4 @@
-/* The task of the queries that answer with points: knn, range and rknn. */
+/* The task of the queries that answer with points: knn, range, rknn and rann. */
 #ifndef TOOLS_BATCH_MATCHES_H
 #define TOOLS_BATCH_MATCHES_H
 

@@ -17,11 +17,10 @@ void site_list_free(site_list *list)
 
 static bool fail_copy(void)
 {
-    return FAIL("cannot keep the queries in a temporary file for --cache warm: %s; set TMPDIR",
-                strerror(errno));
+    return FAIL("cannot keep the queries in a temporary file: %s; set TMPDIR", strerror(errno));
 }
 
-static bool open_copy(site_source *source)
+static bool open_temporary(FILE **file)
 {
     const char *folder = getenv("TMPDIR");
     char *path = NULL;
@@ -30,12 +29,37 @@ static bool open_copy(site_source *source)
     const int descriptor = mkstemp(path);
     if (descriptor >= 0) {
         unlink(path);
-        source->copy = fdopen(descriptor, "w+");
-        if (!source->copy)
+        *file = fdopen(descriptor, "w+");
+        if (!*file)
             close(descriptor);
     }
     free(path);
-    return source->copy || fail_copy();
+    return *file || fail_copy();
+}
+
+static bool save_id(void *file, const hl_point *point, const hl_record *record)
+{
+    (void)point;
+    return fwrite(record->id, strlen(record->id) + 1, 1, file) == 1 || fail_copy();
+}
+
+/* A scan cannot be paused, and a layer's ids may not fit in memory. */
+static bool list_layer(site_source *source)
+{
+    if (!open_temporary(&source->layer_ids))
+        return false;
+    const hl_status status =
+        hl_scan(source->options.reader, source->options.whole_layer, save_id, source->layer_ids);
+    return status != HL_STOPPED && succeeded(status) &&
+           (fseek(source->layer_ids, 0, SEEK_SET) == 0 || fail_copy());
+}
+
+static read_result next_of_layer(site_source *source, hl_row *row)
+{
+    if (getdelim(&source->layer_id, &source->layer_id_room, '\0', source->layer_ids) < 0)
+        return feof(source->layer_ids) || fail_copy() ? READ_END : READ_FAILED;
+    *row = (hl_row){.id = source->layer_id};
+    return READ_OK;
 }
 
 bool sites_open(site_source *source, const site_options *options, bool replayable)
@@ -50,13 +74,17 @@ bool sites_open(site_source *source, const site_options *options, bool replayabl
         if (!rows_open(&source->points, options->points_path, &options->columns))
             return false;
         source->name = source->points.in.name;
+    } else if (options->whole_layer && !list_layer(source)) {
+        return false;
     }
-    return !replayable || open_copy(source);
+    return !replayable || open_temporary(&source->copy);
 }
 
 static read_result next_row(site_source *source, hl_row *row)
 {
     const site_options *options = &source->options;
+    if (options->whole_layer)
+        return next_of_layer(source, row);
     if (options->points_path)
         return rows_next(&source->points, row);
     if (options->ids_path) {
@@ -70,7 +98,8 @@ static read_result next_row(site_source *source, hl_row *row)
 
 static bool read_sites(site_source *source, size_t wanted, site_list *list)
 {
-    const bool stored = source->options.id || source->options.ids_path;
+    const bool stored =
+        source->options.id || source->options.ids_path || source->options.whole_layer;
     while (site_count(list) < wanted && list->labels.size < MAX_LABEL_BYTES) {
         hl_row row = {0};
         const read_result result = next_row(source, &row);
@@ -132,6 +161,9 @@ void sites_close(site_source *source)
 {
     if (source->copy)
         (void)fclose(source->copy);
+    if (source->layer_ids)
+        (void)fclose(source->layer_ids);
+    free(source->layer_id);
     records_close(&source->ids);
     stream_close(&source->ids_file);
     rows_close(&source->points);

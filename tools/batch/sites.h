@@ -33,11 +33,19 @@ static inline const char *site_label(const site_list *list, const site *member)
     return list->labels.data + member->label;
 }
 
+static inline hl_site site_to_ask(const site *where, const char *label)
+{
+    return where->stored ? (hl_site){.kind = HL_SITE_ID, .id = label}
+                         : (hl_site){.kind = HL_SITE_AT, .x = where->x, .y = where->y};
+}
+
 void site_list_free(site_list *list);
 
-/* One of the three strings, or else the one new site at x, y. */
+/* One of the three strings, or every point of a layer, or else the one new site at x, y. */
 typedef struct site_options {
     const char *id, *ids_path, *points_path;
+    const hl_layer *whole_layer;
+    hl_reader *reader; /* of that layer */
     double x, y;
     row_options columns;
 } site_options;
@@ -49,6 +57,9 @@ typedef struct site_source {
     stream ids_file;
     record_reader ids;
     row_source points;
+    FILE *layer_ids; /* of the whole layer, each with its terminator */
+    char *layer_id;
+    size_t layer_id_room;
     FILE *copy; /* of the lists given, since a pipe cannot be read twice */
     bool replaying;
 } site_source;

@@ -14,6 +14,7 @@ typedef enum option_kind {
     OPTION_CHOICE,   /* integer is the position in choices */
     OPTION_INTEGER,  /* from least to most */
     OPTION_DISTANCE, /* numbers[0], not negative */
+    OPTION_FACTOR,   /* numbers[0], from 1 to HL_MAX_FACTOR */
     OPTION_POINT,    /* numbers[0..1] */
     OPTION_BOX,      /* numbers[0..3] */
     OPTION_SIZE,     /* integer bytes, from least: 4096, 64M, 2G */

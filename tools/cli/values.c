@@ -105,6 +105,11 @@ bool option_value_parse(option_value *value)
         return (read_numbers(value->text, 1, value->numbers) && value->numbers[0] >= 0) ||
                FAIL_USAGE("%s takes a number that is not negative, not '%s'", value->option->name,
                           value->text);
+    case OPTION_FACTOR:
+        return (read_numbers(value->text, 1, value->numbers) && value->numbers[0] >= 1 &&
+                value->numbers[0] <= HL_MAX_FACTOR) ||
+               FAIL_USAGE("%s takes a number from 1 to 1e15, not '%s'", value->option->name,
+                          value->text);
     case OPTION_POINT:
         return parse_coordinates(value, 2);
     case OPTION_BOX:

@@ -36,15 +36,25 @@ bool chosen_columns(const arguments *given, const option *id_column, row_options
     return true;
 }
 
+static const char *const table_formats[] = {"csv", "json", "geojson", NULL};
+static const char *const drawing_formats[] = {"csv", "json", "geojson", "svg", NULL};
+
+const option drawing_format_options[] = {
+    {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
+     .choices = drawing_formats},
+    {0},
+};
+
 const option format_options[] = {
     {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
-     .choices = table_format_names},
+     .choices = table_formats},
     {0},
 };
 
 table_format chosen_format(const arguments *given)
 {
-    return (table_format)argument(given, &format_options[0])->integer;
+    const option_value *plain = argument(given, format_options);
+    return (table_format)(plain->given ? plain : argument(given, drawing_format_options))->integer;
 }
 
 bool snapshot_open(snapshot *view, const char *path, const hl_pool_options *pool)

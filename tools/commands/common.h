@@ -12,7 +12,8 @@ extern const char *const metric_names[], *const index_names[];
 extern const option column_options[];
 bool chosen_columns(const arguments *given, const option *id_column, row_options *options);
 
-extern const option format_options[];
+/* A command takes one of the two; the second adds svg. */
+extern const option format_options[], drawing_format_options[];
 table_format chosen_format(const arguments *given);
 
 typedef struct snapshot {

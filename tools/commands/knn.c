@@ -28,6 +28,6 @@ const command knn_command = {
     .description = "Prints the k points nearest to each site; ties go by id order. A stored point\n"
                    "is not its own neighbour.",
     .example = "hinterland knn db stores -k 5 --at 0.5,0.5",
-    .options = {options, QUERY_OPTIONS},
+    .options = {options, QUERY_OPTIONS(format_options)},
     .run = run,
 };

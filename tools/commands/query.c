@@ -2,6 +2,7 @@
 
 #include "tools/base/failure.h"
 #include "tools/batch/matches.h"
+#include "tools/batch/picture.h"
 #include "tools/write/stats.h"
 
 #include <inttypes.h>
@@ -18,17 +19,24 @@ const option query_site_options[] = {
     {0},
 };
 
-enum { COUNT, WITH, ALGO, BUFFER, POLICY, SEED, DIRECT, CACHE, THREADS, STATS };
+enum { COUNT, ALGO };
+
+const option query_answer_options[] = {
+    [COUNT] = {"--count", OPTION_FLAG, .help = "print only the size of each answer"},
+    [ALGO] = {"--algo", OPTION_TEXT, "NAME",
+              .help = "the algorithm (default auto; brute is the definition)"},
+    {0},
+};
+
+enum { WITH, BUFFER, POLICY, SEED, DIRECT, CACHE, THREADS, STATS };
 enum { DEFAULT_BUFFER_BYTES = 256 << 20, LEAST_POOL_PAGES = 2, MAX_THREADS = 256 };
+enum { SNAPSHOT_POOL_PAGES = 64 };
 
 static const char *const policies[] = {"lru", "clock", "fifo", "random", NULL};
 static const char *const cache_modes[] = {[CACHE_COLD] = "cold", [CACHE_WARM] = "warm", NULL};
 
 const option query_run_options[] = {
-    [COUNT] = {"--count", OPTION_FLAG, .help = "print only the size of each answer"},
     [WITH] = {"--with", OPTION_TEXT, "COL,...", .help = "add stored columns to the rows"},
-    [ALGO] = {"--algo", OPTION_TEXT, "NAME",
-              .help = "the algorithm (default auto; brute is the definition)"},
     [BUFFER] = {"--buffer", OPTION_POOL_SIZE, "SIZE",
                 .help = "of the pool, as 64M or in pages as 10p (default 256M)"},
     [POLICY] = {"--policy", OPTION_CHOICE, "NAME", .help = "of eviction (default lru)",
@@ -50,16 +58,21 @@ static const option_value *run_option(const arguments *given, size_t which)
     return argument(given, &query_run_options[which]);
 }
 
-static bool choose_sites(const arguments *given, hl_query_kind kind, site_options *sites)
+const char *chosen_with(const arguments *given)
+{
+    return run_option(given, WITH)->text;
+}
+
+size_t site_option_count(const arguments *given)
 {
     size_t count = 0;
     for (size_t i = ID; i <= POINTS; i++)
         count += argument(given, &query_site_options[i])->given;
-    if (kind == HL_BOX && count > 0)
-        return FAIL_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
-    if (kind != HL_BOX && count != 1)
-        return FAIL_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
-                          count ? "only one" : "one");
+    return count;
+}
+
+bool choose_sites(const arguments *given, site_options *sites)
+{
     const double *at = argument(given, &query_site_options[AT])->numbers;
     *sites = (site_options){.id = argument(given, &query_site_options[ID])->text,
                             .ids_path = argument(given, &query_site_options[IDS])->text,
@@ -73,10 +86,32 @@ static bool choose_sites(const arguments *given, hl_query_kind kind, site_option
            FAIL_USAGE("--x, --y, --id-column and --delimiter go with --points");
 }
 
+static bool check_site_count(const arguments *given, hl_query_kind kind)
+{
+    const size_t count = site_option_count(given);
+    if (kind == HL_BOX)
+        return count == 0 ||
+               FAIL_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
+    return count == 1 || FAIL_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
+                                    count ? "only one" : "one");
+}
+
+static const char *algorithm_name(const arguments *given)
+{
+    const option_value *algorithm = argument(given, &query_answer_options[ALGO]);
+    return algorithm->given ? algorithm->text : "auto";
+}
+
+bool goes_with_algorithm(const arguments *given, const option *setting, const char *algorithm)
+{
+    return !argument(given, setting)->given || strcmp(algorithm_name(given), algorithm) == 0 ||
+           FAIL_USAGE("%s goes with --algo %s, not with %s", setting->name, algorithm,
+                      algorithm_name(given));
+}
+
 static bool choose_algorithm(const arguments *given, hl_query *query)
 {
-    const option_value *algorithm = run_option(given, ALGO);
-    query->algorithm = algorithm->given ? algorithm->text : "auto";
+    query->algorithm = algorithm_name(given);
     for (size_t i = 0; hl_algorithm_name(query->kind, i); i++)
         if (strcmp(hl_algorithm_name(query->kind, i), query->algorithm) == 0)
             return true;
@@ -110,15 +145,25 @@ static bool choose_running(const arguments *given, const snapshot *view, batch *
     return true;
 }
 
-static bool run_and_report(const arguments *given, const snapshot *view, const site_options *where,
-                           match_plan *matches)
+bool open_for_queries(const arguments *given, snapshot *view, const hl_layer **layer)
+{
+    /* This reader holds the snapshot and serves what is not measured; the batch clones it for each
+     * thread. */
+    const hl_pool_options pool = {.pages = SNAPSHOT_POOL_PAGES,
+                                  .direct = run_option(given, DIRECT)->given};
+    return snapshot_open(view, given->operands[0], &pool) &&
+           succeeded(hl_layer_find(view->reader, given->operands[1], layer));
+}
+
+bool run_and_report(const arguments *given, const snapshot *view, const site_options *where,
+                    const char *algorithm, batch_task task, table *output)
 {
     site_source sites = {0};
-    batch plan = {.sites = &sites, .task = match_task(matches), .output = &matches->output};
-    run_stats stats = {.algorithm = matches->query.algorithm, .page_size = hl_page_size(view->db)};
-    const bool ran = choose_running(given, view, &plan) &&
-                     sites_open(&sites, where, plan.cache == CACHE_WARM) &&
-                     batch_run(&plan, &stats.counted) && table_finish(plan.output, &(buffer){0});
+    batch plan = {.sites = &sites, .task = task, .output = output};
+    run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
+    const bool ran =
+        choose_running(given, view, &plan) && sites_open(&sites, where, plan.cache == CACHE_WARM) &&
+        batch_run(&plan, &stats.counted) && (!output || table_finish(output, &(buffer){0}));
     sites_close(&sites);
     stats.threads = plan.threads;
     stats.buffer_pages = plan.pool.pages * plan.threads;
@@ -126,27 +171,55 @@ static bool run_and_report(const arguments *given, const snapshot *view, const s
     return ran && (!path || write_stats(path, &stats));
 }
 
+bool run_and_draw(const arguments *given, const snapshot *view, const site_options *where,
+                  scene subject)
+{
+    scene *const filled = &subject;
+    buffer text = {0};
+    const bool drawn =
+        run_and_report(given, view, where, subject.query.algorithm, picture_task(&filled), NULL) &&
+        scene_draw(&subject, view->reader, &text) && write_standard_output(&text);
+    buffer_free(&text);
+    buffer_free(&subject.answer);
+    return drawn;
+}
+
+static bool check_output(const arguments *given, const hl_query *query, const site_options *sites)
+{
+    if (chosen_format(given) != FORMAT_SVG)
+        return !(query->count_only && chosen_with(given)) ||
+               FAIL_USAGE("--count prints no points, so it cannot go with --with");
+    if (query->count_only || chosen_with(given))
+        return FAIL_USAGE("--format svg prints no rows, so it cannot go with --count or --with");
+    return !(sites->ids_path || sites->points_path) ||
+           FAIL_USAGE("--format svg draws one site; give --id ID or --at X,Y");
+}
+
+static bool answer(const arguments *given, const snapshot *view, const site_options *sites,
+                   const hl_query *query)
+{
+    if (chosen_format(given) == FORMAT_SVG)
+        return run_and_draw(given, view, sites, (scene){.query = *query, .id = sites->id});
+    match_plan matches;
+    const bool ran =
+        match_plan_make(&matches, query, chosen_format(given), chosen_with(given)) &&
+        run_and_report(given, view, sites, query->algorithm, match_task(&matches), &matches.output);
+    match_plan_free(&matches);
+    return ran;
+}
+
 bool run_query_command(const arguments *given, hl_query query)
 {
-    const char *with = run_option(given, WITH)->text, *users = given->operands[2];
-    query.count_only = run_option(given, COUNT)->given;
-    if (query.count_only && with)
-        return FAIL_USAGE("--count prints no points, so it cannot go with --with");
+    const char *users = given->operands[2];
+    query.count_only = argument(given, &query_answer_options[COUNT])->given;
     site_options sites;
-    if (!choose_sites(given, query.kind, &sites) || !choose_algorithm(given, &query))
+    if (!check_site_count(given, query.kind) || !choose_sites(given, &sites) ||
+        !check_output(given, &query, &sites) || !choose_algorithm(given, &query))
         return false;
-
-    /* This reader only holds the snapshot; the batch clones it for each thread. */
-    const hl_pool_options pool = {.pages = LEAST_POOL_PAGES,
-                                  .direct = run_option(given, DIRECT)->given};
     snapshot view;
-    match_plan matches = {0};
-    const bool ran = snapshot_open(&view, given->operands[0], &pool) &&
-                     succeeded(hl_layer_find(view.reader, given->operands[1], &query.layer)) &&
+    const bool ran = open_for_queries(given, &view, &query.layer) &&
                      (!users || succeeded(hl_layer_find(view.reader, users, &query.users))) &&
-                     match_plan_make(&matches, &query, chosen_format(given), with) &&
-                     run_and_report(given, &view, &sites, &matches);
-    match_plan_free(&matches);
+                     answer(given, &view, &sites, &query);
     snapshot_close(&view);
     return ran;
 }

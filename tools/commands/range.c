@@ -32,6 +32,6 @@ const command range_command = {
     .description = "Prints the points in a disc or a box, its edge included. For a box, distances\n"
                    "are from its centre.",
     .example = "hinterland range db stores --radius 0.01 --id 42",
-    .options = {options, QUERY_OPTIONS},
+    .options = {options, QUERY_OPTIONS(format_options)},
     .run = run,
 };

@@ -1,18 +1,24 @@
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
 
-enum { K };
+enum { K, PARTITIONS };
 
 static const option options[] = {
     [K] = {"-k", OPTION_INTEGER, "K", .help = "how many nearest facilities a user considers",
            .least = 1, .required = true},
+    [PARTITIONS] = {"--partitions", OPTION_INTEGER, "T",
+                    .help = "around the site, for --algo slice (default 12)", .least = 3,
+                    .most = 1024},
     {0},
 };
 
 static bool run(const arguments *given)
 {
-    return run_query_command(
-        given, (hl_query){.kind = HL_RKNN, .k = argument(given, &options[K])->integer});
+    const hl_query query = {.kind = HL_RKNN,
+                            .k = argument(given, &options[K])->integer,
+                            .partitions = (uint32_t)argument(given, &options[PARTITIONS])->integer};
+    return goes_with_algorithm(given, &options[PARTITIONS], "slice") &&
+           run_query_command(given, query);
 }
 
 const command rknn_command = {
@@ -22,8 +28,9 @@ const command rknn_command = {
     .usage = "-k K " QUERY_USAGE,
     .description =
         "Prints the users with fewer than k facilities strictly closer than the site. Without\n"
-        "USERS, prints the other facilities with fewer than k others strictly closer.",
+        "USERS, prints the other facilities with fewer than k others strictly closer.\n"
+        "Algorithms: auto, brute, slice, infzone, six, tpl, finch. --format svg draws one site.",
     .example = "hinterland rknn db stores customers -k 10 --id 42 --buffer 10p --stats stats.json",
-    .options = {options, QUERY_OPTIONS},
+    .options = {options, QUERY_OPTIONS(drawing_format_options)},
     .run = run,
 };

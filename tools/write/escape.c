@@ -59,3 +59,19 @@ void write_json_text(buffer *out, const char *text)
     }
     buffer_add_char(out, '"');
 }
+
+void write_xml_text(buffer *out, const char *text, size_t most)
+{
+    for (; *text && most > 0; most--) {
+        const size_t length = character_length((const unsigned char *)text);
+        if (length == 0 || (unsigned char)*text < ' ' || strncmp(text, "\xEF\xBF\xBE", 3) == 0 ||
+            strncmp(text, "\xEF\xBF\xBF", 3) == 0)
+            buffer_add_text(out, "&#xFFFD;");
+        else if (strchr("<>&", *text))
+            buffer_format(out, "&#%d;", *text);
+        else
+            buffer_add(out, text, length);
+        text += length ? length : 1;
+    }
+    buffer_add_text(out, *text ? "&#x2026;" : "");
+}

@@ -10,6 +10,10 @@ void write_csv_text(buffer *out, const char *text);
 /* With its quotes. Bytes that are not UTF-8 become U+FFFD, so the result is always valid JSON. */
 void write_json_text(buffer *out, const char *text);
 
+/* For an XML element's content. What XML forbids becomes U+FFFD, and text beyond `most` characters
+ * an ellipsis. */
+void write_xml_text(buffer *out, const char *text, size_t most);
+
 static inline void write_number(buffer *out, double value)
 {
     char *room = buffer_room(out, NUMBER_ROOM);

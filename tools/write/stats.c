@@ -18,7 +18,14 @@ static void add_counters(buffer *out, const hl_counters *counters, const char *g
                       counters->reads_by_role[role]);
     buffer_format(out, "},%s\"candidates\": %" PRIu64 ",%s", gap, counters->candidates, gap);
     buffer_format(out, "\"verified\": %" PRIu64 ",%s", counters->verified, gap);
-    buffer_format(out, "\"points_accessed\": %" PRIu64, counters->points_accessed);
+    buffer_format(out, "\"points_accessed\": %" PRIu64 ",%s", counters->points_accessed, gap);
+    buffer_format(out, "\"sig_lists\": %" PRIu64 ",%s", counters->sig_lists, gap);
+    buffer_format(out, "\"sig_entries\": %" PRIu64 ",%s", counters->sig_entries, gap);
+    buffer_format(out, "\"sig_scanned\": %" PRIu64, counters->sig_scanned);
+    if (counters->sig_lists > 0) {
+        buffer_format(out, ",%s\"mean_sig_list\": ", gap);
+        write_number(out, (double)counters->sig_entries / (double)counters->sig_lists);
+    }
 }
 
 static void add_stats(buffer *out, const run_stats *stats)

@@ -2,11 +2,10 @@
 
 #include "tools/base/failure.h"
 #include "tools/write/escape.h"
+#include "tools/write/polygons.h"
 
 #include <errno.h>
 #include <unistd.h>
-
-const char *const table_format_names[] = {"csv", "json", "geojson", NULL};
 
 static bool write_bytes(const char *data, size_t size)
 {
@@ -54,6 +53,8 @@ static bool start(table *output)
     output->started = true;
     if (output->names.failed)
         return FAIL_MEMORY();
+    if (output->format == FORMAT_SVG)
+        return write_standard_output(&output->opening);
     if (output->format == FORMAT_CSV)
         return write_bytes(output->names.data, output->names.size) && write_string("\n");
     return write_string(
@@ -65,7 +66,8 @@ bool table_write(table *output, buffer *rows)
     if (output->started || rows->size == 0 || rows->failed)
         return write_standard_output(rows);
     /* Every JSON row is formatted with a comma before it, which the first must lose. */
-    const size_t skipped = output->format != FORMAT_CSV, size = rows->size;
+    const size_t skipped = output->format == FORMAT_JSON || output->format == FORMAT_GEOJSON,
+                 size = rows->size;
     rows->size = 0;
     return start(output) && write_bytes(rows->data + skipped, size - skipped);
 }
@@ -74,28 +76,48 @@ bool table_finish(table *output, buffer *rows)
 {
     static const char *const endings[] = {"", "\n]\n", "\n]}\n"};
     return table_write(output, rows) && (output->started || start(output)) &&
-           write_string(endings[output->format]);
+           (output->format == FORMAT_SVG ? write_standard_output(&output->closing)
+                                         : write_string(endings[output->format]));
 }
 
 void table_free(table *output)
 {
     buffer_free(&output->names);
+    buffer_free(&output->opening);
+    buffer_free(&output->closing);
+}
+
+#define FEATURE_START ",\n{\"type\":\"Feature\",\"geometry\":"
+
+static inline table_row begin_cells(const table *output, buffer *text)
+{
+    if (output->format == FORMAT_JSON)
+        buffer_add_text(text, ",\n{");
+    else if (output->format == FORMAT_GEOJSON)
+        buffer_add_text(text, ",\"properties\":{");
+    const bool keyed = output->format != FORMAT_CSV && !output->names.failed;
+    return (table_row){output->format, text, keyed ? output->names.data : NULL, false};
 }
 
 table_row row_begin(const table *output, buffer *text, double x, double y)
 {
-    if (output->format == FORMAT_JSON) {
-        buffer_add_text(text, ",\n{");
-    } else if (output->format == FORMAT_GEOJSON) {
-        buffer_add_text(
-            text, ",\n{\"type\":\"Feature\",\"geometry\":{\"type\":\"Point\",\"coordinates\":[");
+    if (output->format == FORMAT_GEOJSON) {
+        buffer_add_text(text, FEATURE_START "{\"type\":\"Point\",\"coordinates\":[");
         write_number(text, x);
         buffer_add_char(text, ',');
         write_number(text, y);
-        buffer_add_text(text, "]},\"properties\":{");
+        buffer_add_text(text, "]}");
     }
-    const bool keyed = output->format != FORMAT_CSV && !output->names.failed;
-    return (table_row){output->format, text, keyed ? output->names.data : NULL, false};
+    return begin_cells(output, text);
+}
+
+table_row row_begin_polygons(const table *output, buffer *text, const hl_ring *parts, size_t count)
+{
+    if (output->format == FORMAT_GEOJSON) {
+        buffer_add_text(text, FEATURE_START);
+        write_geojson_polygons(text, parts, count);
+    }
+    return begin_cells(output, text);
 }
 
 static inline void begin_cell(table_row *row)
@@ -126,6 +148,20 @@ void row_integer(table_row *row, int64_t value)
 {
     begin_cell(row);
     write_integer(row->text, value);
+}
+
+void row_boolean(table_row *row, bool value)
+{
+    begin_cell(row);
+    buffer_add_text(row->text, value ? "true" : "false");
+}
+
+void row_wkt(table_row *row, const hl_ring *parts, size_t count)
+{
+    begin_cell(row);
+    buffer_add_char(row->text, '"');
+    write_wkt_polygons(row->text, parts, count);
+    buffer_add_char(row->text, '"');
 }
 
 void row_end(table_row *row)

@@ -3,12 +3,12 @@
 #ifndef TOOLS_WRITE_TABLE_H
 #define TOOLS_WRITE_TABLE_H
 
+#include "hinterland.h"
 #include "tools/base/buffer.h"
 
 #include <stdint.h>
 
-typedef enum table_format { FORMAT_CSV, FORMAT_JSON, FORMAT_GEOJSON } table_format;
-extern const char *const table_format_names[];
+typedef enum table_format { FORMAT_CSV, FORMAT_JSON, FORMAT_GEOJSON, FORMAT_SVG } table_format;
 
 /* Rows are worth writing once their text is this long. */
 enum { TABLE_WRITE_BYTES = 128 * 1024 };
@@ -16,7 +16,8 @@ enum { TABLE_WRITE_BYTES = 128 * 1024 };
 /* Start from {.format = ...}. */
 typedef struct table {
     table_format format;
-    buffer names; /* the CSV header, or the JSON keys as one string after another */
+    buffer names;            /* the CSV header, or the JSON keys as one string after another */
+    buffer opening, closing; /* of SVG, whose rows are elements that the caller formats */
     bool started;
 } table;
 
@@ -42,9 +43,12 @@ void table_free(table *output);
 
 /* A row is row_begin, a cell for each column, and row_end. x and y are GeoJSON's geometry. */
 table_row row_begin(const table *output, buffer *text, double x, double y);
+table_row row_begin_polygons(const table *output, buffer *text, const hl_ring *parts, size_t count);
 void row_text(table_row *row, const char *value);
 void row_number(table_row *row, double value);
 void row_integer(table_row *row, int64_t value);
+void row_boolean(table_row *row, bool value);
+void row_wkt(table_row *row, const hl_ring *parts, size_t count);
 void row_end(table_row *row);
 
 /* Writes and empties text. */

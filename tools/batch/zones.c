@@ -1,0 +1,114 @@
+#include "tools/batch/zones.h"
+
+#include "tools/base/failure.h"
+#include "tools/batch/columns.h"
+#include "tools/draw/atlas.h"
+
+#include <math.h>
+
+typedef struct kept_zone {
+    const char *label; /* NULL: none is kept */
+    bool stored;
+    hl_zone_result zone;
+} kept_zone;
+
+static bool run_zone(const void *context, void *state, hl_reader *reader, const site *where,
+                     const char *label, bool *full)
+{
+    const zone_plan *plan = context;
+    kept_zone *kept = state;
+    hl_zone_query query = plan->query;
+    query.site = site_to_ask(where, label);
+    if (plan->clip_may_grow && !box_holds(query.clip, where->x, where->y))
+        query.has_clip = false;
+    *full = true; /* the vertices last only until the next zone */
+    if (!succeeded(hl_zone(reader, &query, &kept->zone)))
+        return false;
+    kept->label = label;
+    kept->stored = where->stored;
+    return true;
+}
+
+static bool print_row(const zone_plan *plan, const kept_zone *kept, hl_reader *reader, buffer *text)
+{
+    const hl_zone_result *zone = &kept->zone;
+    const hl_record *record = NULL;
+    if (plan->with.size &&
+        !succeeded(hl_fetch(reader, plan->query.layer, &zone->site.key, 1, &record)))
+        return false;
+    table_row row = row_begin_polygons(&plan->output, text, zone->parts, zone->part_count);
+    row_label(&row, kept->label, kept->stored && plan->text_sites);
+    row_number(&row, zone->area);
+    row_boolean(&row, zone->clipped);
+    if (row.format != FORMAT_GEOJSON)
+        row_wkt(&row, zone->parts, zone->part_count);
+    row_stored_values(&row, &plan->with, record);
+    row_end(&row);
+    return true;
+}
+
+static bool print_zone(const void *context, void *state, hl_reader *reader, buffer *text,
+                       bool *done)
+{
+    const zone_plan *plan = context;
+    kept_zone *kept = state;
+    bool printed = true;
+    if (kept->label && plan->output.format == FORMAT_SVG)
+        atlas_add(text, &plan->page, &kept->zone, kept->label);
+    else if (kept->label)
+        printed = print_row(plan, kept, reader, text);
+    kept->label = NULL;
+    *done = true;
+    return printed;
+}
+
+batch_task zone_task(const zone_plan *plan)
+{
+    return (batch_task){
+        .context = plan, .state_size = sizeof(kept_zone), .run = run_zone, .print = print_zone};
+}
+
+/* Takes the library's default box for a site within the layer, which all stored sites get. */
+static bool share_clip(zone_plan *plan, hl_reader *reader, hl_box extent)
+{
+    const hl_site centre = {
+        .kind = HL_SITE_AT, .x = (extent.x0 + extent.x1) / 2, .y = (extent.y0 + extent.y1) / 2};
+    hl_zone_result zone;
+    if (!succeeded(hl_zone(
+            reader, &(hl_zone_query){.layer = plan->query.layer, .site = centre, .k = 1}, &zone)))
+        return false;
+    plan->query.has_clip = true;
+    /* The margin may reach beyond the coordinates that can be asked for. */
+    const double most = HL_MAX_COORDINATE;
+    plan->query.clip = (hl_box){fmax(zone.clip.x0, -most), fmax(zone.clip.y0, -most),
+                                fmin(zone.clip.x1, most), fmin(zone.clip.y1, most)};
+    plan->clip_may_grow = plan->output.format != FORMAT_SVG;
+    return true;
+}
+
+bool zone_plan_make(zone_plan *plan, hl_reader *reader, const site_options *sites, const char *with)
+{
+    const hl_layer_info layer = hl_layer_describe(plan->query.layer);
+    const bool drawn = plan->output.format == FORMAT_SVG;
+    plan->text_sites = layer.text_ids;
+    if (!plan->query.has_clip && (drawn || sites->points_path) &&
+        !share_clip(plan, reader, layer.bbox))
+        return false;
+    if (drawn) {
+        plan->page = map_around(plan->query.clip, layer.metric, 0);
+        atlas_open(&plan->output.opening, &plan->page, &plan->query, sites->whole_layer != NULL);
+        atlas_close(&plan->output.closing, &plan->page, &plan->query);
+        return true;
+    }
+    static const char *const columns[] = {"query", "area", "clipped", NULL};
+    table_add_columns(&plan->output, columns);
+    if (plan->output.format != FORMAT_GEOJSON)
+        table_add_column(&plan->output, "wkt");
+    return add_stored_columns(&plan->output, &layer, with, &plan->with);
+}
+
+void zone_plan_free(zone_plan *plan)
+{
+    table_free(&plan->output);
+    buffer_free(&plan->with);
+}

@@ -1,0 +1,84 @@
+#include "tools/draw/crowd.h"
+
+#include "tools/base/failure.h"
+
+#include <stdlib.h>
+
+enum { MAX_MARKS = 2000, MAX_POINTS_READ = 1 << 20, PROBES_ACROSS = 44 };
+
+int crowd_key_order(const void *first, const void *second)
+{
+    const int64_t a = *(const int64_t *)first, b = *(const int64_t *)second;
+    return (a > b) - (a < b);
+}
+
+static void keep(crowd *found, const hl_match *point, const buffer *left_out)
+{
+    if (left_out->size == 0 ||
+        !bsearch(&point->key, left_out->data, left_out->size / sizeof point->key, sizeof point->key,
+                 crowd_key_order))
+        buffer_add(&found->points, point, sizeof *point);
+}
+
+/* Takes at most one point from each cell of a grid, without reading the others. */
+static bool probe(crowd *found, hl_reader *reader, const hl_layer *layer, hl_box box,
+                  const buffer *left_out)
+{
+    const double width = (box.x1 - box.x0) / PROBES_ACROSS,
+                 height = (box.y1 - box.y0) / PROBES_ACROSS;
+    for (int row = 0; row < PROBES_ACROSS; row++) {
+        for (int column = 0; column < PROBES_ACROSS; column++) {
+            const double x = box.x0 + column * width, y = box.y0 + row * height;
+            const hl_query query = {
+                .kind = HL_KNN,
+                .layer = layer,
+                .k = 1,
+                .site = {.kind = HL_SITE_AT, .x = x + width / 2, .y = y + height / 2}};
+            hl_result nearest;
+            if (!succeeded(hl_run(reader, &query, &nearest)))
+                return false;
+            if (nearest.count &&
+                box_holds((hl_box){x, y, x + width, y + height}, nearest.rows->x, nearest.rows->y))
+                keep(found, nearest.rows, left_out);
+        }
+    }
+    return true;
+}
+
+bool crowd_find(crowd *found, hl_reader *reader, const hl_layer *layer, const map *page,
+                const buffer *left_out)
+{
+    hl_query query = {.kind = HL_BOX, .layer = layer, .box = map_box(page, 0), .count_only = true};
+    hl_result result;
+    if (!succeeded(hl_run(reader, &query, &result)))
+        return false;
+    found->count = result.count - left_out->size / sizeof(int64_t);
+    if (result.count > MAX_POINTS_READ)
+        return probe(found, reader, layer, query.box, left_out);
+    query.count_only = false;
+    if (!succeeded(hl_run(reader, &query, &result)))
+        return false;
+    for (size_t i = 0; i < result.count; i++)
+        keep(found, &result.rows[i], left_out);
+    return true;
+}
+
+size_t crowd_shown(const crowd *members)
+{
+    const size_t held = members->points.size / sizeof(hl_match);
+    return held < MAX_MARKS ? held : MAX_MARKS;
+}
+
+/* The points are in order of distance, so even steps keep their density and both extremes. */
+void crowd_draw(buffer *out, const map *page, const crowd *members, mark kind, double size)
+{
+    const hl_match *points = (const void *)members->points.data;
+    const size_t held = members->points.size / sizeof *points, shown = crowd_shown(members);
+    svg_group(out, kind);
+    for (size_t i = 0; i < shown; i++) {
+        const hl_match *point = &points[i ? i * (held - 1) / (shown - 1) : 0];
+        svg_point(out, page, kind, point->x, point->y, size);
+    }
+    svg_end_group(out);
+    out->failed |= members->points.failed;
+}
