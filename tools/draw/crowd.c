@@ -1,6 +1,7 @@
 #include "tools/draw/crowd.h"
 
 #include "tools/base/failure.h"
+#include "tools/base/random.h"
 
 #include <stdlib.h>
 
@@ -20,20 +21,23 @@ static void keep(crowd *found, const hl_match *point, const buffer *left_out)
         buffer_add(&found->points, point, sizeof *point);
 }
 
-/* Takes at most one point from each cell of a grid, without reading the others. */
+/* Takes at most one point from each cell of a grid, without reading the others. The place
+ * within the cell is random, or the picture would show a lattice that the data does not have. */
 static bool probe(crowd *found, hl_reader *reader, const hl_layer *layer, hl_box box,
                   const buffer *left_out)
 {
     const double width = (box.x1 - box.x0) / PROBES_ACROSS,
                  height = (box.y1 - box.y0) / PROBES_ACROSS;
+    random_source chance = {0};
     for (int row = 0; row < PROBES_ACROSS; row++) {
         for (int column = 0; column < PROBES_ACROSS; column++) {
             const double x = box.x0 + column * width, y = box.y0 + row * height;
+            const double across = random_uniform(&chance), up = random_uniform(&chance);
             const hl_query query = {
                 .kind = HL_KNN,
                 .layer = layer,
                 .k = 1,
-                .site = {.kind = HL_SITE_AT, .x = x + width / 2, .y = y + height / 2}};
+                .site = {.kind = HL_SITE_AT, .x = x + width * across, .y = y + height * up}};
             hl_result nearest;
             if (!succeeded(hl_run(reader, &query, &nearest)))
                 return false;
