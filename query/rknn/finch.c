@@ -8,6 +8,8 @@
 #include "rstar/browse.h"
 #include "rstar/walk.h"
 
+enum { STEPS_PER_HULL_VERTEX = 128 };
+
 typedef struct finch {
     arrangement unpruned;
     browser queue;
@@ -66,6 +68,7 @@ static hl_status update_hull(finch *self)
     self->rightmost = self->hull.count - 1;
     for (size_t i = count - 1; i-- > 0;)
         extend_hull(self, self->rightmost, sorted[i]);
+    self->unpruned.steps += STEPS_PER_HULL_VERTEX * count;
     self->stale = false;
     return HL_OK;
 }

@@ -34,7 +34,7 @@ typedef struct arrangement {
     pruner batch[COUNTER_BATCH];
     size_t batched;
     double nearest_foot2; /* of the boundary's points that lie midway between q and a facility */
-    uint64_t steps;
+    uint64_t steps;       /* of work so far; a caller adds its own */
     ARRAY(crossing) crossings;
     ARRAY(double) places;
     ARRAY(uint64_t) sort_words;
