@@ -47,6 +47,21 @@ static int circle_side_exactly(vec a, vec b, vec c, vec p)
     return expansion_sign(&sum);
 }
 
+/* The determinant with p as the origin; 0 if rounding could have decided its sign. */
+static int rounded_side(vec a, vec b, vec c, vec p)
+{
+    const vec corners[] = {vec_minus(a, p), vec_minus(b, p), vec_minus(c, p)};
+    double sum = 0, size = 0;
+    for (int i = 0; i < 3; i++) {
+        const vec u = corners[i], v = corners[(i + 1) % 3], w = corners[(i + 2) % 3];
+        const double lift = u.x * u.x + u.y * u.y, left = v.x * w.y, right = v.y * w.x;
+        sum += lift * (left - right);
+        size += lift * (fabs(left) + fabs(right));
+    }
+    /* No term goes through more than eleven roundings. */
+    return (sum > 0x1p-49 * size) - (sum < -0x1p-49 * size);
+}
+
 /* A product of two differences as complex numbers, with the size of each part's terms. */
 typedef struct chord_product {
     double x, y, x_size, y_size;
@@ -72,6 +87,13 @@ int circle_side(vec a, vec b, vec c, vec p)
         /* No term goes through more than ten roundings. */
         if (fabs(cross) > 0x1p-49 * (u.x_size * v.y_size + u.y_size * v.x_size))
             return cross > 0 ? 1 : -1;
+    }
+    /* Each point as the origin in turn; these orders all have the same sign. */
+    const vec points[] = {a, b, c, p};
+    for (int i = 0; i < 4; i++) {
+        const int side = rounded_side(points[i], points[i ^ 1], points[i ^ 2], points[i ^ 3]);
+        if (side != 0)
+            return side;
     }
     return circle_side_exactly(a, b, c, p);
 }
