@@ -32,6 +32,8 @@ extern "C" {
 #define HL_MAX_PAGE_SIZE 65536
 #define HL_MAX_COORDINATE 1e30
 #define HL_MAX_FACTOR 1e15
+#define HL_MIN_PARTITIONS 3
+#define HL_MAX_PARTITIONS 1024
 #define HL_MAX_NAME_BYTES 255               /* of a layer */
 #define HL_MAX_ID_BYTES 4096                /* of a text id */
 #define HL_MAX_COLUMNS 4096                 /* besides the id and the coordinates */

@@ -13,8 +13,6 @@
 
 #define ANGLE_SLACK 0x1p-40
 
-enum { MIN_PARTITIONS = 3, MAX_PARTITIONS = 1024 };
-
 typedef struct partitions {
     vec q;
     unsigned count;

@@ -12,7 +12,7 @@ static void release_slice(void *scratch)
 {
     slice *self = scratch;
     browse_release(&self->queue);
-    for (size_t p = 0; p < MAX_PARTITIONS; p++) {
+    for (size_t p = 0; p < HL_MAX_PARTITIONS; p++) {
         mem_free(self->parts[p].upper_arcs.items);
         mem_free(self->parts[p].sig_list.items);
         mem_free(self->parts[p].columns.items);
@@ -98,9 +98,9 @@ hl_status rknn_slice(search *owner)
 {
     const uint32_t count = owner->query->partitions ? owner->query->partitions : DEFAULT_PARTITIONS;
     /* In a half-plane no facility has an upper arc. */
-    if (count < MIN_PARTITIONS || count > MAX_PARTITIONS)
+    if (count < HL_MIN_PARTITIONS || count > HL_MAX_PARTITIONS)
         return FAIL(HL_INVALID, "slice takes from %d to %d partitions, not %" PRIu32,
-                    MIN_PARTITIONS, MAX_PARTITIONS, count);
+                    HL_MIN_PARTITIONS, HL_MAX_PARTITIONS, count);
     if (everyone_answers(owner))
         return answer_everyone(owner);
     slice *self = reader_scratch(owner->reader, &slice_kind);

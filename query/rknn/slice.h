@@ -22,9 +22,9 @@ typedef struct slice {
     browser queue;
     shortlist candidates;
     partitions around;
-    double arcs[MAX_PARTITIONS];
-    vec edges[MAX_PARTITIONS + 1]; /* unit vectors: partition p lies from edge p to edge p + 1 */
-    slice_partition parts[MAX_PARTITIONS];
+    double arcs[HL_MAX_PARTITIONS];
+    vec edges[HL_MAX_PARTITIONS + 1]; /* unit vectors: partition p lies from edge p to edge p + 1 */
+    slice_partition parts[HL_MAX_PARTITIONS];
     ARRAY(vec) facilities; /* those that are in some list */
     ARRAY(vec) tied;       /* those at the distance that the search has reached */
     ARRAY(sig_entry) spare;

@@ -6,10 +6,6 @@
 #include "tests/support/expect.h"
 #include "tests/support/scene.h"
 
-#define POINTS(...)                                                                                \
-    point_set_of((const double[][2]){__VA_ARGS__}, COUNT_OF(((const double[][2]){__VA_ARGS__})))
-#define KEYS(...) (const int64_t[]){__VA_ARGS__}, COUNT_OF(((const int64_t[]){__VA_ARGS__}))
-
 static point_set grid(size_t columns, size_t rows, double step_x, double step_y)
 {
     point_set set = {test_array(columns * rows, sizeof(hl_point)), 0};

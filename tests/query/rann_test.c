@@ -8,10 +8,6 @@
 #include "tests/support/oracle.h"
 #include "tests/support/scene.h"
 
-#define POINTS(...)                                                                                \
-    point_set_of((const double[][2]){__VA_ARGS__}, COUNT_OF(((const double[][2]){__VA_ARGS__})))
-#define KEYS(...) (const int64_t[]){__VA_ARGS__}, COUNT_OF(((const int64_t[]){__VA_ARGS__}))
-
 static const double factors[] = {1, 1 + DBL_EPSILON, 1.5, 2, HL_MAX_FACTOR};
 
 static hl_query rann(const scene *world, hl_site site, double factor)

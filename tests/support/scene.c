@@ -90,10 +90,26 @@ static const char *describe(const scene *world, const hl_query *query)
     return text;
 }
 
+/* The documented limits. Any other refusal is a failure. */
+static const char *expected_refusal(const scene *world, const hl_query *query)
+{
+    const char *name = query->algorithm;
+    const bool bounded = !strcmp(name, "infzone") || !strcmp(name, "finch") || !strcmp(name, "tpl");
+    const uint64_t largest = strcmp(name, "tpl") == 0 ? 1000 : 1024;
+    if (bounded && query->k > largest && query->k + !query->users <= world->facilities.count &&
+        query->k <= world->facilities.count)
+        return "takes k up to";
+    return NULL;
+}
+
 static void require_result(const scene *world, const hl_query *query, point_set rows)
 {
     hl_result result;
     hl_status status = hl_run(world->db.reader, query, &result);
+    if (expected_refusal(world, query)) {
+        require_error(status, HL_UNSUPPORTED, expected_refusal(world, query));
+        return;
+    }
     require(status == HL_OK, "%s: %s", describe(world, query), hl_last_error());
     require(result.count == rows.count, "%s: %" PRIu64 " rows, not %zu", describe(world, query),
             result.count, rows.count);
@@ -114,7 +130,6 @@ static void require_result(const scene *world, const hl_query *query, point_set 
     }
 }
 
-/* The place for an algorithm's documented limits. A refusal is otherwise a failure. */
 static bool applies(const scene *world, const hl_query *query)
 {
     const char *asked = getenv("ALGO");

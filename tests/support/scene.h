@@ -5,6 +5,10 @@
 
 #include "tests/support/database.h"
 
+#define POINTS(...)                                                                                \
+    point_set_of((const double[][2]){__VA_ARGS__}, COUNT_OF(((const double[][2]){__VA_ARGS__})))
+#define KEYS(...) (const int64_t[]){__VA_ARGS__}, COUNT_OF(((const int64_t[]){__VA_ARGS__}))
+
 typedef struct scene {
     test_db db; /* with the layers "f" and "u" */
     point_set facilities, users;

@@ -7,8 +7,8 @@ static const option options[] = {
     [K] = {"-k", OPTION_INTEGER, "K", .help = "how many nearest facilities a user considers",
            .least = 1, .required = true},
     [PARTITIONS] = {"--partitions", OPTION_INTEGER, "T",
-                    .help = "around the site, for --algo slice (default 12)", .least = 3,
-                    .most = 1024},
+                    .help = "around the site, for --algo slice (default 12)",
+                    .least = HL_MIN_PARTITIONS, .most = HL_MAX_PARTITIONS},
     {0},
 };
 
