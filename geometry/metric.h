@@ -31,12 +31,17 @@ static inline bool metric_outdoes(hl_metric metric, vec user, vec facility, doub
     return metric == HL_SPHERE && factor > 1 && arc_outdoes(user, facility, factor, q);
 }
 
+/* An arc of the unit sphere is at most so many times its chord. */
+static inline double arc_stretch(double chord2)
+{
+    return 1 + chord2 / 7;
+}
+
 /* A squared straight distance from the user that all facilities which outdo q are within, but for
  * rounding. q2 is that of q. */
 static inline double metric_rival_reach2(hl_metric metric, double q2, double factor)
 {
-    /* An arc is at most 1 + chord^2 / 7 times its chord. */
-    const double stretch = metric == HL_SPHERE ? 1 + q2 / 7 : 1;
+    const double stretch = metric == HL_SPHERE ? arc_stretch(q2) : 1;
     return lesser(q2, q2 * stretch * stretch / (factor * factor));
 }
 

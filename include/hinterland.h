@@ -408,6 +408,41 @@ typedef struct hl_zone_result {
  * Errors are those of hl_run. */
 hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result);
 
+/* ---- Influence ---- */
+
+typedef struct hl_influence_query {
+    const hl_layer *layer;
+    const hl_layer *users; /* NULL: monochromatic, with k only */
+    uint64_t k;            /* either this, for RkNN */
+    double factor;         /* or this, for RANN */
+    /* A column of the users to sum, or NULL. Empty, NA, N/A and NULL count as 0. */
+    const char *weight;
+    bool has_site; /* count as if there were one more facility, at x, y */
+    double x, y;
+    uint32_t threads; /* each further one opens a pool like the reader's; 0: one */
+} hl_influence_query;
+
+typedef struct hl_influence_row {
+    hl_point facility;
+    uint64_t count; /* the size of its answer */
+    double weight;  /* summed in 125 bits and rounded once, so the same on any number of threads */
+    int64_t count_change; /* what the new site has added to these two; for a loss, negative */
+    double weight_change;
+} hl_influence_row;
+
+typedef struct hl_influence_result {
+    const hl_influence_row *rows; /* in id order; valid until the reader's next hl_influence */
+    size_t count;
+    hl_influence_row site; /* the new site's own, if there is one */
+    uint64_t blank_weights;
+} hl_influence_result;
+
+/* The size of every facility's answer, in one pass over the users. Memory grows with the facilities
+ * and not with the users; many users' weights are sorted in TMPDIR. Errors are those of hl_run, and
+ * HL_NOT_FOUND: no such column. HL_INVALID: a weight is not a number. */
+hl_status hl_influence(hl_reader *reader, const hl_influence_query *query,
+                       hl_influence_result *result);
+
 /* ---- Counters ---- */
 
 typedef enum hl_phase {

@@ -31,6 +31,8 @@ void *reader_scratch(hl_reader *self, const scratch_kind *kind);
 /* From now on time and counts go to this phase. Between queries that is HL_PHASE_OUTPUT. */
 void reader_phase(hl_reader *self, hl_phase phase);
 
+void counters_add(hl_counters *sum, const hl_counters *more);
+
 /* Refuses a layer that is not of the reader's snapshot. */
 hl_status reader_owns(const hl_reader *self, const hl_layer *layer);
 

@@ -2,7 +2,7 @@
 
 #include "query/reader.h"
 
-static void add_counters(hl_counters *sum, const hl_counters *more)
+void counters_add(hl_counters *sum, const hl_counters *more)
 {
     sum->seconds += more->seconds;
     sum->page_requests += more->page_requests;
@@ -22,8 +22,8 @@ void hl_stats_add(const hl_reader *reader, hl_stats *sum)
     sum->queries += reader->queries;
     sum->results += reader->results;
     for (size_t phase = 0; phase < HL_PHASE_COUNT; phase++) {
-        add_counters(&sum->phases[phase], &reader->phases[phase]);
-        add_counters(&sum->total, &reader->phases[phase]);
+        counters_add(&sum->phases[phase], &reader->phases[phase]);
+        counters_add(&sum->total, &reader->phases[phase]);
     }
 }
 

@@ -70,6 +70,8 @@ void radix_sort(uint64_t *records, uint64_t *scratch, size_t count, size_t words
         sort_records(records, scratch, count, 2);
     else if (words == 3)
         sort_records(records, scratch, count, 3);
+    else if (words == 4)
+        sort_records(records, scratch, count, 4);
     else
         sort_records(records, scratch, count, words);
 }

@@ -1,0 +1,208 @@
+#include "query/influence/pass.h"
+
+#include <stdio.h>
+
+/* A turn at the feed takes several leaves, which lie side by side and share their facilities. */
+enum { LEAVES_PER_TURN = 32 };
+
+typedef struct shared_feed {
+    influence_pass *pass;
+    pthread_mutex_t mutex;
+    hl_status status; /* of the first failure */
+    char message[1024];
+} shared_feed;
+
+typedef struct worker {
+    shared_feed *shared;
+    hl_reader *reader;
+    pthread_t thread;
+    bool started;
+    ledger stored, changes;
+    creditor credits;
+    leaf_job jobs[LEAVES_PER_TURN];
+    ARRAY(weighted_user) users;
+} worker;
+
+static size_t ledger_size(const influence_pass *pass)
+{
+    return pass->rules.facility_count + 1;
+}
+
+static hl_status ledger_open(ledger *self, const influence_pass *pass)
+{
+    self->counts = mem_reserve(ledger_size(pass) * sizeof *self->counts);
+    if (pass->feed.weighted)
+        self->weights = mem_reserve(ledger_size(pass) * sizeof *self->weights);
+    return self->counts && (self->weights || !pass->feed.weighted) ? HL_OK : HL_NO_MEMORY;
+}
+
+static void ledger_close(ledger *self, const influence_pass *pass)
+{
+    mem_release(self->counts, ledger_size(pass) * sizeof *self->counts);
+    mem_release(self->weights, ledger_size(pass) * sizeof *self->weights);
+    *self = (ledger){0};
+}
+
+/* Uses up the part. */
+static void ledger_merge(ledger *sum, ledger *part, const influence_pass *pass)
+{
+    if (!sum->counts) {
+        *sum = *part;
+        *part = (ledger){0};
+    }
+    for (size_t i = 0; part->counts && i < ledger_size(pass); i++)
+        sum->counts[i] += part->counts[i];
+    for (size_t i = 0; part->weights && sum->weights && i < ledger_size(pass); i++)
+        sum->weights[i] += part->weights[i];
+    ledger_close(part, pass);
+}
+
+void pass_release(influence_pass *self)
+{
+    ledger_close(&self->stored, self);
+    ledger_close(&self->changes, self);
+    feed_close(&self->feed);
+}
+
+static hl_status credit_to(worker *self, ledger *book, int sign, bool with_site)
+{
+    self->credits.book = book;
+    self->credits.sign = sign;
+    self->credits.with_site = with_site;
+    return credit_users(&self->credits, self->users.items, self->users.count);
+}
+
+static hl_status read_users(worker *self, const leaf_job *job)
+{
+    const influence_pass *pass = self->shared->pass;
+    const hl_layer *users = pass->query->users;
+    const tree_view view = users ? (tree_view){&self->reader->pages, &users->tree, HL_ROLE_USERS}
+                                 : self->credits.facilities;
+    node leaf;
+    TRY(tree_read(&view, job->page, 0, &leaf));
+    const size_t count = self->users.count = leaf.boxes.count;
+    const uint64_t first = users ? 0 : pass->rules.first_number[job->page];
+    if (!users && first + count > pass->rules.facility_count)
+        return PAGE_DAMAGED(job->page, "it has more points than its parent says");
+    TRY(ARRAY_RESERVE(self->users, count));
+    for (size_t i = 0; i < count; i++) {
+        weighted_user *user = &self->users.items[i];
+        *user = (weighted_user){0, node_position(&leaf, i)};
+        if (pass->feed.weighted)
+            TRY(job_weight(job, leaf.keys[i], &user->weight));
+        /* A point is among its own nearest, and is not to count for itself. */
+        if (!users)
+            self->stored.counts[first + i]--;
+        if (!users && pass->feed.weighted)
+            self->stored.weights[first + i] -= user->weight;
+    }
+    view.pages->counters->candidates += count;
+    view.pages->counters->points_accessed += count;
+    return HL_OK;
+}
+
+static hl_status credit_leaf(worker *self, const leaf_job *job)
+{
+    TRY(read_users(self, job));
+    self->credits.site_mattered = false;
+    TRY(credit_to(self, &self->stored, 1, false));
+    if (!self->changes.counts || !self->credits.site_mattered)
+        return HL_OK;
+    TRY(credit_to(self, &self->changes, -1, false));
+    return credit_to(self, &self->changes, 1, true);
+}
+
+/* Notes a failure, and takes the next leaves unless any thread has failed. */
+static size_t take_turn(worker *self, hl_status status)
+{
+    shared_feed *shared = self->shared;
+    size_t count = 0;
+    (void)pthread_mutex_lock(&shared->mutex);
+    while (status == HL_OK && shared->status == HL_OK && count < LEAVES_PER_TURN &&
+           shared->pass->feed.next)
+        status = feed_next(&shared->pass->feed, &self->jobs[count++]);
+    if (status != HL_OK && shared->status == HL_OK) {
+        shared->status = status;
+        (void)snprintf(shared->message, sizeof shared->message, "%s", hl_last_error());
+    }
+    count = shared->status == HL_OK ? count : 0;
+    (void)pthread_mutex_unlock(&shared->mutex);
+    return count;
+}
+
+static void *work(void *context)
+{
+    worker *self = context;
+    hl_status status = HL_OK;
+    for (size_t count; (count = take_turn(self, status)) > 0;)
+        for (size_t i = 0; i < count && status == HL_OK; i++)
+            status = credit_leaf(self, &self->jobs[i]);
+    return NULL;
+}
+
+static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reader, bool clones)
+{
+    const influence_pass *pass = shared->pass;
+    hl_pool_options options = reader->pages.options;
+    options.trace = NULL;
+    self->shared = shared;
+    self->reader = reader;
+    if (clones)
+        TRY(hl_reader_clone(reader, &options, &self->reader));
+    self->credits =
+        (creditor){&pass->rules, .facilities = {&self->reader->pages, &pass->query->layer->tree,
+                                                HL_ROLE_FACILITIES}};
+    TRY(ledger_open(&self->stored, pass));
+    return pass->query->has_site ? ledger_open(&self->changes, pass) : HL_OK;
+}
+
+static void worker_close(worker *self, influence_pass *pass, hl_reader *reader)
+{
+    ledger_merge(&pass->stored, &self->stored, pass);
+    ledger_merge(&pass->changes, &self->changes, pass);
+    creditor_release(&self->credits);
+    for (size_t i = 0; i < LEAVES_PER_TURN; i++)
+        mem_free(self->jobs[i].weights.items);
+    mem_free(self->users.items);
+    if (self->reader && self->reader != reader) {
+        counters_add(reader->pages.counters, self->reader->pages.counters);
+        hl_reader_close(self->reader);
+    }
+}
+
+/* Without users of their own, the new site is one more user too. It weighs nothing. */
+static hl_status credit_site(worker *self)
+{
+    const influence_rules *rules = &self->shared->pass->rules;
+    self->users.count = 0;
+    TRY(ARRAY_PUSH(self->users, (weighted_user){0, rules->site}));
+    self->changes.counts[rules->facility_count]--;
+    return credit_to(self, &self->changes, 1, true);
+}
+
+hl_status pass_run(influence_pass *self, hl_reader *reader)
+{
+    const size_t threads = MAX(self->query->threads, 1);
+    shared_feed shared = {.pass = self, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    worker *workers = mem_zeroed(threads, sizeof *workers);
+    if (!workers)
+        return HL_NO_MEMORY;
+    hl_status status = HL_OK;
+    for (size_t i = 0; i < threads && status == HL_OK; i++)
+        status = worker_open(&workers[i], &shared, reader, i > 0);
+    if (status == HL_OK && self->query->has_site && !self->query->users)
+        status = credit_site(&workers[0]);
+    /* A thread that cannot be started leaves its share to the others. */
+    for (size_t i = 1; i < threads && status == HL_OK; i++)
+        workers[i].started = pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0;
+    if (status == HL_OK)
+        (void)work(&workers[0]);
+    for (size_t i = 0; i < threads; i++) {
+        if (workers[i].started)
+            (void)pthread_join(workers[i].thread, NULL);
+        worker_close(&workers[i], self, reader);
+    }
+    mem_free(workers);
+    (void)pthread_mutex_destroy(&shared.mutex);
+    return shared.status != HL_OK ? FAIL(shared.status, "%s", shared.message) : status;
+}

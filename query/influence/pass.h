@@ -1,0 +1,20 @@
+/* One pass over the users, by any number of threads. */
+#ifndef QUERY_INFLUENCE_PASS_H
+#define QUERY_INFLUENCE_PASS_H
+
+#include "query/influence/feed.h"
+#include "query/reader.h"
+
+typedef struct influence_pass {
+    const hl_influence_query *query;
+    influence_rules rules;
+    user_feed feed;
+    ledger stored;  /* without the new site */
+    ledger changes; /* that the new site makes, if there is one */
+} influence_pass;
+
+/* Fills the ledgers, which are to be released even after a failure. */
+hl_status pass_run(influence_pass *self, hl_reader *reader);
+void pass_release(influence_pass *self);
+
+#endif
