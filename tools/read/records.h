@@ -6,7 +6,13 @@
 
 #include <stdint.h>
 
-typedef enum read_result { READ_OK, READ_END, READ_FAILED } read_result;
+typedef enum read_result {
+    READ_OK,
+    READ_END,
+    READ_FAILED,         /* reading cannot go on; the failure names the file and the place */
+    READ_NO_COORDINATES, /* the row has none; no failure is recorded */
+    READ_BAD_ROW         /* reading can go on; the failure has the cause, without the place */
+} read_result;
 
 enum {
     DELIMITER_DETECT = '\0',

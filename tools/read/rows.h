@@ -5,11 +5,25 @@
 #include "hinterland.h"
 #include "tools/read/records.h"
 
+typedef enum row_policy {
+    ROWS_USUAL,   /* skip rows without coordinates, refuse bad ones */
+    ROWS_STRICT,  /* refuse both */
+    ROWS_SKIP_BAD /* skip both */
+} row_policy;
+
 /* Columns are header names or numbers from 1; NULL finds them. */
 typedef struct row_options {
-    const char *x, *y, *id;
+    const char *x, *y, *geometry, *id;
     char delimiter;
+    const char *encoding; /* as iconv names it; NULL: detected */
+    row_policy policy;
 } row_options;
+
+enum { TALLY_LINES = 5 };
+
+typedef struct row_tally {
+    uint64_t count, lines[TALLY_LINES]; /* the first ones */
+} row_tally;
 
 typedef struct row_source {
     stream in;
@@ -17,6 +31,12 @@ typedef struct row_source {
     size_t column_count;
     const char *detected_id; /* the id column, if it was taken only for its name */
     const char *choice;      /* which columns are used, in words */
+    hl_metric metric;        /* that the file suggests */
+    const char *unit;        /* what hl_row.line counts: "line", unless the format sets another */
+
+    row_policy policy;
+    uint64_t number; /* of the last row, from 1, counting skipped ones */
+    row_tally unplaced, bad;
 
     const struct row_format *format;
     void *state; /* the format's */
@@ -25,6 +45,7 @@ typedef struct row_source {
 typedef struct row_format {
     bool (*recognises)(const stream *in); /* by the name and the first window; NULL: anything */
     bool (*open)(row_source *source, const row_options *options);
+    /* Sets row->line also for a row that is bad or has no coordinates, and counts neither. */
     read_result (*next)(row_source *source, hl_row *row);
     void (*close)(row_source *source); /* also after open failed */
 } row_format;
@@ -34,7 +55,7 @@ extern const row_format delimited_format;
 /* Call rows_close whatever it returns, and do not move the source in between. */
 bool rows_open(row_source *source, const char *path, const row_options *options);
 
-/* The row's strings are valid until the next call. */
+/* Gives READ_OK, READ_END or READ_FAILED. The row's strings are valid until the next call. */
 static inline read_result rows_next(row_source *source, hl_row *row)
 {
     return source->format->next(source, row);

@@ -22,6 +22,10 @@ typedef struct stream {
 /* "-" is standard input. Fills the window once. Call stream_close whatever it returns. */
 bool stream_open(stream *in, const char *path);
 
+/* For text, before anything is consumed: from here on the window is valid UTF-8 without a
+ * byte-order mark. encoding is as iconv names it; NULL detects UTF-8, UTF-16 and Windows-1252. */
+bool stream_decode(stream *in, const char *encoding);
+
 /* Moves the unconsumed bytes to the front and fills the window, growing it if they take much. */
 bool stream_fill(stream *in);
 
