@@ -1,5 +1,7 @@
 #include "geometry/metric.h"
 
+#include "geometry/expansion.h"
+
 #define SMALLEST_COORDINATE 1e-50
 
 /* Distinct positions are farther apart than the first, and none are as far as the second. */
@@ -88,6 +90,14 @@ double metric_radius(hl_metric metric, double radius)
         radius = radius >= M_PI * HL_EARTH_RADIUS ? LARGEST_RADIUS
                                                   : 2 * sin(radius / (2 * HL_EARTH_RADIUS));
     return radius < SMALLEST_RADIUS ? 0 : lesser(radius, LARGEST_RADIUS);
+}
+
+int metric_wraps(hl_metric metric, double west, double east)
+{
+    if (metric == HL_PLANE || west <= east)
+        return 0;
+    const difference ahead = exact_difference(west, east);
+    return ahead.high > 360 || (ahead.high == 360 && ahead.low > 0) ? 2 : 1;
 }
 
 void metric_tangents(hl_metric metric, vec at, vec *east, vec *north)

@@ -45,6 +45,10 @@ static inline double metric_rival_reach2(hl_metric metric, double q2, double fac
     return lesser(q2, q2 * stretch * stretch / (factor * factor));
 }
 
+/* The whole turns, 0 to 2, to add to a box's eastern longitude so that it is not west of its
+ * western one. 0 on the plane. */
+int metric_wraps(hl_metric metric, double west, double east);
+
 /* Two perpendicular unit vectors along the surface at a position. */
 void metric_tangents(hl_metric metric, vec at, vec *east, vec *north);
 

@@ -36,8 +36,8 @@ static hl_status disc_by_scan(search *self)
     return tree_walk(&self->facilities, &(tree_visitor){.leaf = scan_disc, .context = self});
 }
 
-/* On the sphere a longitude stands for itself plus or minus whole turns. */
-enum { MAX_SPANS = 5 };
+/* On the sphere a longitude stands for itself plus or minus whole turns, and at a pole for all. */
+enum { TURNED_SPANS = 5, MAX_SPANS = TURNED_SPANS + 2 };
 
 typedef struct box_search {
     search *owner;
@@ -63,11 +63,15 @@ static box_search box_search_for(search *self)
     if (self->metric == HL_PLANE)
         return out;
     const hl_box given = out.spans[0];
-    const int wraps = (given.x0 > given.x1) + (given.x0 > given.x1 + 360);
-    out.count = MAX_SPANS;
-    for (int i = 0, turns = -2 - (wraps > 1); i < MAX_SPANS; i++, turns++)
+    const int wraps = metric_wraps(self->metric, given.x0, given.x1);
+    out.count = TURNED_SPANS;
+    for (int i = 0, turns = -2 - (wraps > 1); i < TURNED_SPANS; i++, turns++)
         out.spans[i] = (hl_box){turned(given.x0, turns, 1), given.y0,
                                 turned(given.x1, turns + wraps, -1), given.y1};
+    if (given.y0 == -90)
+        out.spans[out.count++] = (hl_box){-360, -90, 360, -90};
+    if (given.y1 == 90)
+        out.spans[out.count++] = (hl_box){-360, 90, 360, 90};
     return out;
 }
 

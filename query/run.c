@@ -104,11 +104,11 @@ static hl_status place_at_centre(search *self)
     hl_box area = self->query->box;
     TRY(metric_admit(self->metric, &area.x0, &area.y0));
     TRY(metric_admit(self->metric, &area.x1, &area.y1));
-    const bool wraps = self->metric == HL_SPHERE && area.x0 > area.x1;
-    if ((area.x0 > area.x1 && !wraps) || area.y0 > area.y1)
+    const int wraps = metric_wraps(self->metric, area.x0, area.x1);
+    if ((area.x0 > area.x1 && wraps == 0) || area.y0 > area.y1)
         return FAIL(HL_INVALID, "a box goes from its lower left corner to its upper right one");
     double x = (area.x0 + area.x1) / 2;
-    if (wraps)
+    if (wraps == 1)
         x += x > 0 ? -180 : 180;
     return place_site(self, x, (area.y0 + area.y1) / 2);
 }
