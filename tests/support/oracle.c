@@ -3,6 +3,7 @@
 #include <gmp.h>
 #include <stdlib.h>
 
+#include "geometry/metric.h"
 #include "tests/support/expect.h"
 
 /* A coordinate's bits lie between 2^-220 and 2^100, so a squared distance has under 650 of them
@@ -30,74 +31,176 @@ static void add_squared_gap(mpf_t sum, double a, double b)
     mpf_add(sum, sum, term);
 }
 
-static void exact_square(mpf_t square, hl_point a, hl_point b)
+static void exact_square(mpf_t square, vec a, vec b)
 {
     mpf_set_ui(square, 0);
     add_squared_gap(square, a.x, b.x);
     add_squared_gap(square, a.y, b.y);
+    if (a.z != b.z)
+        add_squared_gap(square, a.z, b.z);
 }
 
-/* The sign of |ab| - |cd|. */
-static int compare_exactly(hl_point a, hl_point b, hl_point c, hl_point d)
+/* Off by a factor of under 1 + 6e-16; it can neither overflow nor underflow. */
+static double rounded_square(vec a, vec b)
 {
+    return (a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y) + (a.z - b.z) * (a.z - b.z);
+}
+
+/* The sign of factor * |ab| - |cd|. */
+static int compare_lengths(double factor, vec a, vec b, vec c, vec d)
+{
+    double first = rounded_square(a, b) * factor * factor, second = rounded_square(c, d);
+    if (first < second * (1 - 1e-14))
+        return -1;
+    if (second < first * (1 - 1e-14))
+        return 1;
     prepare_numbers();
     exact_square(left, a, b);
     exact_square(right, c, d);
+    mpf_set_d(operand, factor);
+    mpf_mul(left, left, operand);
+    mpf_mul(left, left, operand);
     int order = mpf_cmp(left, right);
     return (order > 0) - (order < 0);
 }
 
+static int compare(vec from, vec a, vec b)
+{
+    return a.x == b.x && a.y == b.y && a.z == b.z ? 0 : compare_lengths(1, from, a, from, b);
+}
+
+static vec position(hl_metric metric, hl_point p)
+{
+    return metric == HL_PLANE ? (vec){p.x, p.y, 0} : metric_position(metric, p.x, p.y);
+}
+
 int oracle_compare(hl_point from, hl_point a, hl_point b)
 {
-    /* Each sum is off by a factor of under 1 + 5e-16, and can neither overflow nor underflow. */
-    double to_a = (a.x - from.x) * (a.x - from.x) + (a.y - from.y) * (a.y - from.y);
-    double to_b = (b.x - from.x) * (b.x - from.x) + (b.y - from.y) * (b.y - from.y);
-    if (to_a < to_b * (1 - 1e-14))
-        return -1;
-    if (to_b < to_a * (1 - 1e-14))
-        return 1;
-    if (a.x == b.x && a.y == b.y)
-        return 0;
-    return compare_exactly(from, a, from, b);
+    return compare(position(HL_PLANE, from), position(HL_PLANE, a), position(HL_PLANE, b));
 }
 
-static bool within(hl_point site, hl_point point, double radius)
+static long double haversine(long double degrees)
 {
-    return compare_exactly(site, point, (hl_point){0}, (hl_point){.x = radius}) <= 0;
+    long double sine = sinl(degrees * M_PIl / 360);
+    return sine * sine;
 }
 
-/* Whether factor * d(user, facility) < d(user, site). */
-static bool outdoes(hl_point user, hl_point facility, double factor, hl_point site)
+double oracle_distance(hl_metric metric, hl_point a, hl_point b)
 {
+    if (metric == HL_PLANE)
+        return hypot(a.x - b.x, a.y - b.y);
+    long double lat = a.y, apart = (long double)a.x - b.x;
+    long double cosines = fabsl(cosl(lat * M_PIl / 180) * cosl(b.y * M_PIl / 180));
+    /* The second is the way to b's antipode, which keeps the digits that 1 - near would lose. */
+    long double near = haversine(lat - b.y) + cosines * haversine(apart);
+    long double far = haversine(lat + b.y) + cosines * haversine(apart + 180);
+    return (double)(2 * 6371008.8L * atan2l(sqrtl(near), sqrtl(far)));
+}
+
+static bool within(const oracle *view, vec at, double radius)
+{
+    if (view->metric == HL_SPHERE)
+        radius = radius >= M_PI * HL_EARTH_RADIUS ? 3 : 2 * sin(radius / (2 * HL_EARTH_RADIUS));
+    return compare_lengths(1, view->site_at, at, (vec){0}, (vec){.x = radius}) <= 0;
+}
+
+/* asin(|ab| * (1 + nudge) / 2) to 100 bits, by halving the angle until it is its own sine. */
+static void half_arc(mpf_t arc, vec a, vec b, double nudge)
+{
+    exact_square(arc, a, b);
+    mpf_set_d(term, nudge);
+    mpf_add_ui(term, term, 1);
+    mpf_mul(term, term, term);
+    mpf_mul(arc, arc, term);
+    mpf_div_2exp(arc, arc, 2);
+    if (mpf_cmp_ui(arc, 1) > 0)
+        mpf_set_ui(arc, 1);
+    unsigned halvings = 0;
+    for (; mpf_cmp_d(arc, 0x1p-100) > 0; halvings++) {
+        mpf_ui_sub(term, 1, arc);
+        mpf_sqrt(term, term);
+        mpf_ui_sub(arc, 1, term);
+        mpf_div_2exp(arc, arc, 1);
+    }
+    mpf_sqrt(arc, arc);
+    mpf_mul_2exp(arc, arc, halvings);
+}
+
+/* With the facility's chord longer, and the site's shorter, by the share nudge. */
+static bool nudged_arc_outdoes(vec user, vec facility, double factor, vec site, double nudge)
+{
+    double near = sqrt(rounded_square(user, facility)) / 2,
+           far = sqrt(rounded_square(user, site)) / 2;
+    if (factor * asin(fmin(near * (1 + 1e-14), 1)) < asin(fmin(far * (1 - 1e-14), 1)))
+        return true;
+    if (factor * asin(fmin(near * (1 - 1e-14), 1)) > asin(fmin(far * (1 + 1e-14), 1)))
+        return false;
     prepare_numbers();
-    exact_square(left, user, facility);
-    exact_square(right, user, site);
+    half_arc(left, user, facility, nudge);
+    half_arc(right, user, site, -nudge);
     mpf_set_d(operand, factor);
-    mpf_mul(left, left, operand);
     mpf_mul(left, left, operand);
     return mpf_cmp(left, right) < 0;
 }
 
+/* Whether factor * d(user, facility) < d(user, site). */
+static bool outdoes(const oracle *view, vec user, vec facility, double factor)
+{
+    vec site = view->site_at;
+    if (compare_lengths(factor, user, facility, user, site) < 0)
+        return true;
+    if (view->metric == HL_PLANE || factor == 1 || compare(user, facility, site) >= 0)
+        return false;
+    bool surely = nudged_arc_outdoes(user, facility, factor, site, 0x1p-61);
+    if (surely || !nudged_arc_outdoes(user, facility, factor, site, -0x1p-61))
+        return surely;
+    /* Arcs are promised in extended precision. Within that, all algorithms must side alike. */
+    return arc_outdoes(user, facility, factor, site);
+}
+
+typedef struct placed {
+    hl_point point;
+    vec at;
+} placed;
+
 static int row_order(const void *first, const void *second, void *site)
 {
-    const hl_point *a = first, *b = second;
-    int order = oracle_compare(*(const hl_point *)site, *a, *b);
-    return order ? order : (a->key > b->key) - (a->key < b->key);
+    const placed *a = first, *b = second;
+    int order = compare(*(const vec *)site, a->at, b->at);
+    return order ? order : (a->point.key > b->point.key) - (a->point.key < b->point.key);
+}
+
+oracle oracle_open_on(hl_metric metric, point_set facilities, const point_set *users, hl_point site,
+                      bool stored)
+{
+    point_set source = users ? *users : facilities;
+    oracle view = {.metric = metric,
+                   .facilities = facilities,
+                   .monochromatic = !users,
+                   .site = site,
+                   .stored = stored,
+                   .subjects = {test_array(source.count, sizeof(hl_point)), source.count},
+                   .closer = test_array(source.count, sizeof(uint64_t)),
+                   .site_at = position(metric, site),
+                   .facility_at = test_array(facilities.count, sizeof(vec)),
+                   .subject_at = test_array(source.count, sizeof(vec))};
+    for (size_t i = 0; i < facilities.count; i++)
+        view.facility_at[i] = position(metric, facilities.points[i]);
+    placed *rows = test_array(source.count, sizeof *rows);
+    for (size_t i = 0; i < source.count; i++)
+        rows[i] = (placed){source.points[i], position(metric, source.points[i])};
+    qsort_r(rows, source.count, sizeof *rows, row_order, &view.site_at);
+    for (size_t i = 0; i < source.count; i++) {
+        view.subjects.points[i] = rows[i].point;
+        view.subject_at[i] = rows[i].at;
+    }
+    free(rows);
+    return view;
 }
 
 oracle oracle_open(point_set facilities, const point_set *users, hl_point site, bool stored)
 {
-    point_set source = users ? *users : facilities;
-    point_set subjects = {test_array(source.count, sizeof(hl_point)), source.count};
-    for (size_t i = 0; i < source.count; i++)
-        subjects.points[i] = source.points[i];
-    qsort_r(subjects.points, subjects.count, sizeof(hl_point), row_order, &site);
-    return (oracle){.facilities = facilities,
-                    .monochromatic = !users,
-                    .site = site,
-                    .stored = stored,
-                    .subjects = subjects,
-                    .closer = test_array(source.count, sizeof(uint64_t))};
+    return oracle_open_on(HL_PLANE, facilities, users, site, stored);
 }
 
 void oracle_close(oracle *view)
@@ -105,6 +208,8 @@ void oracle_close(oracle *view)
     free(view->subjects.points);
     free(view->closer);
     free(view->nearest);
+    free(view->facility_at);
+    free(view->subject_at);
 }
 
 static void count_closer(oracle *view, uint64_t limit)
@@ -115,7 +220,7 @@ static void count_closer(oracle *view, uint64_t limit)
         for (size_t j = 0; j < view->facilities.count && closer < limit; j++) {
             hl_point facility = view->facilities.points[j];
             if (!(view->monochromatic && facility.key == subject.key))
-                closer += oracle_compare(subject, facility, view->site) < 0;
+                closer += compare(view->subject_at[i], view->facility_at[j], view->site_at) < 0;
         }
         view->closer[i] = closer;
     }
@@ -124,37 +229,66 @@ static void count_closer(oracle *view, uint64_t limit)
 
 static void find_nearest(oracle *view)
 {
-    const hl_point *facilities = view->facilities.points;
+    const vec *facilities = view->facility_at;
     view->nearest = test_array(view->subjects.count, sizeof *view->nearest);
     for (size_t i = 0; i < view->subjects.count; i++)
         for (size_t j = 1; j < view->facilities.count; j++)
-            if (oracle_compare(view->subjects.points[i], facilities[j],
-                               facilities[view->nearest[i]]) < 0)
+            if (compare(view->subject_at[i], facilities[j], facilities[view->nearest[i]]) < 0)
                 view->nearest[i] = j;
+}
+
+/* How far east of from a longitude is, from 0 up to but not including 360. */
+static void degrees_east(mpf_t angle, double from, double longitude)
+{
+    mpf_set_d(angle, longitude);
+    mpf_set_d(operand, from);
+    mpf_sub(angle, angle, operand);
+    while (mpf_sgn(angle) < 0)
+        mpf_add_ui(angle, angle, 360);
+    while (mpf_cmp_ui(angle, 360) >= 0)
+        mpf_sub_ui(angle, angle, 360);
+}
+
+static bool in_box(hl_metric metric, hl_box area, hl_point p)
+{
+    if (p.y < area.y0 || p.y > area.y1)
+        return false;
+    if (area.x0 <= p.x && p.x <= area.x1)
+        return true;
+    if (metric == HL_PLANE)
+        return false;
+    prepare_numbers();
+    mpf_set_d(left, area.x0);
+    mpf_add_ui(left, left, 360);
+    if (fabs(p.y) == 90 || mpf_cmp_d(left, area.x1) <= 0)
+        return true;
+    degrees_east(left, area.x0, p.x);
+    degrees_east(right, area.x0, area.x1);
+    return mpf_cmp(left, right) <= 0;
 }
 
 /* Whether a subject is in the answer, given the rows before it. */
 static bool belongs(const oracle *view, const hl_query *query, size_t subject, point_set before)
 {
     hl_point p = view->subjects.points[subject];
+    vec at = view->subject_at[subject];
     bool is_site = view->monochromatic && view->stored && p.key == view->site.key;
     switch (query->kind) {
     case HL_KNN:
-        if (is_site || (query->bounded && !within(view->site, p, query->radius)))
+        if (is_site || (query->bounded && !within(view, at, query->radius)))
             return false;
         return before.count < query->k ||
-               (query->ties && oracle_compare(view->site, p, before.points[query->k - 1]) == 0);
+               (query->ties && compare(view->site_at, at,
+                                       position(view->metric, before.points[query->k - 1])) == 0);
     case HL_RANGE:
-        return within(view->site, p, query->radius);
+        return within(view, at, query->radius);
     case HL_BOX:
-        return query->box.x0 <= p.x && p.x <= query->box.x1 && query->box.y0 <= p.y &&
-               p.y <= query->box.y1;
+        return in_box(view->metric, query->box, p);
     case HL_RKNN:
         return !is_site && view->closer[subject] < query->k;
     case HL_RANN:
         return view->facilities.count == 0 ||
-               !outdoes(p, view->facilities.points[view->nearest[subject]], query->factor,
-                        view->site);
+               !outdoes(view, at, view->facility_at[view->nearest[subject]], query->factor);
     }
     test_fail(__FILE__, __LINE__, "oracle", "no definition of query kind %d", query->kind);
 }

@@ -16,7 +16,8 @@ scene scene_open(point_set facilities, point_set users, const hl_load_options *o
                    .facilities = facilities,
                    .users = users,
                    .label = "",
-                   .largest_k = 150};
+                   .largest_k = 150,
+                   .metric = options ? options->metric : HL_PLANE};
     test_db_load(&world.db, "f", facilities, options);
     test_db_load(&world.db, "u", users, options);
     test_db_read(&world.db, NULL);
@@ -60,13 +61,23 @@ static hl_point point_with_key(point_set set, int64_t key)
     test_fail(__FILE__, __LINE__, "scene", "no point has the key %" PRId64, key);
 }
 
+/* On the sphere a box runs east from x0, so x1 may be a turn or two ahead of what it says. */
+static hl_point centre_of(hl_box area)
+{
+    double x = (area.x0 + area.x1) / 2;
+    long double width = (long double)area.x1 - area.x0;
+    bool two_turns =
+        width < -360 || (area.x0 == 360 && area.x1 < 0) || (area.x1 == -360 && area.x0 > 0);
+    if (width < 0 && !two_turns)
+        x += x > 0 ? -180 : 180;
+    return (hl_point){0, legal_coordinate(x), legal_coordinate((area.y0 + area.y1) / 2)};
+}
+
 static hl_point place_of(const scene *world, const hl_query *query)
 {
-    hl_box box = query->box;
     hl_site site = query->site;
     if (query->kind == HL_BOX)
-        return (hl_point){0, legal_coordinate((box.x0 + box.x1) / 2),
-                          legal_coordinate((box.y0 + box.y1) / 2)};
+        return centre_of(query->box);
     if (site.kind == HL_SITE_AT)
         return (hl_point){0, site.x, site.y};
     return point_with_key(world->facilities,
@@ -94,6 +105,8 @@ static const char *describe(const scene *world, const hl_query *query)
 static const char *expected_refusal(const scene *world, const hl_query *query)
 {
     const char *name = query->algorithm;
+    if (world->metric == HL_SPHERE && strcmp(name, "auto") != 0 && strcmp(name, "brute") != 0)
+        return "--metric plane";
     const bool bounded = !strcmp(name, "infzone") || !strcmp(name, "finch") || !strcmp(name, "tpl");
     const uint64_t largest = strcmp(name, "tpl") == 0 ? 1000 : 1024;
     if (bounded && query->k > largest && query->k + !query->users <= world->facilities.count &&
@@ -123,10 +136,11 @@ static void require_result(const scene *world, const hl_query *query, point_set 
                 "%s: row %zu is %" PRId64 ", not %" PRId64, describe(world, query), i, row.key,
                 wanted.key);
         /* The distance shown is rounded; it decides nothing. */
-        double distance = hypot(row.x - site.x, row.y - site.y);
-        require(fabs(row.distance - distance) <= 4 * DBL_EPSILON * distance,
-                "%s: row %zu is %.17g away, not %.17g", describe(world, query), i, row.distance,
-                distance);
+        double distance = oracle_distance(world->metric, wanted, site);
+        double rounding =
+            4 * DBL_EPSILON * (distance + (world->metric == HL_SPHERE ? HL_EARTH_RADIUS : 0));
+        require(fabs(row.distance - distance) <= rounding, "%s: row %zu is %.17g away, not %.17g",
+                describe(world, query), i, row.distance, distance);
     }
 }
 
@@ -198,7 +212,7 @@ static void check_each_radius(const scene *world, oracle *view, hl_query query)
 {
     for (size_t rank = 0; rank < view->subjects.count && rank < 1000; rank = 6 * rank + 2) {
         hl_point edge = view->subjects.points[rank];
-        query.radius = fmin(hypot(edge.x - view->site.x, edge.y - view->site.y), HL_MAX_COORDINATE);
+        query.radius = fmin(oracle_distance(world->metric, edge, view->site), HL_MAX_COORDINATE);
         check(world, view, query);
         query.radius = nextafter(query.radius, 0);
         check(world, view, query);
@@ -213,7 +227,7 @@ void scene_check_site(const scene *world, hl_site site)
     hl_point place = place_of(world, &knn);
     bool stored = site.kind != HL_SITE_AT;
 
-    oracle view = oracle_open(world->facilities, NULL, place, stored);
+    oracle view = oracle_open_on(world->metric, world->facilities, NULL, place, stored);
     check_each_k(world, &view, knn);
     knn.ties = true;
     check_each_k(world, &view, knn);
@@ -223,17 +237,18 @@ void scene_check_site(const scene *world, hl_site site)
     check_each_k(world, &view, scene_query(world, HL_RKNN, site, 0));
     oracle_close(&view);
 
-    view = oracle_open(world->facilities, &world->users, place, stored);
+    view = oracle_open_on(world->metric, world->facilities, &world->users, place, stored);
     check_each_k(world, &view, scene_bichromatic(world, site, 0));
     check_each_factor(world, &view, scene_bichromatic(world, site, 0));
     oracle_close(&view);
 }
 
-void scene_check_box(const scene *world, hl_box box)
+void scene_check_box(const scene *world, hl_box area)
 {
     hl_query query = scene_query(world, HL_BOX, site_new(0, 0), 0);
-    query.box = box;
-    oracle view = oracle_open(world->facilities, NULL, place_of(world, &query), false);
+    query.box = area;
+    oracle view =
+        oracle_open_on(world->metric, world->facilities, NULL, place_of(world, &query), false);
     check(world, &view, query);
     oracle_close(&view);
 }

@@ -15,6 +15,7 @@ typedef struct scene {
     const char *label;          /* for messages */
     const char *only_algorithm; /* NULL: all */
     uint64_t largest_k;         /* of those that take counting; any k above the layer's size runs */
+    hl_metric metric;
 } scene;
 
 /* Loads the points into the smallest pages, so that trees are deep. Takes over both sets. */
@@ -35,6 +36,6 @@ void scene_require_keys(const scene *world, hl_query query, const int64_t *keys,
 /* Every algorithm agrees with the oracle: on every kind of query from a site, over a spread of k
  * and radius; and on a box. */
 void scene_check_site(const scene *world, hl_site site);
-void scene_check_box(const scene *world, hl_box box);
+void scene_check_box(const scene *world, hl_box area);
 
 #endif

@@ -152,7 +152,7 @@ static const struct {
     [SHAPE_FAR_USERS] = {"far users", uniform, far_away},
 };
 
-static point_set scatter(placer place, size_t count, test_random *random)
+point_set shape_scatter(placer place, size_t count, test_random *random)
 {
     point_set set = {test_array(count, sizeof(hl_point)), count};
     for (size_t i = 0; i < count; i++) {
@@ -172,12 +172,12 @@ const char *shape_name(test_shape shape)
 
 point_set shape_facilities(test_shape shape, size_t count, test_random *random)
 {
-    return scatter(shapes[shape].facility, count, random);
+    return shape_scatter(shapes[shape].facility, count, random);
 }
 
 point_set shape_users(test_shape shape, size_t count, test_random *random)
 {
-    return scatter(shapes[shape].user, count, random);
+    return shape_scatter(shapes[shape].user, count, random);
 }
 
 hl_point shape_point(test_shape shape, test_random *random)

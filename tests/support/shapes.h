@@ -34,6 +34,8 @@ point_set shape_facilities(test_shape shape, size_t count, test_random *random);
 point_set shape_users(test_shape shape, size_t count, test_random *random);
 hl_point shape_point(test_shape shape, test_random *random);
 
+point_set shape_scatter(hl_point (*place)(test_random *random), size_t count, test_random *random);
+
 /* The nearest value that the library stores unchanged. */
 double legal_coordinate(double value);
 
