@@ -380,7 +380,7 @@ typedef struct hl_zone_query {
     hl_site site;
     uint64_t k;
     bool has_clip; /* otherwise the box of the layer and the site, a tenth wider on every side */
-    hl_box clip;
+    hl_box clip;   /* on the sphere, x0 > x1 crosses the antimeridian */
 } hl_zone_query;
 
 typedef struct hl_vertex {
@@ -391,20 +391,23 @@ typedef struct hl_vertex {
 typedef struct hl_ring {
     const hl_vertex *vertices;
     size_t count;
+    bool hole; /* only on the sphere: it is cut out of the ring before it, and runs clockwise */
 } hl_ring;
 
 typedef struct hl_zone_result {
-    /* One part if the site is within the clip box; otherwise any number. Vertices are rounded, so
+    /* On the plane, one part if the site is within the clip box; otherwise any number. Vertices are rounded, so
      * ask hl_run about a point near an edge. Valid until the reader's next hl_zone. */
     const hl_ring *parts;
     size_t part_count;
-    double area;  /* of the parts */
+    double area;  /* within the box; on the sphere in square metres, of the true region */
     bool clipped; /* the zone goes on beyond the box */
     hl_box clip;  /* the box that was used */
     hl_point site;
 } hl_zone_result;
 
 /* The region with fewer than k facilities strictly closer than the site, within a box.
+ * On the sphere the outline follows great circles in short steps, is split at the antimeridian and
+ * closed over a pole, and a widely spread layer's default box is the globe.
  * Errors are those of hl_run. */
 hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result);
 

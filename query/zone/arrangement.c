@@ -9,7 +9,7 @@
 /* Work grows with the square of the number of bisectors, and only k bounds that where the
  * facilities are in general position. A step is about one update of a counter. */
 #define MOST_STEPS (UINT64_C(1) << 34)
-enum { STEPS_PER_ACTIVE = 3, STEPS_PER_CROSSING = 16, FEW_CROSSINGS = 48 };
+enum { STEPS_PER_ACTIVE = 3, STEPS_PER_CROSSING = 128, FEW_CROSSINGS = 48 };
 
 static pruner pruner_of(vec q, vec facility)
 {

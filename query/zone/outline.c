@@ -1,5 +1,6 @@
 /* hl_zone: a zone as polygons within a box. */
 #include "query/zone/arrangement.h"
+#include "query/zone/globe.h"
 #include "query/zone/rings.h"
 #include "query/zone/zone.h"
 
@@ -36,19 +37,26 @@ static hl_box default_clip(const search *self)
     const double spare = size.x + size.y > 0 ? size.x + size.y : greater(magnitude, 1);
     const double x = greater((size.x > 0 ? size.x : spare) / 10, fabs(self->q.x) * 0x1p-50 + 1e-50);
     const double y = greater((size.y > 0 ? size.y : spare) / 10, fabs(self->q.y) * 0x1p-50 + 1e-50);
-    return (hl_box){all.lo.x - x, all.lo.y - y, all.hi.x + x, all.hi.y + y};
+    const double most = HL_MAX_COORDINATE;
+    return (hl_box){greater(all.lo.x - x, -most), greater(all.lo.y - y, -most),
+                    lesser(all.hi.x + x, most), lesser(all.hi.y + y, most)};
 }
 
 static hl_status choose_clip(const search *self, const hl_zone_query *query, hl_box *clip)
 {
     if (!query->has_clip) {
-        *clip = default_clip(self);
+        *clip = self->metric == HL_SPHERE ? globe_default_clip(self) : default_clip(self);
         return HL_OK;
     }
     *clip = query->clip;
     TRY(metric_admit(self->metric, &clip->x0, &clip->y0));
     TRY(metric_admit(self->metric, &clip->x1, &clip->y1));
-    if (clip->x0 >= clip->x1 || clip->y0 >= clip->y1)
+    bool has_width = clip->x0 < clip->x1;
+    if (self->metric == HL_SPHERE) {
+        has_width |= remainder(clip->x0 - clip->x1, 360) != 0;
+        *clip = globe_wrapped(*clip);
+    }
+    if (!has_width || clip->y0 >= clip->y1)
         return FAIL(HL_INVALID, "a clip box goes from its lower left corner to its upper right "
                                 "one, and has some area");
     return HL_OK;
@@ -86,10 +94,12 @@ static hl_status draw_zone(search *self)
 {
     const request *asked = self->context;
     hl_zone_result *result = asked->result;
+    TRY(choose_clip(self, asked->query, &result->clip));
+    if (self->metric == HL_SPHERE)
+        return globe_draw_zone(self, result);
     outline *work = reader_scratch(self->reader, &outline_kind);
     if (!work)
         return HL_NO_MEMORY;
-    TRY(choose_clip(self, asked->query, &result->clip));
     const hl_box clip = result->clip;
     TRY(zone_build(&work->zone, self, (box){{clip.x0, clip.y0, 0}, {clip.x1, clip.y1, 0}}, NULL));
     TRY(round_zone(&work->zone, &work->cutter.rings, result));
@@ -107,8 +117,7 @@ static hl_status draw_zone(search *self)
 
 hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result)
 {
-    static const algorithm drawing = {"zone", draw_zone, .planar = true,
-                                      .largest_k = ZONE_LARGEST_K};
+    static const algorithm drawing = {"zone", draw_zone, .largest_k = ZONE_LARGEST_K};
     /* With users, so that the limit is k itself. */
     const hl_query reverse = {.kind = HL_RKNN,
                               .layer = query->layer,

@@ -39,7 +39,7 @@ hl_status rings_close(ring_set *self)
             break;
     }
     self->vertices.count = start;
-    if (end - first < 3 || !(ring_area((hl_ring){all + first, end - first}) > 0))
+    if (end - first < 3 || !(ring_area((hl_ring){all + first, end - first, false}) > 0))
         return HL_OK;
     memmove(all + start, all + first, (end - first) * sizeof *all);
     self->vertices.count += end - first;

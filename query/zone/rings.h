@@ -42,7 +42,7 @@ double ring_area(hl_ring ring);
 static inline hl_ring rings_at(const ring_set *self, size_t i)
 {
     const size_t first = i > 0 ? self->ends.items[i - 1] : 0;
-    return (hl_ring){self->vertices.items + first, self->ends.items[i] - first};
+    return (hl_ring){self->vertices.items + first, self->ends.items[i] - first, false};
 }
 
 #endif

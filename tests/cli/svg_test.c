@@ -85,9 +85,10 @@ Test(cli_svg, text_is_escaped)
 
 Test(cli_svg, a_refused_zone_is_left_out_with_a_note)
 {
-    cli_ok("printf '10 50\\n11 50\\n10 52\\n' | hinterland load db f - --metric sphere");
-    const cli_result drawn = cli_run("hinterland rknn db f -k 1 --id 1 --format svg > picture.svg");
+    cli_ok("hinterland generate uniform -n 1100 | hinterland load db f -");
+    const cli_result drawn =
+        cli_run("hinterland rknn db f -k 1099 --id 1 --format svg > picture.svg");
     require(drawn.status == 0 && strstr(drawn.err, "the zone is left out"), "%s", drawn.err);
-    require(marks("zone") == 0 && marks("answer") == 2, "the points are drawn all the same");
-    cli_fails(1, "sphere", "hinterland zone db f -k 1 --id 1 --format svg");
+    require(marks("zone") == 0 && marks("answer") == 1099, "the points are drawn all the same");
+    cli_fails(1, "up to 1024", "hinterland zone db f -k 1099 --id 1 --format svg");
 }

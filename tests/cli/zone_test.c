@@ -91,3 +91,26 @@ Test(cli_zone, a_batch_stops_at_an_unknown_id)
     cli_fails(1, "it has name", "hinterland zone db f -k 1 --all --with age");
     cli_fails(1, "TMPDIR", "TMPDIR=missing hinterland zone db f -k 1 --all");
 }
+
+Test(cli_zone, five_facilities_share_the_planet)
+{
+    cli_ok("printf '0 51\\n-74 41\\n140 36\\n151 -34\\n-43 -23\\n' |"
+           "hinterland load db f - --metric sphere");
+    require_text(cli_ok("hinterland zone db f -k 1 --all |"
+                        "awk -F, '{ sum += $2 } END { printf \"%%.0f\", sum / 1e6 }'"),
+                 "510065881");
+    require_text(cli_ok("hinterland zone db f -k 5 --id 1 --clip 170,0,-170,10 | tail -1 |"
+                        "cut -d, -f3-"),
+                 "true,\"MULTIPOLYGON (((180 0,180 10,170 10,170 0,180 0)),"
+                 "((-170 0,-170 10,-180 10,-180 0,-170 0)))\"\n");
+}
+
+/* The site is the farthest facility only around its antipode. */
+Test(cli_zone, a_zone_over_both_poles_has_a_hole)
+{
+    cli_ok(
+        "printf '180 0\\n170 -5\\n-170 -5\\n180 10\\n' | hinterland load db f - --metric sphere");
+    require_text(cli_ok("hinterland zone db f -k 3 --id 1 --clip -180,-90,180,90 | tail -1 |"
+                        "cut -d, -f3- | sed -E 's/[-0-9.e]+ [-0-9.e]+,?//g'"),
+                 "false,\"POLYGON ((),())\"\n");
+}

@@ -4,8 +4,6 @@
 #include "tools/batch/columns.h"
 #include "tools/draw/atlas.h"
 
-#include <math.h>
-
 typedef struct kept_zone {
     const char *label; /* NULL: none is kept */
     bool stored;
@@ -19,7 +17,8 @@ static bool run_zone(const void *context, void *state, hl_reader *reader, const 
     kept_zone *kept = state;
     hl_zone_query query = plan->query;
     query.site = site_to_ask(where, label);
-    if (plan->clip_may_grow && !box_holds(query.clip, where->x, where->y))
+    if (plan->clip_may_grow &&
+        !box_holds(query.clip, hl_layer_describe(query.layer).metric, where->x, where->y))
         query.has_clip = false;
     *full = true; /* the vertices last only until the next zone */
     if (!succeeded(hl_zone(reader, &query, &kept->zone)))
@@ -69,19 +68,26 @@ batch_task zone_task(const zone_plan *plan)
 }
 
 /* Takes the library's default box for a site within the layer, which all stored sites get. */
-static bool share_clip(zone_plan *plan, hl_reader *reader, hl_box extent)
+static bool share_clip(zone_plan *plan, hl_reader *reader, const hl_layer_info *layer)
 {
-    const hl_site centre = {
+    const hl_box extent = layer->bbox;
+    hl_site centre = {
         .kind = HL_SITE_AT, .x = (extent.x0 + extent.x1) / 2, .y = (extent.y0 + extent.y1) / 2};
+    if (layer->metric == HL_SPHERE) {
+        /* Over the antimeridian, the middle of the extent is on the other side of the globe. */
+        const hl_query query = {.kind = HL_KNN, .layer = plan->query.layer, .site = centre, .k = 1};
+        hl_result nearest;
+        if (!succeeded(hl_run(reader, &query, &nearest)))
+            return false;
+        if (nearest.count > 0)
+            centre = (hl_site){.kind = HL_SITE_KEY, .key = nearest.rows->key};
+    }
     hl_zone_result zone;
     if (!succeeded(hl_zone(
             reader, &(hl_zone_query){.layer = plan->query.layer, .site = centre, .k = 1}, &zone)))
         return false;
     plan->query.has_clip = true;
-    /* The margin may reach beyond the coordinates that can be asked for. */
-    const double most = HL_MAX_COORDINATE;
-    plan->query.clip = (hl_box){fmax(zone.clip.x0, -most), fmax(zone.clip.y0, -most),
-                                fmin(zone.clip.x1, most), fmin(zone.clip.y1, most)};
+    plan->query.clip = zone.clip;
     plan->clip_may_grow = plan->output.format != FORMAT_SVG;
     return true;
 }
@@ -91,8 +97,7 @@ bool zone_plan_make(zone_plan *plan, hl_reader *reader, const site_options *site
     const hl_layer_info layer = hl_layer_describe(plan->query.layer);
     const bool drawn = plan->output.format == FORMAT_SVG;
     plan->text_sites = layer.text_ids;
-    if (!plan->query.has_clip && (drawn || sites->points_path) &&
-        !share_clip(plan, reader, layer.bbox))
+    if (!plan->query.has_clip && (drawn || sites->points_path) && !share_clip(plan, reader, &layer))
         return false;
     if (drawn) {
         plan->page = map_around(plan->query.clip, layer.metric, 0);

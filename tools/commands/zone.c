@@ -23,7 +23,7 @@ static bool check_usage(const arguments *given, const site_options *sites)
                           count ? "only one" : "one");
     const option_value *clip = argument(given, &options[CLIP]);
     if (clip->given &&
-        (clip->numbers[0] >= clip->numbers[2] || clip->numbers[1] >= clip->numbers[3]))
+        (clip->numbers[0] == clip->numbers[2] || clip->numbers[1] >= clip->numbers[3]))
         return FAIL_USAGE("--clip %s has no area; give the lower left corner, then the upper right",
                           clip->text);
     if (chosen_with(given) && chosen_format(given) == FORMAT_SVG)

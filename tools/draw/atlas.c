@@ -32,13 +32,14 @@ void atlas_open(buffer *out, const map *page, const hl_zone_query *query, bool a
 /* A site's dot shrinks with its zone, so that dense places stay legible. */
 static double dot_size(const map *page, const hl_zone_result *zone)
 {
-    return fmax(0.12, fmin(1, sqrt(zone->area * page->x_scale * page->y_scale) / 30));
+    const double unit = page->metric == HL_SPHERE ? HL_EARTH_RADIUS * M_PI / 180 : 1;
+    return fmax(0.12, fmin(1, sqrt(zone->area) / unit * page->y_scale / 30));
 }
 
 void atlas_add(buffer *out, const map *page, const hl_zone_result *zone, const char *label)
 {
     svg_polygons(out, page, zone->parts, zone->part_count, label);
-    if (!box_holds(map_box(page, 0), zone->site.x, zone->site.y))
+    if (!map_shows(page, zone->site.x, zone->site.y, 0))
         return;
     svg_group(out, MARK_DOT);
     svg_point(out, page, MARK_DOT, zone->site.x, zone->site.y, dot_size(page, zone));

@@ -3,6 +3,7 @@
 #include "tools/base/failure.h"
 #include "tools/base/random.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { MAX_MARKS = 2000, MAX_POINTS_READ = 1 << 20, PROBES_ACROSS = 44 };
@@ -26,12 +27,14 @@ static void keep(crowd *found, const hl_match *point, const buffer *left_out)
 static bool probe(crowd *found, hl_reader *reader, const hl_layer *layer, hl_box box,
                   const buffer *left_out)
 {
-    const double width = (box.x1 - box.x0) / PROBES_ACROSS,
+    const double width = (box_right(box) - box.x0) / PROBES_ACROSS,
                  height = (box.y1 - box.y0) / PROBES_ACROSS;
+    const hl_metric metric = hl_layer_describe(layer).metric;
     random_source chance = {0};
     for (int row = 0; row < PROBES_ACROSS; row++) {
         for (int column = 0; column < PROBES_ACROSS; column++) {
-            const double x = box.x0 + column * width, y = box.y0 + row * height;
+            const double left = box.x0 + column * width, y = box.y0 + row * height;
+            const double x = metric == HL_SPHERE ? remainder(left, 360) : left;
             const double across = random_uniform(&chance), up = random_uniform(&chance);
             const hl_query query = {
                 .kind = HL_KNN,
@@ -41,8 +44,8 @@ static bool probe(crowd *found, hl_reader *reader, const hl_layer *layer, hl_box
             hl_result nearest;
             if (!succeeded(hl_run(reader, &query, &nearest)))
                 return false;
-            if (nearest.count &&
-                box_holds((hl_box){x, y, x + width, y + height}, nearest.rows->x, nearest.rows->y))
+            if (nearest.count && box_holds((hl_box){x, y, x + width, y + height}, metric,
+                                           nearest.rows->x, nearest.rows->y))
                 keep(found, nearest.rows, left_out);
         }
     }
@@ -63,7 +66,10 @@ bool crowd_find(crowd *found, hl_reader *reader, const hl_layer *layer, const ma
     if (!succeeded(hl_run(reader, &query, &result)))
         return false;
     for (size_t i = 0; i < result.count; i++)
-        keep(found, &result.rows[i], left_out);
+        if (!page->pole || map_shows(page, result.rows[i].x, result.rows[i].y, 0))
+            keep(found, &result.rows[i], left_out);
+    /* The box of a polar map reaches beyond its sides. */
+    found->count = found->points.size / sizeof(hl_match);
     return true;
 }
 

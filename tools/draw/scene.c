@@ -53,28 +53,37 @@ static bool find_zone(drawing *self, const hl_box *clip)
     return true;
 }
 
-static void extend(hl_box *box, double x, double y)
+static bool is_on_sphere(const drawing *self)
 {
+    return hl_layer_describe(self->subject->query.layer).metric == HL_SPHERE;
+}
+
+/* On the sphere the box grows the shorter way round, and may run on past the antimeridian. */
+static void extend(hl_box *box, bool sphere, double x, double y)
+{
+    if (sphere)
+        x -= 360 * round((x - (box->x0 + box->x1) / 2) / 360);
     *box = (hl_box){fmin(box->x0, x), fmin(box->y0, y), fmax(box->x1, x), fmax(box->y1, y)};
 }
 
-static void extend_to_points(hl_box *box, const hl_match *points, size_t count)
+static void extend_to_points(hl_box *box, bool sphere, const hl_match *points, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        extend(box, points[i].x, points[i].y);
+        extend(box, sphere, points[i].x, points[i].y);
 }
 
 /* Where the zone meets the clip box says nothing about it, so those vertices may be out of view. */
-static void extend_to_zone(hl_box *box, const hl_zone_result *zone)
+static void extend_to_zone(hl_box *box, bool sphere, const hl_zone_result *zone)
 {
     const hl_box clip = zone->clip;
-    const double dx = (clip.x1 - clip.x0) / 100, dy = (clip.y1 - clip.y0) / 100;
-    const hl_box inner = {clip.x0 + dx, clip.y0 + dy, clip.x1 - dx, clip.y1 - dy};
+    const double dx = (box_right(clip) - clip.x0) / 100, dy = (clip.y1 - clip.y0) / 100;
+    const hl_box inner = {clip.x0 + dx, clip.y0 + dy, box_right(clip) - dx, clip.y1 - dy};
     for (size_t part = 0; part < zone->part_count; part++) {
         for (size_t i = 0; i < zone->parts[part].count; i++) {
             const hl_vertex vertex = zone->parts[part].vertices[i];
-            if (!zone->clipped || box_holds(inner, vertex.x, vertex.y))
-                extend(box, vertex.x, vertex.y);
+            if (!zone->clipped ||
+                box_holds(inner, sphere ? HL_SPHERE : HL_PLANE, vertex.x, vertex.y))
+                extend(box, sphere, vertex.x, vertex.y);
         }
     }
 }
@@ -84,9 +93,12 @@ static bool frame(drawing *self)
 {
     const scene *subject = self->subject;
     const hl_metric metric = hl_layer_describe(subject->query.layer).metric;
-    hl_box box =
-        subject->has_clip ? subject->clip : (hl_box){INFINITY, INFINITY, -INFINITY, -INFINITY};
-    extend(&box, subject->site.x, subject->site.y);
+    hl_box box = subject->has_clip
+                     ? subject->clip
+                     : (hl_box){subject->site.x, subject->site.y, subject->site.x, subject->site.y};
+    const bool sphere = is_on_sphere(self);
+    box.x1 = box_right(box);
+    extend(&box, sphere, subject->site.x, subject->site.y);
     if (subject->has_clip) {
         self->page = map_around(box, metric, 0.04);
         return find_zone(self, &subject->clip);
@@ -96,11 +108,11 @@ static bool frame(drawing *self)
     hl_result nearest;
     if (!succeeded(hl_run(self->reader, &query, &nearest)))
         return false;
-    extend_to_points(&box, nearest.rows, nearest.count);
-    extend_to_points(&box, (const void *)subject->answer.data, self->answer.count);
+    extend_to_points(&box, sphere, nearest.rows, nearest.count);
+    extend_to_points(&box, sphere, (const void *)subject->answer.data, self->answer.count);
     if (!find_zone(self, NULL))
         return false;
-    extend_to_zone(&box, &self->zone);
+    extend_to_zone(&box, sphere, &self->zone);
     self->page = map_around(box, metric, 0.2);
     /* Cut just out of sight, an unbounded zone runs off the map without an outline. */
     const hl_box beyond = map_box(&self->page, 4);
@@ -187,7 +199,8 @@ static void add_zone_legend(buffer *out, int row, const drawing *self)
     char name[DETAIL_BYTES], detail[DETAIL_BYTES];
     snprintf(name, sizeof name, "Influence zone, k = %" PRIu64, self->zone_k);
     if (!self->zone.clipped)
-        snprintf(detail, sizeof detail, "area %.4g", self->zone.area);
+        snprintf(detail, sizeof detail, "area %.4g%s", self->zone.area,
+                 is_on_sphere(self) ? " m&#178;" : "");
     else
         snprintf(detail, sizeof detail, "goes on beyond the %s",
                  self->subject->has_clip ? "clip box" : "map");

@@ -72,21 +72,60 @@ static void add_mark(buffer *out, mark kind, hl_vertex at, double size)
 
 void svg_point(buffer *out, const map *page, mark kind, double x, double y, double size)
 {
-    if (box_holds(map_box(page, MARGIN), x, y))
+    if (map_shows(page, x, y, MARGIN))
         add_mark(out, kind, map_project(page, x, y), size);
 }
 
-static void add_ring(buffer *out, const map *page, const hl_ring *ring)
+/* An edge that is only where the globe was cut open to lie flat. */
+static bool is_seam(hl_vertex a, hl_vertex b)
 {
-    hl_vertex last = {0};
-    for (size_t i = 0; i < ring->count; i++) {
-        const hl_vertex at = map_project(page, ring->vertices[i].x, ring->vertices[i].y);
-        if (i > 0 && fabs(at.x - last.x) + fabs(at.y - last.y) < 0.2)
-            continue; /* too near to be seen */
-        buffer_format(out, "%c%.1f %.1f", i ? 'L' : 'M', at.x, at.y);
-        last = at;
+    return (fabs(a.x) == 180 && a.x == b.x) || (fabs(a.y) == 90 && a.y == b.y);
+}
+
+static void add_ring(buffer *out, const map *page, const hl_ring *ring, double shift, bool seamless)
+{
+    hl_vertex from = ring->vertices[0], last = map_project_unwrapped(page, from.x + shift, from.y);
+    buffer_format(out, "M%.1f %.1f", last.x, last.y);
+    for (size_t i = 1; i < ring->count + (page->metric == HL_SPHERE); i++) {
+        const hl_vertex to = ring->vertices[i % ring->count];
+        const char pen = seamless && is_seam(from, to) ? 'M' : 'L';
+        /* Around a pole, parallels are curves. */
+        for (int left = page->pole ? (int)fabs(to.x - from.x) : 0; left >= 0; left--) {
+            const double back = left ? left / fabs(to.x - from.x) : 0;
+            const hl_vertex at = map_project_unwrapped(page, to.x + shift + back * (from.x - to.x),
+                                                       to.y + back * (from.y - to.y));
+            if (fabs(at.x - last.x) + fabs(at.y - last.y) < 0.2)
+                continue; /* too near to be seen */
+            buffer_format(out, "%c%.1f %.1f", pen, at.x, at.y);
+            last = at;
+        }
+        from = to;
     }
-    buffer_add_char(out, 'z');
+    if (!seamless)
+        buffer_add_char(out, 'z');
+}
+
+/* A map over the antimeridian shows each ring on either side of it. */
+static void add_rings(buffer *out, const map *page, const hl_ring *parts, size_t count,
+                      bool seamless)
+{
+    const double half = MAP_WIDTH / 2.0 / page->x_scale;
+    const int turns = page->metric == HL_SPHERE && !page->pole;
+    for (int turn = -turns; turn <= turns; turn++) {
+        if (turns && fabs(360 * turn - page->centre.x) >= 180 + half)
+            continue;
+        for (size_t i = 0; i < count; i++)
+            add_ring(out, page, &parts[i], 360 * turn, seamless);
+    }
+}
+
+static bool has_seam(const hl_ring *parts, size_t count)
+{
+    for (const hl_ring *ring = parts; ring < parts + count; ring++)
+        for (size_t i = 0; i < ring->count; i++)
+            if (is_seam(ring->vertices[i], ring->vertices[(i + 1) % ring->count]))
+                return true;
+    return false;
 }
 
 void svg_polygons(buffer *out, const map *page, const hl_ring *parts, size_t count,
@@ -94,9 +133,14 @@ void svg_polygons(buffer *out, const map *page, const hl_ring *parts, size_t cou
 {
     if (count == 0)
         return;
-    buffer_add_text(out, "<path d=\"");
-    for (size_t i = 0; i < count; i++)
-        add_ring(out, page, &parts[i]);
+    const bool outline_apart = page->metric == HL_SPHERE && has_seam(parts, count);
+    if (outline_apart) {
+        buffer_add_text(out, "<path fill=\"none\" d=\"");
+        add_rings(out, page, parts, count, true);
+        buffer_add_text(out, "\"/>\n");
+    }
+    buffer_add_text(out, outline_apart ? "<path stroke=\"none\" d=\"" : "<path d=\"");
+    add_rings(out, page, parts, count, false);
     buffer_add_text(out, "\">");
     if (label) {
         buffer_add_text(out, "<title>");
@@ -108,10 +152,11 @@ void svg_polygons(buffer *out, const map *page, const hl_ring *parts, size_t cou
 
 void svg_box(buffer *out, const map *page, hl_box box)
 {
+    box.x1 = box_right(box);
     const hl_vertex corners[] = {
         {box.x0, box.y0}, {box.x1, box.y0}, {box.x1, box.y1}, {box.x0, box.y1}};
     svg_group(out, MARK_BOX);
-    svg_polygons(out, page, &(hl_ring){corners, 4}, 1, NULL);
+    svg_polygons(out, page, &(hl_ring){corners, 4, false}, 1, NULL);
     svg_end_group(out);
 }
 

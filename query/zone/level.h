@@ -1,0 +1,44 @@
+/* A zone on the sphere. Seen from q, the bisector of a facility lies in direction t at the arc r
+ * with cot r = t . g, where g is twice the facility's offset along the surface over its squared
+ * chord. So the boundary follows the k-th greatest t . g as t turns, on both hemispheres. */
+#ifndef QUERY_ZONE_LEVEL_H
+#define QUERY_ZONE_LEVEL_H
+
+#include "query/search.h"
+#include "rstar/browse.h"
+
+typedef struct level_rival {
+    double x, y; /* g */
+    bool nearer; /* among the k - 1 bisectors before the boundary, in the present direction */
+} level_rival;
+
+typedef struct level_corner {
+    vec local;  /* a unit vector, along east, north and q */
+    vec offset; /* from q */
+} level_corner;
+
+/* All zero is ready to build. Its memory is kept from one search to the next. */
+typedef struct sphere_zone {
+    vec q, east, north;
+    uint64_t k, steps;
+    ARRAY(level_rival) rivals;
+    /* Counter-clockwise and at most a quarter circle apart. None: the zone is the whole globe. */
+    ARRAY(level_corner) corners;
+    double r_min2, r_max2; /* squared chords: about the least to the boundary; the greatest */
+    ARRAY(level_rival *) in_line;
+    browser queue;
+} sphere_zone;
+
+/* HL_UNSUPPORTED: the limit on the work for one zone is reached. */
+hl_status sphere_zone_build(sphere_zone *self, const search *owner);
+void sphere_zone_release(sphere_zone *self);
+
+/* For a place that is clear of the boundary. */
+bool sphere_zone_holds(const sphere_zone *self, double longitude, double latitude);
+
+static inline vec unit_vector(vec a)
+{
+    return vec_times(a, 1 / sqrt(vec_dot(a, a)));
+}
+
+#endif
