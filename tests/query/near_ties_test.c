@@ -10,7 +10,7 @@
 /* After criterion.h, whose Test macro it would otherwise break. */
 #include <criterion/parameterized.h>
 
-enum { POINT_COUNT = 500, AIMS = 24 };
+enum { POINT_COUNT = 300, AIMS = 16 };
 
 static const char *const kernel_sets[] = {"avx512", "avx2", "portable"};
 

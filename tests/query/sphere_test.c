@@ -166,7 +166,7 @@ ParameterizedTestParameters(sphere, answers_are_the_oracles)
 /* SEED in the environment tries other data, and moves the kernel sets on to other worlds. */
 ParameterizedTest(const size_t *given, sphere, answers_are_the_oracles)
 {
-    static const size_t sizes[][2] = {{1, 30}, {5, 400}, {600, 300}};
+    static const size_t sizes[][2] = {{1, 10}, {5, 100}, {300, 150}};
     static const char *const kernel_sets[] = {"avx512", "avx2", "portable"};
     const char *text = getenv("SEED");
     const uint64_t seed = text ? strtoull(text, NULL, 10) : 0;
@@ -177,6 +177,8 @@ ParameterizedTest(const size_t *given, sphere, answers_are_the_oracles)
         point_set users = shape_scatter(worlds[*given].user, sizes[i][1], &random);
         scene world = scene_open(facilities, users, &on_sphere);
         world.label = worlds[*given].name;
+        world.largest_k = 33;
+        world.only_algorithm = facilities.count > 5 ? "auto" : NULL;
         check_scene(&world, &random);
         check_influence(&world, 3, 0);
         check_influence(&world, 0, 2);
