@@ -60,7 +60,7 @@ Test(cli_load, a_bad_file_names_its_line_and_changes_nothing)
         {"1,2\n1e31,2\n", "in, line 2"},
         {"1,2\n1e999,2\n", "in, line 2"},
         {"1,2\n0x10,2\n", "in, line 2"},
-        {"x,y\n1,\n", "line 2: y is empty"},
+        {"x,y\n1,\n", "no row has usable coordinates"},
         {"1,2\n3\n", "line 2: 1 field where"},
         {"1,2\n3,4,5\n", "line 2: 3 fields"},
         {"x,y,n\n1,2,\"a\nb\"\n3,z,c\n", "line 4"},

@@ -31,7 +31,7 @@ Test(cli_query, answers_worked_by_hand)
         {"knn db f -k 1 --count --points u.csv", "query,count\na,1\nb,1\nc,1\n"},
         {"knn db f -k 1 --points <(printf '3 1\\n30 2\\n')", HEADER "1,1,3,0,1\n2,3,30,0,2\n"},
         {"rknn db f u -k 1 --id 2 --with name --format json",
-         "[\n{\"query\":2,\"id\":\"b\",\"x\":-3,\"y\":-1,\"distance\":1,\"name\":\"Bo\\ufffd\"},\n"
+         "[\n{\"query\":2,\"id\":\"b\",\"x\":-3,\"y\":-1,\"distance\":1,\"name\":\"Boé\"},\n"
          "{\"query\":2,\"id\":\"a\",\"x\":0,\"y\":4,\"distance\":5,\"name\":\"Ann "
          "\\\"A\\\"\"}\n]\n"},
         {"rknn db f u -k 1 --id 2 --count --format geojson",

@@ -4,6 +4,7 @@
 #include "tools/write/escape.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -80,13 +81,28 @@ bool sites_open(site_source *source, const site_options *options, bool replayabl
     return !replayable || open_temporary(&source->copy);
 }
 
+/* A query at a place that is out of range would end the batch, so --skip-bad must come first. */
+static read_result next_point(site_source *source, hl_row *row)
+{
+    const bool sphere = source->options.metric == HL_SPHERE;
+    for (;;) {
+        const read_result result = rows_next(&source->points, row);
+        if (result != READ_OK || source->points.policy != ROWS_SKIP_BAD ||
+            (fabs(row->x) <= (sphere ? 360 : HL_MAX_COORDINATE) &&
+             fabs(row->y) <= (sphere ? 90 : HL_MAX_COORDINATE)))
+            return result;
+        failure_record(EXIT_FAILED, "(%g, %g) is out of range", row->x, row->y);
+        rows_reject(&source->points, row->line);
+    }
+}
+
 static read_result next_row(site_source *source, hl_row *row)
 {
     const site_options *options = &source->options;
     if (options->whole_layer)
         return next_of_layer(source, row);
     if (options->points_path)
-        return rows_next(&source->points, row);
+        return next_point(source, row);
     if (options->ids_path) {
         const read_result result = records_next(&source->ids);
         *row = (hl_row){.id = source->ids.fields[0].text, .line = source->ids.line};
@@ -110,7 +126,9 @@ static bool read_sites(site_source *source, size_t wanted, site_list *list)
         if (row.id)
             buffer_add_text(&list->labels, row.id);
         else
-            write_integer(&list->labels, (int64_t)source->taken);
+            write_integer(
+                &list->labels,
+                (int64_t)(source->options.points_path ? source->points.number : source->taken));
         buffer_add_char(&list->labels, '\0');
         if (!list->labels.failed)
             buffer_add(&list->sites, &next, sizeof next);
@@ -155,6 +173,14 @@ bool sites_replay(site_source *source)
 {
     source->replaying = true;
     return fseek(source->copy, 0, SEEK_SET) == 0 || fail_copy();
+}
+
+void sites_report(const site_source *source)
+{
+    if (!source->options.points_path)
+        return;
+    note("read the sites from %s (%s)", source->name, source->points.choice);
+    rows_report(&source->points);
 }
 
 void sites_close(site_source *source)

@@ -48,6 +48,7 @@ typedef struct site_options {
     hl_reader *reader; /* of that layer */
     double x, y;
     row_options columns;
+    hl_metric metric; /* of the layer that is asked */
 } site_options;
 
 typedef struct site_source {
@@ -73,6 +74,9 @@ bool sites_take(site_source *source, size_t wanted, site_list *list);
 
 /* From now on sites_take gives the same lists again. */
 bool sites_replay(site_source *source);
+
+/* Says on standard error how a file of points was read. */
+void sites_report(const site_source *source);
 void sites_close(site_source *source);
 
 #endif

@@ -1,58 +1,84 @@
 #include "tools/commands/common.h"
 
 #include "tools/base/failure.h"
+#include "tools/write/escape.h"
 
 const char *const metric_names[] = {"plane", "sphere", NULL};
 const char *const index_names[] = {"rstar", NULL};
 
-enum { X, Y, DELIMITER };
+enum { X, Y, GEOMETRY, DELIMITER, ENCODING, STRICT, SKIP_BAD };
 
 const option column_options[] = {
     [X] = {"--x", OPTION_TEXT, "COL", .help = "the file's x column: a name, or a number from 1"},
     [Y] = {"--y", OPTION_TEXT, "COL", .help = "the file's y column"},
+    [GEOMETRY] = {"--geometry", OPTION_TEXT, "COL",
+                  .help = "the file's column of POINT (x y) or (lat, lon)"},
     [DELIMITER] = {"--delimiter", OPTION_TEXT, "C",
                    .help = "one character, 'tab' or 'space' (default: detected)"},
+    [ENCODING] = {"--encoding", OPTION_TEXT, "NAME",
+                  .help = "of the file's text, as latin2 (default: detected)"},
+    [STRICT] = {"--strict", OPTION_FLAG, .help = "refuse rows without coordinates"},
+    [SKIP_BAD] = {"--skip-bad", OPTION_FLAG, .help = "go on past bad rows, and count them"},
     {0},
 };
+
+static bool choose_delimiter(const char *name, const char **delimiter)
+{
+    if (name && (strcmp(name, "tab") == 0 || strcmp(name, "\\t") == 0))
+        *delimiter = "\t";
+    else if (name && strcmp(name, "space") == 0)
+        *delimiter = DELIMITER_SPACES;
+    else if (!name || (strlen(name) == utf8_length(name) && !strchr("\"\r\n", *name)))
+        *delimiter = name;
+    else
+        return FAIL_USAGE("--delimiter takes 'tab', 'space' or one character other than a "
+                          "quote or a line break, not '%s'",
+                          name);
+    return true;
+}
 
 bool chosen_columns(const arguments *given, const option *id_column, row_options *options)
 {
     *options = (row_options){.x = argument(given, &column_options[X])->text,
                              .y = argument(given, &column_options[Y])->text,
-                             .id = argument(given, id_column)->text};
-    const char *delimiter = argument(given, &column_options[DELIMITER])->text;
-    if (!delimiter)
-        options->delimiter = DELIMITER_DETECT;
-    else if (strcmp(delimiter, "tab") == 0 || strcmp(delimiter, "\\t") == 0)
-        options->delimiter = '\t';
-    else if (strcmp(delimiter, "space") == 0)
-        options->delimiter = DELIMITER_SPACES;
-    else if (strlen(delimiter) == 1 && !strchr("\"\r\n", *delimiter))
-        options->delimiter = *delimiter;
-    else
-        return FAIL_USAGE("--delimiter takes 'tab', 'space' or one ASCII character other than a "
-                          "quote or a line break, not '%s'",
-                          delimiter);
-    return true;
+                             .geometry = argument(given, &column_options[GEOMETRY])->text,
+                             .id = argument(given, id_column)->text,
+                             .encoding = argument(given, &column_options[ENCODING])->text};
+    if (options->geometry && (options->x || options->y))
+        return FAIL_USAGE("give either --geometry or --x and --y");
+    if (argument(given, &column_options[STRICT])->given)
+        options->policy = ROWS_STRICT;
+    if (argument(given, &column_options[SKIP_BAD])->given) {
+        if (options->policy == ROWS_STRICT)
+            return FAIL_USAGE("give either --strict or --skip-bad");
+        options->policy = ROWS_SKIP_BAD;
+    }
+    return choose_delimiter(argument(given, &column_options[DELIMITER])->text, &options->delimiter);
 }
+
+enum { FORMAT, RAW };
 
 static const char *const table_formats[] = {"csv", "json", "geojson", NULL};
 static const char *const drawing_formats[] = {"csv", "json", "geojson", "svg", NULL};
 
 const option drawing_format_options[] = {
-    {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
-     .choices = drawing_formats},
+    [FORMAT] = {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
+                .choices = drawing_formats},
+    [RAW] = {"--raw", OPTION_FLAG, .help = "in CSV, do not guard text that looks like a formula"},
     {0},
 };
 
 const option format_options[] = {
-    {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
-     .choices = table_formats},
+    [FORMAT] = {"--format", OPTION_CHOICE, "NAME", .help = "of the output (default csv)",
+                .choices = table_formats},
+    [RAW] = {"--raw", OPTION_FLAG, .help = "in CSV, do not guard text that looks like a formula"},
     {0},
 };
 
 table_format chosen_format(const arguments *given)
 {
+    set_csv_raw(argument(given, &format_options[RAW])->given ||
+                argument(given, &drawing_format_options[RAW])->given);
     const option_value *plain = argument(given, format_options);
     return (table_format)(plain->given ? plain : argument(given, drawing_format_options))->integer;
 }

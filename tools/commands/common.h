@@ -8,11 +8,12 @@
 
 extern const char *const metric_names[], *const index_names[];
 
-/* --x, --y and --delimiter. The id column is apart, as --id means a facility in a query. */
+/* How a file of points is read. The id column is apart, as --id means a facility in a query. */
 extern const option column_options[];
 bool chosen_columns(const arguments *given, const option *id_column, row_options *options);
 
-/* A command takes one of the two; the second adds svg. */
+/* A command takes one of the two; the second adds svg. Asking for the format also puts --raw into
+ * effect. */
 extern const option format_options[], drawing_format_options[];
 table_format chosen_format(const arguments *given);
 

@@ -35,6 +35,8 @@ static bool dump_layer(hl_reader *reader, const hl_layer *layer, table_format fo
     const hl_status status = hl_scan(reader, layer, print_point, &job);
     const bool dumped =
         status != HL_STOPPED && succeeded(status) && table_finish(&job.output, &job.text);
+    if (dumped && format == FORMAT_CSV && job.layer.metric == HL_SPHERE)
+        note("x and y are longitude and latitude; load this with --metric sphere");
     table_free(&job.output);
     buffer_free(&job.text);
     return dumped;

@@ -12,7 +12,8 @@
 enum { ID, REPLACE };
 
 static const option options[] = {
-    [ID] = {"--id", OPTION_TEXT, "COL", .help = "the id column (default: 'id', or numbered on)"},
+    [ID] = {"--id", OPTION_TEXT, "COL",
+            .help = "the id column (default: detected, or numbered on)"},
     [REPLACE] = {"--replace", OPTION_FLAG, .help = "move the points whose ids exist"},
     {0},
 };
@@ -81,28 +82,34 @@ static bool match_columns(insert_job *job, const hl_layer_info *layer)
     }
     /* load keeps a column called id as an ordinary one if it repeats, and so must more such rows.
      */
-    if (source->detected_id && !job->replace && !layer->text_ids) {
+    if (source->detected_id &&
+        (strcasecmp(source->detected_id, "id") != 0 || (!job->replace && !layer->text_ids))) {
         const size_t kept = free_column(job, layer, source->detected_id);
         job->id_value = kept < layer->column_count ? &job->values[kept] : NULL;
     }
     return true;
 }
 
-static bool insert_row(hl_txn *txn, const insert_job *job, hl_row row)
+/* Records the failure too. */
+static hl_status insert_row(hl_txn *txn, const insert_job *job, hl_row row)
 {
     for (size_t i = 0; i < job->source.column_count; i++) {
-        if (job->targets[i] != NO_COLUMN)
+        if (job->targets[i] != NO_COLUMN) {
             job->values[job->targets[i]] = row.values[i];
-        else if (*row.values[i])
-            return FAIL("layer '%s' has no column '%s'; name it in a header, or remove it",
-                        job->layer, job->source.columns[i]);
+        } else if (*row.values[i]) {
+            failure_record(EXIT_FAILED,
+                           "layer '%s' has no column '%s'; name it in a header, or remove it",
+                           job->layer, job->source.columns[i]);
+            return HL_INVALID;
+        }
     }
     row.values = job->values;
     if (job->id_value) {
         *job->id_value = row.id;
         row.id = NULL;
     }
-    return succeeded(hl_insert(txn, job->layer, &row, job->replace));
+    const hl_status status = hl_insert(txn, job->layer, &row, job->replace);
+    return succeeded(status) ? HL_OK : status;
 }
 
 static bool describe(const hl_txn *txn, const char *name, hl_layer_info *info)
@@ -123,11 +130,14 @@ static bool insert_rows(hl_txn *txn, void *context)
     hl_row row = {0};
     read_result result;
     while ((result = rows_next(&job->source, &row)) == READ_OK) {
-        if (!insert_row(txn, job, row)) {
-            failure_at_line(job->source.in.name, row.line);
+        const hl_status status = insert_row(txn, job, row);
+        if (status == HL_OK)
+            job->rows++;
+        else if (status != HL_INVALID && status != HL_EXISTS)
+            return rows_fail(&job->source, row.line);
+        else if (!rows_reject(&job->source, row.line))
             return false;
-        }
-        if (!row_done("inserting", &job->source.in, ++job->rows))
+        if (!row_done("inserting", &job->source.in, job->source.number))
             return false;
     }
     if (result != READ_END || !describe(txn, job->layer, &after))
@@ -143,6 +153,7 @@ static void report(const insert_job *job)
         (void)snprintf(moved, sizeof moved, " and moved %" PRIu64, job->rows - job->added);
     note("inserted %" PRIu64 " point%s into '%s'%s (%s)", job->added, plural(job->added),
          job->layer, moved, job->source.choice);
+    rows_report(&job->source);
     if (job->id_value)
         note("warning: '%s' is an ordinary column of the layer, so the rows were numbered on; --id "
              "takes it for the ids",

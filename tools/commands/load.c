@@ -1,4 +1,5 @@
 #include "tools/base/failure.h"
+#include "tools/base/number.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
@@ -10,8 +11,9 @@ enum { ID, METRIC, INDEX, BUILD, PAGE_SIZE, REPLACE };
 static const char *const build_names[] = {"bulk", "insert", NULL};
 
 static const option options[] = {
-    [ID] = {"--id", OPTION_TEXT, "COL", .help = "the id column (default: 'id', or row numbers)"},
-    [METRIC] = {"--metric", OPTION_CHOICE, "NAME", .help = "of distances (default plane)",
+    [ID] = {"--id", OPTION_TEXT, "COL",
+            .help = "the id column (default: detected, or row numbers)"},
+    [METRIC] = {"--metric", OPTION_CHOICE, "NAME", .help = "of distances (default: by the columns)",
                 .choices = metric_names},
     [INDEX] = {"--index", OPTION_CHOICE, "NAME", .help = "to build", .choices = index_names},
     [BUILD] = {"--build", OPTION_CHOICE, "NAME", .help = "how the tree is made (default bulk)",
@@ -25,6 +27,7 @@ static const option options[] = {
 typedef struct load_job {
     const arguments *given;
     row_source source;
+    hl_metric metric;
     hl_load_report report;
 } load_job;
 
@@ -32,29 +35,49 @@ static bool copy_rows(row_source *source, hl_loader *loader)
 {
     hl_row row = {0};
     read_result result;
-    for (uint64_t rows = 1; (result = rows_next(source, &row)) == READ_OK; rows++) {
-        if (!succeeded(hl_load_row(loader, &row))) {
-            failure_at_line(source->in.name, row.line);
-            return false;
+    char number[NUMBER_ROOM];
+    while ((result = rows_next(source, &row)) == READ_OK) {
+        /* Numbered here, so that a row's id does not depend on which others are skipped. */
+        hl_row numbered = row;
+        if (!row.id) {
+            number[number_print_integer(number, (int64_t)source->number)] = '\0';
+            numbered.id = number;
         }
-        if (!row_done("reading", &source->in, rows))
+        const hl_status status = hl_load_row(loader, &numbered);
+        if (!succeeded(status) && !(status == HL_INVALID && rows_reject(source, row.line)))
+            return false;
+        if (!row_done("reading", &source->in, source->number))
             return false;
     }
-    return result == READ_END;
+    if (result != READ_END)
+        return false;
+    if (source->number == 0 || source->number > source->unplaced.count + source->bad.count)
+        return true;
+    return FAIL("%s: no row has usable coordinates (%s)%s%s", source->in.name, source->choice,
+                source->bad.count ? "; the first fault: " : "", source->first_fault);
+}
+
+static hl_on_repeat repeat_rule(const row_source *source)
+{
+    if (source->detected_id)
+        return HL_REPEAT_RENUMBER;
+    return source->policy == ROWS_SKIP_BAD ? HL_REPEAT_SKIP : HL_REPEAT_FAIL;
 }
 
 static bool load_layer(hl_txn *txn, void *context)
 {
     load_job *job = context;
     const arguments *given = job->given;
+    const option_value *metric = argument(given, &options[METRIC]);
+    job->metric = metric->given ? (hl_metric)metric->integer : job->source.metric;
     const hl_load_options settings = {
-        .metric = (hl_metric)argument(given, &options[METRIC])->integer,
+        .metric = job->metric,
         .index = (hl_index)argument(given, &options[INDEX])->integer,
         .replace = argument(given, &options[REPLACE])->given,
         .memory = argument(given, &memory_options[0])->integer,
         .columns = job->source.columns,
         .column_count = job->source.column_count,
-        .on_repeat = job->source.detected_id ? HL_REPEAT_RENUMBER : HL_REPEAT_FAIL,
+        .on_repeat = repeat_rule(&job->source),
         .id_column = job->source.detected_id,
         .progress = building_progress,
         .context = "building",
@@ -80,11 +103,20 @@ static void report(const load_job *job)
     const hl_load_report *done = &job->report;
     note("loaded %" PRIu64 " point%s into '%s' (%s, metric: %s)", done->points,
          plural(done->points), job->given->operands[1], job->source.choice,
-         metric_names[argument(job->given, &options[METRIC])->integer]);
+         metric_names[job->metric]);
+    if (job->source.metric_by_range && !argument(job->given, &options[METRIC])->given)
+        note("the coordinates fit longitude and latitude, so they were taken as degrees; if they "
+             "are not, add --metric plane");
+    rows_report(&job->source);
+    if (done->repeats && !job->source.detected_id)
+        note("%s: skipped %" PRIu64 " row%s with a repeated id (the first is %s %" PRIu64 ")",
+             job->source.in.name, done->repeats, plural(done->repeats), job->source.unit,
+             done->first_repeat_line);
     if (done->repeats && job->source.detected_id)
-        note("warning: %s, line %" PRIu64 ": column '%s' repeats a value, so it is kept as an "
+        note("warning: %s, %s %" PRIu64 ": column '%s' repeats a value, so it is kept as an "
              "ordinary column and the rows are numbered from 1",
-             job->source.in.name, done->first_repeat_line, job->source.detected_id);
+             job->source.in.name, job->source.unit, done->first_repeat_line,
+             job->source.detected_id);
 }
 
 static bool run(const arguments *given)
@@ -114,9 +146,10 @@ const command load_command = {
     .summary = "make a layer from a file of points",
     .operands = {"DB", "LAYER", "FILE"},
     .description =
-        "Makes a layer from delimited text, and the database if there is none. FILE may be\n"
-        "gzip, or - for standard input. A header names the columns x, y and id; without one,\n"
-        "two columns are 'x y' and three are 'id x y'. Other columns are kept.",
+        "Makes a layer from a file of points, and the database if there is none. FILE may be\n"
+        "gzip, or - for standard input. The coordinates and the id are found from the header;\n"
+        "without one, two columns are 'x y' and three are 'id x y'. Other columns are kept.\n"
+        "Longitude and latitude choose the sphere, where distances are metres.",
     .example = "hinterland load db stores stores.csv --x east --y north --id code",
     .options = {column_options, options, memory_options},
     .run = run,

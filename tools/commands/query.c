@@ -82,8 +82,11 @@ bool choose_sites(const arguments *given, site_options *sites)
     const row_options *columns = &sites->columns;
     if (!chosen_columns(given, &query_site_options[ID_COLUMN], &sites->columns))
         return false;
-    return sites->points_path || !(columns->x || columns->y || columns->id || columns->delimiter) ||
-           FAIL_USAGE("--x, --y, --id-column and --delimiter go with --points");
+    for (const option *entry = column_options; entry->name && !sites->points_path; entry++)
+        if (argument(given, entry)->given)
+            return FAIL_USAGE("%s and the other options for reading a file go with --points",
+                              entry->name);
+    return sites->points_path || !columns->id || FAIL_USAGE("--id-column goes with --points");
 }
 
 static bool check_site_count(const arguments *given, hl_query_kind kind)
@@ -159,11 +162,19 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
                     const char *algorithm, batch_task task, table *output)
 {
     site_source sites = {0};
+    site_options located = *where;
+    const hl_layer *layer;
+    if (!succeeded(hl_layer_find(view->reader, given->operands[1], &layer)))
+        return false;
+    located.metric = hl_layer_describe(layer).metric;
     batch plan = {.sites = &sites, .task = task, .output = output};
     run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
-    const bool ran =
-        choose_running(given, view, &plan) && sites_open(&sites, where, plan.cache == CACHE_WARM) &&
-        batch_run(&plan, &stats.counted) && (!output || table_finish(output, &(buffer){0}));
+    const bool ran = choose_running(given, view, &plan) &&
+                     sites_open(&sites, &located, plan.cache == CACHE_WARM) &&
+                     batch_run(&plan, &stats.counted) &&
+                     (!output || table_finish(output, &(buffer){0}));
+    if (ran)
+        sites_report(&sites);
     sites_close(&sites);
     stats.threads = plan.threads;
     stats.buffer_pages = plan.pool.pages * plan.threads;

@@ -3,6 +3,7 @@
 #include "tools/base/failure.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -32,28 +33,26 @@ static inline bool is_blank(char c)
 
 static inline bool is_padding(char c, char delimiter)
 {
-    return is_blank(c) && (c != delimiter || delimiter == DELIMITER_SPACES);
+    return is_blank(c) && (c != delimiter || delimiter == *DELIMITER_SPACES);
 }
 
-/* The commonest candidate outside quotes on the first line that is not blank. */
-static char detect_delimiter(const stream *in, char newline)
+static inline bool is_no_break_space(const char *at)
 {
-    static const char candidates[] = "\t;|,";
-    size_t counts[sizeof candidates] = {0};
-    const char *at = in->at;
-    while (at < in->end && (is_blank(*at) || *at == '\n'))
-        at++;
-    for (bool quoted = false; at < in->end && (quoted || *at != newline); at++) {
-        const char *candidate = strchr(candidates, *at);
-        quoted ^= *at == '"';
-        if (candidate && !quoted)
-            counts[candidate - candidates]++;
+    return at[0] == '\xC2' && at[1] == '\xA0';
+}
+
+static inline char *skip_padding(char *at, const char *end, char delimiter)
+{
+    /* One comparison passes over digits and letters. */
+    while (at < end && (signed char)*at <= ' ') {
+        if (is_padding(*at, delimiter))
+            at++;
+        else if (end - at >= 2 && is_no_break_space(at))
+            at += 2;
+        else
+            break;
     }
-    size_t best = 0;
-    for (size_t i = 1; candidates[i]; i++)
-        if (counts[i] > counts[best])
-            best = i;
-    return (char)(counts[best] ? candidates[best] : DELIMITER_SPACES);
+    return at;
 }
 
 /* Bare carriage returns end the lines if the first line break outside quotes is one. */
@@ -68,14 +67,14 @@ static char detect_newline(const stream *in)
     return at > first && (at == in->end || *at != '\n') ? '\r' : '\n';
 }
 
-bool records_open(record_reader *reader, stream *in, char delimiter)
+bool records_open(record_reader *reader, stream *in, const char *delimiter)
 {
-    if (in->end - in->at >= 3 && memcmp(in->at, "\xEF\xBB\xBF", 3) == 0)
-        in->at += 3;
-    *reader = (record_reader){
-        .in = in, .delimiter = delimiter, .newline = detect_newline(in), .next_line = 1};
-    if (delimiter == DELIMITER_DETECT)
-        reader->delimiter = detect_delimiter(in, reader->newline);
+    *reader = (record_reader){.in = in, .delimiter = *delimiter, .next_line = 1};
+    if (!stream_decode(in, NULL))
+        return false;
+    (void)snprintf(reader->mark, sizeof reader->mark, "%s", delimiter);
+    reader->mark_length = strlen(reader->mark);
+    reader->newline = detect_newline(in);
     reader->fields = calloc(MAX_FIELDS, sizeof *reader->fields);
     return reader->fields || FAIL_MEMORY();
 }
@@ -100,7 +99,12 @@ static char *find_quoted_end(const record_reader *reader, uint64_t *inner_breaks
             return at;
         } else if (*at == '"' && state != PLAIN) {
             state = QUOTED;
-        } else if (*at == delimiter || (delimiter == DELIMITER_SPACES && is_blank(*at))) {
+        } else if (*at == delimiter && strncmp(at, reader->mark, reader->mark_length) == 0) {
+            state = START;
+            at += reader->mark_length - 1;
+        } else if (state == START && is_no_break_space(at)) {
+            at++;
+        } else if (delimiter == *DELIMITER_SPACES && is_blank(*at)) {
             state = START;
         } else if (state != START || !is_blank(*at)) {
             state = PLAIN;
@@ -120,6 +124,15 @@ static inline bool is_plain(record_reader *reader, const char *end)
     return reader->special >= end;
 }
 
+static inline comment_mark find_comment(const record_reader *reader)
+{
+    const char *at = reader->in->at;
+    if ((*at != '#' && (*at != '/' || at[1] != '/')) || *at == reader->delimiter ||
+        reader->delimiter == *DELIMITER_NONE)
+        return COMMENT_NONE;
+    return at[strspn(at, "#/")] == ' ' ? COMMENT_SURE : COMMENT_MAYBE;
+}
+
 /* Brings the whole of the next record into the window. */
 static bool find_end(record_reader *reader, char **end)
 {
@@ -128,11 +141,13 @@ static bool find_end(record_reader *reader, char **end)
         uint64_t inner_breaks = 0;
         char *found = find(in->at, in->end, reader->newline);
         const bool plain = is_plain(reader, found ? found : in->end);
-        if (!plain)
+        reader->comment = find_comment(reader);
+        if (!plain && reader->comment != COMMENT_SURE)
             found = find_quoted_end(reader, &inner_breaks);
         *end = found ? found : in->end;
         if (!plain && find(in->at, *end, '\0'))
-            return refuse(reader, "this is not UTF-8 text (it has zero bytes); save it as UTF-8");
+            return refuse(reader,
+                          "this is not text (it has zero bytes); if it is, give --encoding");
         if (*end - in->at > (ptrdiff_t)HL_MAX_ROW_BYTES)
             return refuse(reader, "the row is longer than 16 MiB; is a closing quote missing?");
         if (found || in->finished) {
@@ -140,25 +155,36 @@ static bool find_end(record_reader *reader, char **end)
             return true;
         }
         reader->special = NULL;
+        in->line = reader->line + inner_breaks;
         if (!stream_fill(in))
             return false;
     }
 }
 
 /* The two take_ functions return the delimiter after the field, or end. */
-static inline char *take_plain(char *at, char *end, char delimiter, field *out)
+static inline char *take_plain(const record_reader *reader, char *at, char *end, field *out)
 {
+    const char delimiter = reader->delimiter;
     char *stop = at;
-    if (delimiter == DELIMITER_SPACES) {
+    if (delimiter == *DELIMITER_SPACES) {
         while (stop < end && !is_blank(*stop))
             stop++;
+    } else if (reader->mark_length > 1) {
+        stop = memmem(at, (size_t)(end - at), reader->mark, reader->mark_length);
+        stop = stop ? stop : end;
     } else {
         stop = at < end ? find(at, end, delimiter) : NULL;
         stop = stop ? stop : end;
     }
     const char *last = stop;
-    while (last > at && is_blank(last[-1]))
-        last--;
+    while (last > at && (signed char)last[-1] <= ' ') {
+        if (is_blank(last[-1]))
+            last--;
+        else if (last - at >= 2 && is_no_break_space(last - 2))
+            last -= 2;
+        else
+            break;
+    }
     *out = (field){at, (size_t)(last - at)};
     return stop;
 }
@@ -173,14 +199,15 @@ static char *take_quoted(const record_reader *reader, char *at, char *end, field
         out->text[out->length++] = *at;
     }
     if (at == end) {
-        refuse(reader, "a quote is opened and never closed");
+        failure_record(EXIT_FAILED, "a quote is opened and never closed");
         return NULL;
     }
     field rest;
-    char *stop = take_plain(at + 1, end, reader->delimiter, &rest);
+    char *stop = take_plain(reader, at + 1, end, &rest);
     if (rest.length == 0)
         return stop;
-    refuse(reader, "text follows a closing quote; write a quote inside a field as \"\"");
+    failure_record(EXIT_FAILED,
+                   "text follows a closing quote; write a quote inside a field as \"\"");
     return NULL;
 }
 
@@ -190,14 +217,15 @@ static bool split(record_reader *reader, char *at, char *end)
     while (end > at && is_padding(end[-1], delimiter))
         end--;
     size_t count = 0, filled = 0;
-    for (;; at++) {
+    if (reader->comment == COMMENT_SURE && delimiter == *DELIMITER_SPACES)
+        at += strspn(at, "#/"); /* the mark is not a column of a header such as "# x y" */
+    for (;; at += reader->mark_length) {
         if (count == MAX_FIELDS)
-            return refuse(reader, "more than 4096 columns besides the id and the coordinates");
-        while (at < end && is_padding(*at, delimiter))
-            at++;
+            return FAIL("more than 4096 columns besides the id and the coordinates");
+        at = skip_padding(at, end, delimiter);
         field *next = &reader->fields[count++];
         at = at < end && *at == '"' ? take_quoted(reader, at, end, next)
-                                    : take_plain(at, end, delimiter, next);
+                                    : take_plain(reader, at, end, next);
         if (!at)
             return false;
         next->text[next->length] = '\0';
@@ -209,7 +237,7 @@ static bool split(record_reader *reader, char *at, char *end)
     return true;
 }
 
-read_result records_next(record_reader *reader)
+read_result records_try(record_reader *reader)
 {
     stream *in = reader->in;
     do {
@@ -217,9 +245,21 @@ read_result records_next(record_reader *reader)
             return READ_END;
         reader->line = reader->next_line;
         char *end;
-        if (!find_end(reader, &end) || !split(reader, in->at, end))
+        if (!find_end(reader, &end))
             return READ_FAILED;
+        char *start = in->at;
         in->at = end + (end < in->end);
+        if (!split(reader, start, end))
+            return READ_BAD_ROW;
     } while (reader->field_count == 0);
     return READ_OK;
+}
+
+read_result records_next(record_reader *reader)
+{
+    const read_result result = records_try(reader);
+    if (result != READ_BAD_ROW)
+        return result;
+    failure_at_line(reader->in->name, reader->line);
+    return READ_FAILED;
 }

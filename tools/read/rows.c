@@ -5,7 +5,7 @@ static const row_format *const formats[] = {&delimited_format};
 
 bool rows_open(row_source *source, const char *path, const row_options *options)
 {
-    *source = (row_source){0};
+    *source = (row_source){.unit = "line", .policy = options->policy};
     if (!stream_open(&source->in, path))
         return false;
     for (size_t i = 0; i < sizeof formats / sizeof(const row_format *); i++) {

@@ -14,8 +14,8 @@ typedef enum row_policy {
 /* Columns are header names or numbers from 1; NULL finds them. */
 typedef struct row_options {
     const char *x, *y, *geometry, *id;
-    char delimiter;
-    const char *encoding; /* as iconv names it; NULL: detected */
+    const char *delimiter; /* NULL: detected */
+    const char *encoding;  /* as iconv names it; NULL: detected */
     row_policy policy;
 } row_options;
 
@@ -25,6 +25,13 @@ typedef struct row_tally {
     uint64_t count, lines[TALLY_LINES]; /* the first ones */
 } row_tally;
 
+static inline void tally_add(row_tally *tally, uint64_t line)
+{
+    if (tally->count < TALLY_LINES)
+        tally->lines[tally->count] = line;
+    tally->count++;
+}
+
 typedef struct row_source {
     stream in;
     const char *const *columns; /* besides the id and the coordinates */
@@ -32,11 +39,14 @@ typedef struct row_source {
     const char *detected_id; /* the id column, if it was taken only for its name */
     const char *choice;      /* which columns are used, in words */
     hl_metric metric;        /* that the file suggests */
+    bool metric_by_range;    /* only by the size of its numbers */
+    const char *warning;     /* about the choice, or NULL */
     const char *unit;        /* what hl_row.line counts: "line", unless the format sets another */
 
     row_policy policy;
-    uint64_t number; /* of the last row, from 1, counting skipped ones */
-    row_tally unplaced, bad;
+    uint64_t number;                 /* of the last row, from 1, counting skipped ones */
+    row_tally unplaced, bad, passed; /* the last are titles and comments */
+    char first_fault[256];           /* of the bad rows */
 
     const struct row_format *format;
     void *state; /* the format's */
@@ -56,11 +66,17 @@ extern const row_format delimited_format;
 bool rows_open(row_source *source, const char *path, const row_options *options);
 
 /* Gives READ_OK, READ_END or READ_FAILED. The row's strings are valid until the next call. */
-static inline read_result rows_next(row_source *source, hl_row *row)
-{
-    return source->format->next(source, row);
-}
+read_result rows_next(row_source *source, hl_row *row);
 
+/* Puts the file and the place before the recorded failure. Returns false. */
+bool rows_fail(const row_source *source, uint64_t line);
+
+/* For a row that was refused with the recorded failure: counts it if bad rows are skipped, and is
+ * otherwise as rows_fail. */
+bool rows_reject(row_source *source, uint64_t line);
+
+/* Says on standard error what was assumed and what was skipped. */
+void rows_report(const row_source *source);
 void rows_close(row_source *source);
 
 #endif

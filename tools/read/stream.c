@@ -2,9 +2,11 @@
 
 #include "tools/base/failure.h"
 #include "tools/base/interrupt.h"
+#include "tools/read/decoder.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,6 +20,19 @@ typedef struct inflater {
     bool between_members;
     unsigned char input[WINDOW_BYTES];
 } inflater;
+
+typedef struct decoding {
+    decoder decoder;
+    char *at, *end; /* the bytes not yet decoded */
+    size_t capacity;
+    char input[];
+} decoding;
+
+static bool fail_here(const stream *in)
+{
+    return in->line ? FAIL_AT("%s, line %" PRIu64 ": ", in->name, in->line)
+                    : FAIL_AT("%s: ", in->name);
+}
 
 /* Gives fewer than size bytes only at the end of the file. */
 static bool read_fully(stream *in, void *into, size_t size, size_t *got)
@@ -34,6 +49,7 @@ static bool read_fully(stream *in, void *into, size_t size, size_t *got)
             return FAIL("cannot read %s: %s", in->name, strerror(errno));
     }
     in->bytes_read += *got;
+    in->exhausted = !in->inflater && *got < size;
     return true;
 }
 
@@ -50,9 +66,11 @@ static bool inflate_step(const stream *in)
     if (status == Z_STREAM_END)
         return inflateReset(&gzip->zlib) == Z_OK || FAIL_MEMORY();
     if (status == Z_BUF_ERROR)
-        return FAIL("%s: the gzip data is cut short; copy or download the file again", in->name);
-    return status == Z_OK || FAIL("%s: the gzip data is damaged (%s); copy or download it again",
-                                  in->name, gzip->zlib.msg ? gzip->zlib.msg : zError(status));
+        failure_record(EXIT_FAILED, "the gzip data is cut short; copy or download the file again");
+    else if (status != Z_OK)
+        failure_record(EXIT_FAILED, "the gzip data is damaged (%s); copy or download it again",
+                       gzip->zlib.msg ? gzip->zlib.msg : zError(status));
+    return status == Z_OK || fail_here(in);
 }
 
 static bool inflate_fully(stream *in, void *into, size_t size, size_t *got)
@@ -65,16 +83,75 @@ static bool inflate_fully(stream *in, void *into, size_t size, size_t *got)
             size_t count;
             if (!read_fully(in, gzip->input, sizeof gzip->input, &count))
                 return false;
-            if (count == 0 && gzip->between_members)
+            in->exhausted = count == 0 && gzip->between_members;
+            if (in->exhausted)
                 break;
             gzip->zlib.next_in = gzip->input;
             gzip->zlib.avail_in = (uInt)count;
         }
-        if (!inflate_step(in))
-            return false;
+        if (!inflate_step(in)) {
+            if (gzip->zlib.avail_out == size)
+                return false;
+            break; /* zlib will report the fault again */
+        }
     }
     *got = size - gzip->zlib.avail_out;
     return true;
+}
+
+static bool read_bytes(stream *in, void *into, size_t size, size_t *got)
+{
+    return (in->inflater ? inflate_fully : read_fully)(in, into, size, got);
+}
+
+/* Gives at least one character, unless the text has ended. */
+static bool read_text(stream *in, char *into, size_t size, size_t *got)
+{
+    enum { LONGEST_CHARACTER = 16 };
+    decoding *text = in->decoding;
+    char *out = into;
+    do {
+        const size_t kept = (size_t)(text->end - text->at);
+        if (kept < LONGEST_CHARACTER && !in->exhausted) {
+            size_t count = 0;
+            text->at = memmove(text->input, text->at, kept);
+            text->end = text->at + kept;
+            if (!read_bytes(in, text->end, text->capacity - kept, &count))
+                return false;
+            text->end += count;
+        }
+        *text->end = '\0';
+        if (!decoder_run(&text->decoder, &text->at, text->end, in->exhausted, &out, into + size) &&
+            out == into) {
+            failure_record(EXIT_FAILED,
+                           "byte 0x%02X is not %s text; name the file's encoding with --encoding",
+                           (unsigned char)*text->at, text->decoder.encoding);
+            return fail_here(in);
+        }
+    } while (out == into && !(in->exhausted && text->at == text->end));
+    *got = (size_t)(out - into);
+    return true;
+}
+
+bool stream_decode(stream *in, const char *encoding)
+{
+    if (in->decoding)
+        return true;
+    decoding *text = calloc(1, sizeof *text + in->capacity + 1);
+    if (!text)
+        return FAIL_MEMORY();
+    const size_t size = (size_t)(in->end - in->at);
+    in->decoding = text;
+    text->capacity = in->capacity;
+    text->at = memcpy(text->input, in->at, size);
+    text->end = text->at + size;
+    in->end = in->at;
+    return decoder_open(&text->decoder, encoding, &text->at, text->end) && stream_fill(in);
+}
+
+const char *stream_assumed_encoding(const stream *in)
+{
+    return in->decoding && in->decoding->decoder.assumed ? in->decoding->decoder.encoding : NULL;
 }
 
 /* The first window turned out to be compressed: it becomes the inflater's input. */
@@ -82,6 +159,7 @@ static bool start_inflating(stream *in)
 {
     inflater *gzip = calloc(1, sizeof *gzip);
     in->inflater = gzip;
+    in->exhausted = false;
     if (!gzip || inflateInit2(&gzip->zlib, GZIP_WINDOW_BITS) != Z_OK)
         return FAIL_MEMORY();
     gzip->zlib.next_in = gzip->input;
@@ -125,10 +203,10 @@ bool stream_fill(stream *in)
     in->end = in->window + kept;
     const size_t room = in->capacity - kept;
     size_t got = 0;
-    if (!(in->inflater ? inflate_fully : read_fully)(in, in->end, room, &got))
+    if (!(in->decoding ? read_text(in, in->end, room, &got) : read_bytes(in, in->end, room, &got)))
         return false;
     in->end += got;
-    in->finished = got < room;
+    in->finished = in->exhausted && (!in->decoding || in->decoding->at == in->decoding->end);
     return true;
 }
 
@@ -145,6 +223,9 @@ void stream_close(stream *in)
         inflateEnd(&in->inflater->zlib);
     if (in->name && in->descriptor >= 0)
         close(in->descriptor);
+    if (in->decoding)
+        decoder_close(&in->decoding->decoder);
+    free(in->decoding);
     free(in->inflater);
     free(in->window);
     *in = (stream){0};

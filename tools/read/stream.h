@@ -10,6 +10,7 @@
 typedef struct stream {
     const char *name; /* for messages */
     char *at, *end;   /* the bytes not yet consumed; *end may be written too */
+    uint64_t line;    /* that the reader has reached, for messages; 0: it does not say */
     bool finished;    /* nothing follows end */
 
     int descriptor;
@@ -17,6 +18,8 @@ typedef struct stream {
     char *window;
     size_t capacity;
     struct inflater *inflater; /* NULL unless the file is gzip */
+    struct decoding *decoding; /* NULL until stream_decode */
+    bool exhausted;            /* the file, inflated, has no more bytes */
 } stream;
 
 /* "-" is standard input. Fills the window once. Call stream_close whatever it returns. */
@@ -26,7 +29,11 @@ bool stream_open(stream *in, const char *path);
  * byte-order mark. encoding is as iconv names it; NULL detects UTF-8, UTF-16 and Windows-1252. */
 bool stream_decode(stream *in, const char *encoding);
 
-/* Moves the unconsumed bytes to the front and fills the window, growing it if they take much. */
+/* The code page that was taken for want of valid UTF-8, or NULL. */
+const char *stream_assumed_encoding(const stream *in);
+
+/* Moves the unconsumed bytes to the front and fills the window, growing it if they take much.
+ * The bytes before a fault in the gzip data or the encoding are given first. */
 bool stream_fill(stream *in);
 
 /* From 0 to 1, or -1 if the length is unknown. */

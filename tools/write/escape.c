@@ -1,20 +1,37 @@
 #include "tools/write/escape.h"
 
+#include "tools/base/formula.h"
+#include "tools/base/utf8.h"
+
+static bool csv_raw;
+
+void set_csv_raw(bool raw)
+{
+    csv_raw = raw;
+}
+
 static bool needs_quotes(const char *text, size_t length)
 {
-    /* Readers drop blanks around a bare field. */
-    return length > 0 && (strcspn(text, ",\"\r\n") < length || strchr(" \t", text[0]) ||
-                          strchr(" \t", text[length - 1]));
+    /* Readers drop blanks around a bare field and skip comments. Spreadsheets may also split at a
+     * semicolon or a tab, and would then meet a formula that has no guard. */
+    return length > 0 && (strcspn(text, ",;\t\"\r\n") < length || strchr(" #", text[0]) ||
+                          text[length - 1] == ' ' || strncmp(text, "//", 2) == 0 ||
+                          strncmp(text, "\u00A0", 2) == 0 ||
+                          (length >= 2 && strcmp(text + length - 2, "\u00A0") == 0));
 }
 
 void write_csv_text(buffer *out, const char *text)
 {
     const size_t length = strlen(text);
-    if (!needs_quotes(text, length)) {
+    const bool quoted = needs_quotes(text, length);
+    if (quoted)
+        buffer_add_char(out, '"');
+    if (!csv_raw && formula_needs_guard(text))
+        buffer_add_char(out, '\'');
+    if (!quoted) {
         buffer_add(out, text, length);
         return;
     }
-    buffer_add_char(out, '"');
     for (; *text; text++) {
         if (*text == '"')
             buffer_add_char(out, '"');
@@ -23,30 +40,11 @@ void write_csv_text(buffer *out, const char *text)
     buffer_add_char(out, '"');
 }
 
-/* The bytes of the well-formed UTF-8 character at text, or 0. */
-static size_t character_length(const unsigned char *text)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (*text < 0x80)
-        return 1;
-    if (*text < 0xC0 || *text > 0xF4)
-        return 0;
-    const size_t length = 2 + (size_t)(*text >= 0xE0) + (size_t)(*text >= 0xF0);
-    uint32_t code = *text & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3FU);
-    }
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
-}
-
 void write_json_text(buffer *out, const char *text)
 {
     buffer_add_char(out, '"');
     for (const unsigned char *at = (const unsigned char *)text; *at;) {
-        const size_t length = character_length(at);
+        const size_t length = utf8_length((const char *)at);
         if (*at == '"' || *at == '\\')
             buffer_add_char(out, '\\');
         if (length == 0)
@@ -63,7 +61,7 @@ void write_json_text(buffer *out, const char *text)
 void write_xml_text(buffer *out, const char *text, size_t most)
 {
     for (; *text && most > 0; most--) {
-        const size_t length = character_length((const unsigned char *)text);
+        const size_t length = utf8_length(text);
         if (length == 0 || (unsigned char)*text < ' ' || strncmp(text, "\xEF\xBF\xBE", 3) == 0 ||
             strncmp(text, "\xEF\xBF\xBF", 3) == 0)
             buffer_add_text(out, "&#xFFFD;");

@@ -5,6 +5,9 @@
 #include "tools/base/buffer.h"
 #include "tools/base/number.h"
 
+/* Text that a spreadsheet would run is guarded (see formula.h), unless this says otherwise. Call it
+ * before any thread writes. */
+void set_csv_raw(bool raw);
 void write_csv_text(buffer *out, const char *text);
 
 /* With its quotes. Bytes that are not UTF-8 become U+FFFD, so the result is always valid JSON. */
