@@ -1,7 +1,10 @@
 #include "tools/read/rows.h"
 
+#include "tools/read/formats.h"
+
 /* Tried in order. The last takes anything. */
-static const row_format *const formats[] = {&delimited_format};
+static const row_format *const formats[] = {&shapefile_format, &foreign_format, &geojson_format,
+                                            &dimacs_format, &delimited_format};
 
 bool rows_open(row_source *source, const char *path, const row_options *options)
 {

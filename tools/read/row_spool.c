@@ -1,0 +1,55 @@
+#include "tools/read/row_spool.h"
+
+#include "tools/base/failure.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static bool fail_spool(void)
+{
+    return FAIL("cannot keep the rows in a temporary file: %s; set TMPDIR", strerror(errno));
+}
+
+bool row_spool_open(FILE **file)
+{
+    const char *folder = getenv("TMPDIR");
+    buffer path = {0};
+    buffer_format(&path, "%s/hinterland-XXXXXX", folder && *folder ? folder : "/tmp");
+    buffer_add_char(&path, '\0');
+    const int descriptor = path.failed ? -1 : mkstemp(path.data);
+    *file = descriptor < 0 || unlink(path.data) != 0 ? NULL : fdopen(descriptor, "w+");
+    const bool opened = *file || fail_spool();
+    if (!opened && descriptor >= 0)
+        close(descriptor);
+    buffer_free(&path);
+    return opened;
+}
+
+bool row_spool_write(FILE *file, const spooled_row *row, const char *text)
+{
+    return (fwrite(row, sizeof *row, 1, file) == 1 &&
+            (row->size == 0 || fwrite(text, row->size, 1, file) == 1)) ||
+           fail_spool();
+}
+
+bool row_spool_rewind(FILE *file)
+{
+    return fseek(file, 0, SEEK_SET) == 0 || fail_spool();
+}
+
+static bool read_text(FILE *file, size_t size, buffer *text)
+{
+    text->size = 0;
+    if (!buffer_room(text, size + 1))
+        return FAIL_MEMORY();
+    text->size = fread(text->data, 1, size, file);
+    return text->size == size || fail_spool();
+}
+
+read_result row_spool_read(FILE *file, spooled_row *row, buffer *text)
+{
+    if (fread(row, sizeof *row, 1, file) == 1)
+        return read_text(file, row->size, text) ? READ_OK : READ_FAILED;
+    return !ferror(file) || fail_spool() ? READ_END : READ_FAILED;
+}
