@@ -395,8 +395,8 @@ typedef struct hl_ring {
 } hl_ring;
 
 typedef struct hl_zone_result {
-    /* On the plane, one part if the site is within the clip box; otherwise any number. Vertices are rounded, so
-     * ask hl_run about a point near an edge. Valid until the reader's next hl_zone. */
+    /* On the plane, one part if the site is within the clip box; otherwise any number. Vertices are
+     * rounded, so ask hl_run about a point near an edge. Valid until the reader's next hl_zone. */
     const hl_ring *parts;
     size_t part_count;
     double area;  /* within the box; on the sphere in square metres, of the true region */

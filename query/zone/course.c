@@ -118,10 +118,20 @@ static double stray_of(const course_leg *leg)
            greater(fabs(leg->from.at.z), fabs(leg->to.at.z)) / 3;
 }
 
+/* Both coordinates go one way on a leg, so its ends tell. */
+static bool misses_box(hl_box clip, const course_leg *leg)
+{
+    const hl_vertex a = leg->from.place, b = leg->to.place;
+    if (greater(a.y, b.y) < clip.y0 || lesser(a.y, b.y) > clip.y1)
+        return true;
+    const bool before = greater(a.x, b.x)<clip.x0, after = lesser(a.x, b.x)> clip.x1;
+    return fabs(a.x - b.x) < 180 && (clip.x0 > clip.x1 ? before && after : before || after);
+}
+
 static hl_status densify(course *self, waypoint from, waypoint to, double tolerance)
 {
     const course_leg leg = leg_between(from, to);
-    if (!(stray_of(&leg) > tolerance))
+    if (!(stray_of(&leg) > tolerance) || misses_box(self->clip, &leg))
         return add_leg(self, from, to, 0);
     self->densified = true;
     const waypoint middle = waypoint_at(self, unit_vector(vec_plus(from.at, to.at)));

@@ -7,7 +7,7 @@
 #include "query/zone/bisectors.h"
 
 /* A step is one rival or corner looked at. */
-#define MOST_STEPS (UINT64_C(1) << 30)
+#define MOST_STEPS (UINT64_C(1) << 32)
 
 static vec place_of(const level_rival *rival)
 {
@@ -64,7 +64,8 @@ static hl_status add_edge(sphere_zone *self, const level_rival *edge, vec to)
 
 static int compare_along(const void *first, const void *second, void *direction)
 {
-    const level_rival *a = *(level_rival *const *)first, *b = *(level_rival *const *)second;
+    const level_rival *a = ((const rival_handle *)first)->rival,
+                      *b = ((const rival_handle *)second)->rival;
     const vec *way = direction;
     if (a->x != b->x)
         return (a->x < b->x) == (way->x > 0) ? 1 : -1;
@@ -76,18 +77,18 @@ static int compare_along(const void *first, const void *second, void *direction)
 /* Ranks the rivals in line, farthest in the direction first, and gives the one on the boundary. */
 static level_rival *choose_pivot(sphere_zone *self, vec direction, size_t nearer)
 {
-    level_rival **line = self->in_line.items;
-    qsort_r((void *)line, self->in_line.count, sizeof *line, compare_along, &direction);
+    rival_handle *line = self->in_line.items;
+    qsort_r(line, self->in_line.count, sizeof *line, compare_along, &direction);
     for (size_t i = 0; i < self->in_line.count; i++)
-        line[i]->nearer = i < nearer;
-    return line[nearer];
+        line[i].rival->nearer = i < nearer;
+    return line[nearer].rival;
 }
 
 /* Collects the rivals that the line meets next as it turns left about the pivot, the pivot and its
  * twins among them. Gives one that is no twin, or NULL. */
 static const level_rival *turn_line(sphere_zone *self, const level_rival *pivot)
 {
-    level_rival **line = self->in_line.items;
+    rival_handle *line = self->in_line.items;
     const level_rival *first = NULL;
     size_t twins = 0, count = 0;
     double way_x = 0, way_y = 0;
@@ -99,10 +100,10 @@ static const level_rival *turn_line(sphere_zone *self, const level_rival *pivot)
         const double doubt = 0x1p-49 * (fabs(left) + fabs(right));
         if (left - right > doubt)
             continue;
-        line[count++] = rival;
+        line[count++].rival = rival;
         if (x == 0 && y == 0) {
             line[count - 1] = line[twins];
-            line[twins++] = rival;
+            line[twins++].rival = rival;
             continue;
         }
         int order = -1;
@@ -111,7 +112,7 @@ static const level_rival *turn_line(sphere_zone *self, const level_rival *pivot)
                     (first->nearer == rival->nearer ? 1 : -1);
         count -= order > 0;
         if (order < 0) {
-            first = line[twins] = rival;
+            first = line[twins].rival = rival;
             count = twins + 1;
             way_x = x;
             way_y = y;
@@ -137,7 +138,7 @@ static hl_status trace(sphere_zone *self, const search *owner)
     TRY(ARRAY_RESERVE(self->in_line, self->rivals.count));
     self->in_line.count = self->rivals.count;
     for (size_t i = 0; i < self->rivals.count; i++)
-        self->in_line.items[i] = &self->rivals.items[i];
+        self->in_line.items[i].rival = &self->rivals.items[i];
     self->corners.count = 0;
     self->r_min2 = INFINITY;
     self->r_max2 = 0;
@@ -159,7 +160,7 @@ static hl_status trace(sphere_zone *self, const search *owner)
         TRY(add_corner(self, corner));
         size_t nearer = 0;
         for (size_t i = 0; i < self->in_line.count; i++)
-            nearer += self->in_line.items[i]->nearer;
+            nearer += self->in_line.items[i].rival->nearer;
         pivot = choose_pivot(self, way, nearer);
     }
 }
@@ -252,7 +253,7 @@ void sphere_zone_release(sphere_zone *self)
 {
     mem_free(self->rivals.items);
     mem_free(self->corners.items);
-    mem_free((void *)self->in_line.items);
+    mem_free(self->in_line.items);
     browse_release(&self->queue);
     *self = (sphere_zone){0};
 }

@@ -12,6 +12,10 @@ typedef struct level_rival {
     bool nearer; /* among the k - 1 bisectors before the boundary, in the present direction */
 } level_rival;
 
+typedef struct rival_handle {
+    level_rival *rival;
+} rival_handle;
+
 typedef struct level_corner {
     vec local;  /* a unit vector, along east, north and q */
     vec offset; /* from q */
@@ -25,7 +29,7 @@ typedef struct sphere_zone {
     /* Counter-clockwise and at most a quarter circle apart. None: the zone is the whole globe. */
     ARRAY(level_corner) corners;
     double r_min2, r_max2; /* squared chords: about the least to the boundary; the greatest */
-    ARRAY(level_rival *) in_line;
+    ARRAY(rival_handle) in_line;
     browser queue;
 } sphere_zone;
 
