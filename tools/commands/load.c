@@ -31,19 +31,36 @@ typedef struct load_job {
     hl_load_report report;
 } load_job;
 
+typedef struct counter {
+    uint64_t value;
+    size_t length;
+    char text[NUMBER_ROOM];
+} counter;
+
+/* Nine times in ten only the last digit changes. */
+static const char *count_to(counter *number, uint64_t value)
+{
+    if (value == number->value + 1 && number->length && number->text[number->length - 1] != '9') {
+        number->text[number->length - 1]++;
+    } else {
+        number->length = number_print_integer(number->text, (int64_t)value);
+        number->text[number->length] = '\0';
+    }
+    number->value = value;
+    return number->text;
+}
+
 static bool copy_rows(row_source *source, hl_loader *loader)
 {
     hl_row row = {0};
     read_result result;
-    char number[NUMBER_ROOM];
+    counter number = {0};
     while ((result = rows_next(source, &row)) == READ_OK) {
         /* Numbered here, so that a row's id does not depend on which others are skipped. */
-        hl_row numbered = row;
-        if (!row.id) {
-            number[number_print_integer(number, (int64_t)source->number)] = '\0';
-            numbered.id = number;
-        }
-        const hl_status status = hl_load_row(loader, &numbered);
+        const char *own_id = row.id;
+        row.id = own_id ? own_id : count_to(&number, source->number);
+        const hl_status status = hl_load_row(loader, &row);
+        row.id = own_id;
         if (!succeeded(status) && !(status == HL_INVALID && rows_reject(source, row.line)))
             return false;
         if (!row_done("reading", &source->in, source->number))

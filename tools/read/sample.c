@@ -165,10 +165,11 @@ static void assess(sample *self, const row_options *options)
         const contents found = contents_of(row);
         const bool even = row->count == self->records[self->first].count;
         if (is_data(row, found))
-            self->score += 4U + 2U * even + (row->count > 1 || found.wkt) +
-                           (found.numbers == row->count) + 2U * named;
+            self->score += 4U + (even ? 2U + 2U * named : 0) + (row->count > 1 || found.wkt) +
+                           (found.numbers == row->count);
     }
-    self->score += named ? 3 : 0;
+    if (named && (data == self->count || self->records[data].count > 1))
+        self->score += 3;
     if (self->score == 0 && self->first < self->count)
         self->score = self->records[self->first].count > 1;
 }
