@@ -1,9 +1,9 @@
 #include "geometry/hilbert.h"
 
-uint64_t hilbert_of_cell(uint32_t x, uint32_t y)
+uint64_t hilbert_of_cell(uint32_t x, uint32_t y, unsigned bits)
 {
     uint64_t position = 0;
-    for (unsigned bit = 32; bit-- > 0;) {
+    for (unsigned bit = bits; bit-- > 0;) {
         const uint32_t right = (x >> bit) & 1, upper = (y >> bit) & 1;
         position = (position << 2) | ((3 * right) ^ upper);
         /* The lower quadrants hold the curve mirrored in a diagonal. These are masks. */
@@ -24,5 +24,5 @@ static uint32_t cell_of(double value, double lo, double hi)
 uint64_t hilbert_of_point(box bounds, vec point)
 {
     return hilbert_of_cell(cell_of(point.x, bounds.lo.x, bounds.hi.x),
-                           cell_of(point.y, bounds.lo.y, bounds.hi.y));
+                           cell_of(point.y, bounds.lo.y, bounds.hi.y), 32);
 }

@@ -6,10 +6,10 @@
 
 #include "geometry/vec.h"
 
-/* Of a cell of the 2^32 by 2^32 grid. The curve starts at (0, 0). */
-uint64_t hilbert_of_cell(uint32_t x, uint32_t y);
+/* Of a cell of the grid of 2^bits by 2^bits, with bits up to 32. The curve starts at (0, 0). */
+uint64_t hilbert_of_cell(uint32_t x, uint32_t y, unsigned bits);
 
-/* Of a point, with that grid laid over the x and y of bounds that contain it. */
+/* Of a point, with the finest grid laid over the x and y of bounds that contain it. */
 uint64_t hilbert_of_point(box bounds, vec point);
 
 #endif

@@ -19,6 +19,13 @@ static inline bool circle_holds(const pruning_circle *self, vec place)
     return compare_scaled(place, self->facility, self->factor, self->q) < 0;
 }
 
+static inline bool circle_holds_box(const pruning_circle *self, box places)
+{
+    return circle_holds(self, places.lo) && circle_holds(self, places.hi) &&
+           circle_holds(self, (vec){places.lo.x, places.hi.y, 0}) &&
+           circle_holds(self, (vec){places.hi.x, places.lo.y, 0});
+}
+
 /* A box that holds the whole circle; the whole plane for a half-plane.
  *
  * The centre is f + (f - q) / (x^2 - 1) and the radius x |f - q| / (x^2 - 1). That shift and the

@@ -106,7 +106,11 @@ typedef enum hl_metric {
     HL_SPHERE /* x is longitude and y latitude, in degrees; distances are metres */
 } hl_metric;
 
-typedef enum hl_index { HL_RSTAR } hl_index;
+typedef enum hl_index {
+    HL_RSTAR,
+    HL_VORTREE /* the R*-tree and a Voronoi diagram; planar, and built in memory, 100 bytes a point
+                */
+} hl_index;
 
 typedef enum hl_build {
     HL_BUILD_BULK,  /* full nodes, by Sort-Tile-Recursive */
@@ -162,6 +166,7 @@ hl_status hl_load_row(hl_loader *loader, const hl_row *row);
 
 /* Builds the indexes and frees the loader, whatever it returns. report may be NULL.
  * HL_EXISTS: a repeated id; the message starts "line N: ". HL_STOPPED: progress returned false.
+ * HL_INVALID: a VoR-tree needs more than the memory given; the message says how much.
  * After any failure the transaction can only be aborted. */
 hl_status hl_load_finish(hl_loader *loader, hl_load_report *report);
 void hl_load_cancel(hl_loader *loader);

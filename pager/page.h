@@ -13,7 +13,8 @@ typedef enum page_kind {
     PAGE_FILE_HEADER = 1,
     PAGE_NODE = 2,
     PAGE_TABLE = 3,
-    PAGE_RECORDS = 4
+    PAGE_RECORDS = 4,
+    PAGE_SITES = 5
 } page_kind;
 
 typedef struct page_header {

@@ -101,7 +101,7 @@ void pager_close(pager *self)
 hl_status pager_take_frame(pager *self, uint32_t *at)
 {
     *at = pool_victim(&self->pool);
-    const frame *victim = &self->pool.frames[*at];
+    const pool_frame *victim = &self->pool.frames[*at];
     if (victim->dirty)
         TRY(pager_put(self, victim->page, pool_page(&self->pool, *at)));
     pool_vacate(&self->pool, *at);

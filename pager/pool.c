@@ -6,7 +6,7 @@
 
 static size_t frame_table_bytes(const pool *self)
 {
-    return ((size_t)self->capacity + 1) * sizeof(frame);
+    return ((size_t)self->capacity + 1) * sizeof(pool_frame);
 }
 
 hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy policy,
@@ -59,7 +59,7 @@ uint32_t pool_victim(pool *self)
 {
     if (self->filled < self->capacity) {
         const uint32_t at = ++self->filled;
-        self->frames[at] = (frame){.older = at, .newer = at};
+        self->frames[at] = (pool_frame){.older = at, .newer = at};
         pool_touch(self, at);
         return at;
     }
@@ -79,7 +79,7 @@ uint32_t pool_victim(pool *self)
 
 void pool_vacate(pool *self, uint32_t at)
 {
-    frame *slot = &self->frames[at];
+    pool_frame *slot = &self->frames[at];
     if (slot->page != NO_PAGE)
         self->frame_of[slot->page] = 0;
     slot->page = NO_PAGE;
@@ -97,6 +97,6 @@ void pool_empty(pool *self)
 {
     for (uint32_t at = 1; at <= self->filled; at++)
         pool_vacate(self, at);
-    self->frames[0] = (frame){0};
+    self->frames[0] = (pool_frame){0};
     self->filled = self->hand = 0;
 }

@@ -5,11 +5,11 @@
 #include "pager/page.h"
 
 /* Frames are numbered from 1; frame 0 is the head of the ring that orders them by last use. */
-typedef struct frame {
+typedef struct pool_frame {
     page_id page;
     uint32_t older, newer;
     bool referenced, dirty;
-} frame;
+} pool_frame;
 
 typedef struct pool {
     hl_policy policy;
@@ -17,7 +17,7 @@ typedef struct pool {
     uint32_t capacity, filled, hand;
     uint64_t random;
     uint8_t *bytes;
-    frame *frames;
+    pool_frame *frames;
     uint32_t *frame_of; /* by logical page; 0: not here */
     size_t page_limit;
 } pool;
@@ -43,7 +43,7 @@ static inline page_header *pool_page(const pool *self, uint32_t at)
 
 static inline void pool_touch(pool *self, uint32_t at)
 {
-    frame *frames = self->frames;
+    pool_frame *frames = self->frames;
     frames[at].referenced = true;
     if (self->policy != HL_LRU)
         return;

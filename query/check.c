@@ -8,6 +8,7 @@
 #include "rstar/validate.h"
 #include "storage/sorter.h"
 #include "storage/spool.h"
+#include "vortree/validate.h"
 
 typedef struct checker {
     pager pages;
@@ -138,6 +139,9 @@ static hl_status check_layer(checker *self, const hl_layer *layer)
     if (self->keys_used != spool_size(&self->keys))
         return FAIL(HL_DAMAGED, "some points have no record");
     TRY(check_names(self));
+    TRY(diagram_walk_pages(pages, &layer->voronoi, claim, self));
+    if (layer->index == HL_VORTREE)
+        TRY(diagram_validate(&(tree_view){pages, &layer->tree, HL_ROLE_OTHER}, &layer->voronoi));
     if (self->claims - claims != layer->pages)
         return FAIL(HL_DAMAGED, "it has %" PRIu64 " pages, and the catalog says %" PRIu64,
                     self->claims - claims, layer->pages);

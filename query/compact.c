@@ -3,6 +3,7 @@
 #include "query/db.h"
 #include "query/load/index.h"
 #include "rstar/validate.h"
+#include "vortree/build.h"
 
 typedef struct compaction {
     pager *pages;
@@ -70,6 +71,8 @@ static hl_status rebuild(compaction *self, hl_layer *layer)
     const int64_t growth = pager_growth(self->pages);
     TRY(copy_tables(self, &fresh));
     TRY(index_pack(self->pages, &fresh, self->space, &self->progress, feed_points, self));
+    if (fresh.index == HL_VORTREE)
+        TRY(diagram_build(self->pages, &fresh.tree, &fresh.voronoi, &self->progress));
     fresh.pages = (uint64_t)(pager_growth(self->pages) - growth);
     TRY(layer_walk_pages(self->pages, layer, pager_free_visited, self->pages));
     *layer = fresh;
@@ -82,7 +85,12 @@ static hl_status rebuild_layers(hl_txn *txn, const hl_load_options *options)
     TRY(txn_workspace(txn, options->memory, &self.space));
     for (size_t i = 0; i < txn->layers->layers.count; i++) {
         const hl_layer *layer = &txn->layers->layers.items[i];
-        self.progress.total += (3U + layer_has_records(layer)) * layer->tree.root.points;
+        const uint64_t points = layer->tree.root.points;
+        self.progress.total += (3U + layer_has_records(layer)) * points;
+        if (layer->index == HL_VORTREE) {
+            TRY(diagram_fits(points, self.space.memory));
+            self.progress.total += DIAGRAM_STEPS_PER_POINT * points;
+        }
     }
     for (size_t i = 0; i < txn->layers->layers.count; i++) {
         hl_layer *layer = &txn->layers->layers.items[i];

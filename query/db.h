@@ -4,8 +4,8 @@
 
 #include "pager/records.h"
 #include "query/layer.h"
-#include "rstar/update.h"
 #include "storage/sorter.h"
+#include "vortree/update.h"
 
 struct hl_db {
     store files;
@@ -24,6 +24,7 @@ struct hl_txn {
     hl_layer *edited;
     int64_t growth_before;
     tree_editor editor;
+    vortree_editor voronoi;
     record_cursor records;
     byte_buffer record;
 };

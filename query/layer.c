@@ -15,15 +15,20 @@ static hl_status check_name(const char *name)
     return HL_OK;
 }
 
-hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, uint32_t page_size,
-                       const char *const *columns, size_t column_count)
+hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
+                       uint32_t page_size, const char *const *columns, size_t column_count)
 {
-    *self = (hl_layer){.tree.layout = layout_for(metric, page_size),
+    *self = (hl_layer){.tree.layout = layout_for(metric, index == HL_VORTREE, page_size),
+                       .index = index,
+                       .voronoi.pages.value_bytes = sizeof(uint32_t),
                        .ids.value_bytes = sizeof(page_id),
                        .records.value_bytes = sizeof(page_id),
                        .names.value_bytes = sizeof(int64_t),
                        .column_count = column_count};
     TRY(check_name(name));
+    if (index == HL_VORTREE && metric != HL_PLANE)
+        return FAIL(HL_INVALID,
+                    "a VoR-tree is planar; load with --metric plane, or without --index vortree");
     if (column_count > HL_MAX_COLUMNS)
         return FAIL(HL_INVALID, "a layer has at most %d columns, not %zu", HL_MAX_COLUMNS,
                     column_count);
@@ -60,6 +65,7 @@ void layer_forget_pages(hl_layer *self)
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         *tables[i] = (table){.value_bytes = tables[i]->value_bytes};
     self->tree.root = (tree_root){0};
+    self->voronoi = (diagram){.pages.value_bytes = self->voronoi.pages.value_bytes};
     self->pages = 0;
 }
 
@@ -68,6 +74,7 @@ hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visi
     const table_visitor tables = {.page = visit, .context = context};
     TRY(tree_walk(&(tree_view){pages, &self->tree, HL_ROLE_OTHER},
                   &(tree_visitor){.page = visit, .context = context}));
+    TRY(diagram_walk_pages(pages, &self->voronoi, visit, context));
     TRY(table_walk(pages, &self->ids, HL_ROLE_IDS, &tables));
     TRY(table_walk(pages, &self->names, HL_ROLE_IDS, &tables));
     return records_walk(pages, &self->records,

@@ -3,7 +3,7 @@
 #define QUERY_LAYER_H
 
 #include "pager/table.h"
-#include "rstar/node.h"
+#include "vortree/sites.h"
 
 struct hl_layer {
     rtree tree;
@@ -11,6 +11,7 @@ struct hl_layer {
     table records; /* key to the text id, if ids are text, and the values */
     table names;   /* text id to key */
     hl_index index;
+    diagram voronoi; /* of a VoR-tree */
     bool text_ids;
     int64_t last_key; /* the greatest ever used, and at least 0; numbering goes on from it */
     uint64_t pages;
@@ -21,8 +22,8 @@ struct hl_layer {
 };
 
 /* An empty layer. HL_INVALID: a bad name or too many columns. */
-hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, uint32_t page_size,
-                       const char *const *columns, size_t column_count);
+hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
+                       uint32_t page_size, const char *const *columns, size_t column_count);
 void layer_release(hl_layer *self);
 
 /* Makes the layer empty, without freeing its pages. */

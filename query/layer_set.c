@@ -3,7 +3,7 @@
 
 #include "query/layer.h"
 
-/* The name and the columns' names follow, each ending in NUL. */
+/* The name and the columns' names follow, each ending in NUL, and then a VoR-tree's diagram. */
 typedef struct layer_record {
     tree_root root;
     table ids, records, names;
@@ -13,7 +13,8 @@ typedef struct layer_record {
     uint8_t metric, index, text_ids, gap;
 } layer_record;
 
-_Static_assert(sizeof(layer_record) == 160, "this record is part of the file format");
+_Static_assert(sizeof(layer_record) == 160 && sizeof(diagram) == 56,
+               "these records are part of the file format");
 
 static bool table_is_sound(table stored, table model)
 {
@@ -35,9 +36,10 @@ static hl_status decode_names(byte_span *rest, const layer_record *record, uint3
     bool whole = bytes_take_text(rest, &name);
     for (size_t i = 0; whole && i < record->column_count; i++)
         whole = bytes_take_text(rest, &columns[i]);
-    const hl_status status = whole ? layer_create(layer, name, (hl_metric)record->metric, page_size,
-                                                  columns, record->column_count)
-                                   : HL_INVALID;
+    const hl_status status =
+        whole ? layer_create(layer, name, (hl_metric)record->metric, (hl_index)record->index,
+                             page_size, columns, record->column_count)
+              : HL_INVALID;
     mem_free((void *)columns);
     return status == HL_INVALID ? malformed() : status;
 }
@@ -46,13 +48,17 @@ static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *lay
 {
     layer_record record;
     if (!bytes_take(rest, &record, sizeof record) || record.metric > HL_SPHERE ||
-        record.index > HL_RSTAR || record.column_count > HL_MAX_COLUMNS ||
+        record.index > HL_VORTREE || record.column_count > HL_MAX_COLUMNS ||
         record.root.height > MAX_TREE_HEIGHT)
         return malformed();
     TRY(decode_names(rest, &record, page_size, layer));
     if (!table_is_sound(record.ids, layer->ids) ||
         !table_is_sound(record.records, layer->records) ||
         !table_is_sound(record.names, layer->names))
+        return malformed();
+    const table model = layer->voronoi.pages;
+    if (layer->index == HL_VORTREE && (!bytes_take(rest, &layer->voronoi, sizeof layer->voronoi) ||
+                                       !table_is_sound(layer->voronoi.pages, model)))
         return malformed();
     layer->tree.root = record.root;
     layer->tree.gap = record.gap;
@@ -61,7 +67,6 @@ static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *lay
     layer->names = record.names;
     layer->last_key = record.last_key;
     layer->pages = record.pages;
-    layer->index = (hl_index)record.index;
     layer->text_ids = record.text_ids != 0;
     return HL_OK;
 }
@@ -104,6 +109,8 @@ hl_status layer_set_encode(const layer_set *self, byte_buffer *out)
                                      .gap = layer->tree.gap};
         TRY(bytes_append(out, &record, sizeof record));
         TRY(bytes_append(out, layer->name, layer->text_size));
+        if (layer->index == HL_VORTREE)
+            TRY(bytes_append(out, &layer->voronoi, sizeof layer->voronoi));
     }
     return HL_OK;
 }

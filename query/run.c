@@ -130,6 +130,7 @@ static hl_status find_site(search *self)
         return FAIL(HL_INVALID, "there is no kind of site %d", (int)query->site.kind);
     TRY(locate_key(&self->reader->pages, query->layer, key, &leaf, &slot));
     self->site = node_point(&leaf, slot);
+    self->site_link = query->layer->index == HL_VORTREE ? leaf.links[slot] : 0;
     self->skips_site = self->monochromatic && query->kind != HL_RANGE;
     return HL_OK;
 }
@@ -142,6 +143,13 @@ static hl_status check_fit(const search *self, const algorithm *chosen)
                     "%s is a planar algorithm and layer %s is on the sphere; use auto, or load it "
                     "with --metric plane",
                     chosen->name, query->layer->name);
+    const hl_layer *const layers[] = {query->layer,
+                                      self->monochromatic ? query->layer : query->users};
+    for (unsigned i = 0; i < MIN(chosen->vortrees, COUNT_OF(layers)); i++)
+        if (layers[i]->index != HL_VORTREE)
+            return FAIL(HL_UNSUPPORTED,
+                        "%s needs a VoR-tree, and layer %s has none; load it with --index vortree",
+                        chosen->name, layers[i]->name);
     if (chosen->largest_k > 0 && query->k > chosen->largest_k &&
         self->limit <= query->layer->tree.root.points)
         return FAIL(HL_UNSUPPORTED,

@@ -15,8 +15,9 @@ typedef struct search {
     tree_view users; /* of a monochromatic query: the facilities again */
     bool monochromatic;
     stored_point site;
-    vec q;           /* site.at */
-    bool skips_site; /* the site is a point of the layer that answers, and is left out */
+    uint64_t site_link; /* of a stored site in a VoR-tree; otherwise 0 */
+    vec q;              /* site.at */
+    bool skips_site;    /* the site is a point of the layer that answers, and is left out */
     /* RkNN: a point is out once this many facilities are strictly closer than q. Monochromatic,
      * that is k + 1 with the point itself among them. At most the number of facilities plus 1. */
     uint64_t limit;
@@ -32,7 +33,8 @@ typedef struct search {
 typedef struct algorithm {
     const char *name;
     hl_status (*run)(search *self);
-    bool planar; /* it refuses the sphere */
+    bool planar;       /* it refuses the sphere */
+    unsigned vortrees; /* 1: it needs the facilities in a VoR-tree; 2: the users too */
     uint64_t
         largest_k; /* it refuses a larger k, unless that is above the layer's size; 0: no limit */
 } algorithm;

@@ -10,17 +10,34 @@ static hl_status note_leaf(void *context, int64_t key, page_id leaf)
     return table_put(&self->pages, &self->edited->ids, (table_entry){key, leaf});
 }
 
+static hl_status find_point(void *context, int64_t key, node *leaf, size_t *slot)
+{
+    hl_txn *self = context;
+    const hl_status status = locate_key(&self->pages, self->edited, key, leaf, slot);
+    return status == HL_NOT_FOUND
+               ? FAIL(HL_DAMAGED,
+                      "the table of ids lacks a key that is referred to; restore a backup")
+               : status;
+}
+
+static hl_status finish_edits(hl_txn *self)
+{
+    TRY(records_flush(&self->records));
+    if (self->edited->index == HL_VORTREE)
+        TRY(vortree_fit_frame(&self->voronoi));
+    return gaps_refresh(&self->pages, &self->edited->tree);
+}
+
 hl_status txn_settle_edits(hl_txn *self)
 {
     if (!self->edited)
         return HL_OK;
-    hl_status status = self->broken ? HL_OK : records_flush(&self->records);
-    if (!self->broken && status == HL_OK)
-        status = gaps_refresh(&self->pages, &self->edited->tree);
+    const hl_status status = self->broken ? HL_OK : layer_blame(self->edited, finish_edits(self));
     self->edited->pages += (uint64_t)(pager_growth(&self->pages) - self->growth_before);
     self->edited = NULL;
     records_release(&self->records);
     tree_editor_release(&self->editor);
+    vortree_editor_release(&self->voronoi);
     return txn_changed(self, status);
 }
 
@@ -36,6 +53,8 @@ static hl_status start_edit(hl_txn *self, const char *name)
     self->growth_before = pager_growth(&self->pages);
     self->records = layer_records(&self->pages, layer);
     self->editor = (tree_editor){&self->pages, &layer->tree, note_leaf, .context = self};
+    self->voronoi = (vortree_editor){&self->editor, find_point, self,
+                                     .repair = {.pages = &self->pages, .target = &layer->voronoi}};
     return HL_OK;
 }
 
@@ -64,11 +83,9 @@ static hl_status remove_point(hl_txn *self, int64_t key)
 {
     node leaf;
     size_t slot;
-    const hl_status status = locate_key(&self->pages, self->edited, key, &leaf, &slot);
-    if (status == HL_NOT_FOUND)
-        return FAIL(HL_DAMAGED, "its tables of ids disagree; restore a backup");
-    TRY(status);
-    return tree_delete(&self->editor, leaf.page, slot);
+    TRY(find_point(self, key, &leaf, &slot));
+    return self->edited->index == HL_VORTREE ? vortree_delete(&self->voronoi, &leaf, slot)
+                                             : tree_delete(&self->editor, leaf.page, slot);
 }
 
 /* Builds the row's record, with the old values where the row has none. Changes nothing yet. */
@@ -131,7 +148,8 @@ static hl_status store_point(hl_txn *self, const id_place *place, double x, doub
         TRY(records_put(&self->records, place->key,
                         (byte_span){self->record.items, self->record.count}));
     const node_entry point = entry_of_point(&layer->tree.layout, x, y, place->key);
-    return tree_insert(&self->editor, &point);
+    return layer->index == HL_VORTREE ? vortree_insert(&self->voronoi, point)
+                                      : tree_insert(&self->editor, &point);
 }
 
 /* A refusal comes before any change. Everything else may have left the work half done. */

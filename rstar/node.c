@@ -2,12 +2,17 @@
 
 #include <string.h>
 
-node_layout layout_for(hl_metric metric, uint32_t page_size)
+node_layout layout_for(hl_metric metric, bool linked, uint32_t page_size)
 {
     const unsigned axes = metric == HL_SPHERE ? 5 : 2;
     const uint32_t room = page_size - NODE_COLUMNS_START;
-    const uint32_t point_bytes = 8 * axes + 8, entry_bytes = 16 * axes + 8 + 4 + 1;
-    return (node_layout){metric, metric == HL_SPHERE ? 3 : 2, axes, room / point_bytes / 8 * 8,
+    const uint32_t point_bytes = 8 * axes + 8 + (linked ? 8 : 0);
+    const uint32_t entry_bytes = 16 * axes + 8 + 4 + 1 + (linked ? 2 : 0);
+    return (node_layout){metric,
+                         linked,
+                         metric == HL_SPHERE ? 3 : 2,
+                         axes,
+                         room / point_bytes / 8 * 8,
                          room / entry_bytes / 8 * 8};
 }
 
@@ -55,6 +60,8 @@ node_entry node_get_entry(const node_layout *layout, const node *self, size_t i)
         entry.lo[axis] = self->boxes.lo[axis * self->boxes.stride + i];
         entry.hi[axis] = self->boxes.hi[axis * self->boxes.stride + i];
     }
+    if (layout->linked)
+        entry.link = self->level == 0 ? self->links[i] : self->reaches[i];
     return entry;
 }
 
@@ -74,6 +81,10 @@ void node_set_entry(const node_layout *layout, page_header *page, size_t i, cons
         ((page_id *)view.children)[i] = (page_id)entry->reference;
         ((uint8_t *)view.gaps)[i] = entry->gap;
     }
+    if (layout->linked && view.level == 0)
+        ((uint64_t *)view.links)[i] = entry->link;
+    else if (layout->linked)
+        ((uint16_t *)view.reaches)[i] = (uint16_t)entry->link;
 }
 
 node_entry node_summary(const node_layout *layout, const node *self)
@@ -93,6 +104,8 @@ node_entry node_summary(const node_layout *layout, const node *self)
     }
     for (size_t i = 0; self->level > 0 && i < count; i++)
         summary.count += self->counts[i];
+    for (size_t i = 0; layout->linked && i < count; i++)
+        summary.link = MAX(summary.link, node_reach(self, i));
     return summary;
 }
 

@@ -14,11 +14,13 @@ enum {
     MAX_AXES = 5,
     MAX_TREE_HEIGHT = 32,
     NODE_COLUMNS_START = 64, /* a cache line, so that columns are aligned */
-    MIN_FILL_PERCENT = 40
+    MIN_FILL_PERCENT = 40,
+    LINK_REACH_BITS = 16
 };
 
 typedef struct node_layout {
     hl_metric metric;
+    bool linked; /* a VoR-tree's: points have links, and inner entries a reach */
     unsigned dims, axes;
     uint32_t leaf_capacity, inner_capacity; /* multiples of 8 */
 } node_layout;
@@ -53,6 +55,8 @@ typedef struct node {
     const uint64_t *counts;  /* of an inner node: the points under each entry */
     const page_id *children; /* of an inner node */
     const uint8_t *gaps;     /* of an inner node */
+    const uint64_t *links;   /* of a linked leaf: a Voronoi record's address, then a reach */
+    const uint16_t *reaches; /* of a linked inner node: the greatest reach under each entry */
 } node;
 
 /* A point with all that a leaf knows of it. */
@@ -76,9 +80,10 @@ typedef struct node_entry {
     uint64_t count;
     int64_t reference; /* a key or a child */
     uint8_t gap;
+    uint64_t link; /* of an inner entry, only the reach */
 } node_entry;
 
-node_layout layout_for(hl_metric metric, uint32_t page_size);
+node_layout layout_for(hl_metric metric, bool linked, uint32_t page_size);
 
 static inline uint32_t layout_capacity(const node_layout *layout, unsigned level)
 {
@@ -103,6 +108,19 @@ static inline void node_view(const node_layout *layout, const page_header *page,
     out->counts = (const void *)(hi + corner);
     out->children = (const void *)(hi + corner + (page->level == 0 ? 0 : stride));
     out->gaps = (const void *)(out->children + (page->level == 0 ? 0 : stride));
+    out->links = (const void *)(hi + corner + stride);
+    out->reaches = (const void *)(out->gaps + (page->level == 0 ? 0 : stride));
+}
+
+static inline uint64_t link_make(uint64_t address, uint16_t reach)
+{
+    return address << LINK_REACH_BITS | reach;
+}
+
+/* Of a linked node. vortree/cell.h says what it means. */
+static inline uint16_t node_reach(const node *self, size_t i)
+{
+    return self->level == 0 ? (uint16_t)self->links[i] : self->reaches[i];
 }
 
 /* Points the view at a copy of its page, which then outlives other requests. */

@@ -248,20 +248,38 @@ static hl_status shorten(tree_editor *self)
     return HL_OK;
 }
 
-hl_status tree_delete(tree_editor *self, page_id leaf, size_t slot)
+static hl_status path_to_point(const tree_editor *self, page_id leaf, size_t slot, tree_path *path)
 {
     const tree_root *root = &self->tree->root;
-    tree_path path = {{leaf}, {slot}};
     node holder;
     bool found = false;
+    *path = (tree_path){{leaf}, {slot}};
     TRY(read_node(self, leaf, 0, &holder));
     if (root->height > 0)
-        TRY(find_path(self, root->page, root->height - 1, node_position(&holder, slot), &path,
+        TRY(find_path(self, root->page, root->height - 1, node_position(&holder, slot), path,
                       &found));
-    if (!found)
-        return PAGE_DAMAGED(leaf, "the boxes above it do not lead to it");
+    return found ? HL_OK : PAGE_DAMAGED(leaf, "the boxes above it do not lead to it");
+}
+
+hl_status tree_delete(tree_editor *self, page_id leaf, size_t slot)
+{
+    tree_path path;
+    TRY(path_to_point(self, leaf, slot, &path));
     TRY(condense(self, &path));
     while (self->homeless.count > 0)
         TRY(rehouse_one(self));
     return shorten(self);
+}
+
+hl_status tree_set_link(tree_editor *self, page_id leaf, size_t slot, uint64_t link)
+{
+    const node_layout *layout = &self->tree->layout;
+    tree_path path;
+    open_node target;
+    TRY(path_to_point(self, leaf, slot, &path));
+    TRY(edit_node(self, leaf, 0, &target));
+    node_entry point = node_get_entry(layout, &target.view, slot);
+    point.link = link;
+    node_set_entry(layout, target.page, slot, &point);
+    return adjust_path(self, &path, 0, node_summary(layout, &target.view));
 }

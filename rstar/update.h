@@ -28,6 +28,9 @@ hl_status tree_insert(tree_editor *self, const node_entry *point);
 /* Removes the point in this slot of this leaf. */
 hl_status tree_delete(tree_editor *self, page_id leaf, size_t slot);
 
+/* Changes the link of the point in this slot of this leaf. */
+hl_status tree_set_link(tree_editor *self, page_id leaf, size_t slot, uint64_t link);
+
 void tree_editor_release(tree_editor *self);
 
 #endif

@@ -58,6 +58,8 @@ static hl_status validate_node(validation *self, const node_entry *claimed, unsi
     if (copy.boxes.count < (is_root ? 1U + (level > 0) : layout_minimum(&tree->layout, level)))
         return PAGE_DAMAGED(number, "it has too few entries");
     TRY(validate_summary(&tree->layout, &copy, claimed));
+    if (!is_root && node_summary(&tree->layout, &copy).link != claimed->link)
+        return PAGE_DAMAGED(number, "the MaxMaxDist stored for it is not that of its entries");
     self->nodes++;
     if (level == 0) {
         self->leaves++;

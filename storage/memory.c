@@ -92,6 +92,15 @@ void mem_release(void *block, size_t size)
         (void)munmap(block, MAX(size, 1));
 }
 
+void mem_discard(void *part, size_t size)
+{
+    enum { LARGEST_SYSTEM_PAGE = 1 << 16 };
+    const size_t skipped = -(uintptr_t)part % LARGEST_SYSTEM_PAGE;
+    if (size > skipped)
+        (void)madvise((uint8_t *)part + skipped,
+                      (size - skipped) / LARGEST_SYSTEM_PAGE * LARGEST_SYSTEM_PAGE, MADV_DONTNEED);
+}
+
 hl_status array_grow(void *items_address, size_t *capacity, size_t wanted, size_t size)
 {
     const size_t grown = MAX(MAX(wanted, 16), *capacity * 2);

@@ -16,6 +16,9 @@ void mem_free(void *block);
 void *mem_reserve(size_t size);
 void mem_release(void *block, size_t size);
 
+/* Gives back the memory of a part of such a buffer, whose contents are no longer needed. */
+void mem_discard(void *part, size_t size);
+
 /* A growing array. All zero is empty. */
 #define ARRAY(type)                                                                                \
     struct {                                                                                       \
@@ -33,8 +36,8 @@ hl_status array_grow(void *items_address, size_t *capacity, size_t wanted, size_
 
 #define ARRAY_PUSH(array, ...)                                                                     \
     (ARRAY_RESERVE(array, (array).count + 1) == HL_OK                                              \
-         ? ((array).items[(array).count++] = (__VA_ARGS__), HL_OK)                                 \
-         : HL_NO_MEMORY)
+         ? ((array).items[(array).count++] = (__VA_ARGS__), (hl_status)HL_OK)                      \
+         : (hl_status)HL_NO_MEMORY)
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))

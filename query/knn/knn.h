@@ -6,6 +6,7 @@
 
 hl_status knn_auto(search *owner);
 hl_status knn_brute(search *self);
+hl_status knn_vr(search *owner);
 
 /* Whether a point is within the query's greatest distance. */
 static inline bool knn_in_reach(const search *self, vec at)

@@ -6,6 +6,7 @@
 #include "query/load/index.h"
 #include "query/load/repeats.h"
 #include "rstar/gaps.h"
+#include "vortree/build.h"
 
 enum { STEPS_PER_ROW = 5 }; /* ids, records, sorting, leaves, the table of ids */
 
@@ -36,7 +37,7 @@ void hl_load_cancel(hl_loader *loader)
 
 static hl_status check_options(const hl_load_options *options)
 {
-    if ((unsigned)options->metric > HL_SPHERE || (unsigned)options->index > HL_RSTAR ||
+    if ((unsigned)options->metric > HL_SPHERE || (unsigned)options->index > HL_VORTREE ||
         (unsigned)options->on_repeat > HL_REPEAT_RENUMBER ||
         (unsigned)options->build > HL_BUILD_INSERT)
         return FAIL(HL_INVALID, "the metric, index, build or on_repeat of the load is unknown");
@@ -65,8 +66,8 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
     staging_open(&self->rows, self->space, chosen.metric, chosen.column_count);
     self->id_column = mem_copy_text(chosen.id_column ? chosen.id_column : "id");
     const hl_status status =
-        self->id_column ? layer_create(&self->layer, layer, chosen.metric, txn->pages.page_size,
-                                       chosen.columns, chosen.column_count)
+        self->id_column ? layer_create(&self->layer, layer, chosen.metric, chosen.index,
+                                       txn->pages.page_size, chosen.columns, chosen.column_count)
                         : HL_NO_MEMORY;
     if (status != HL_OK) {
         hl_load_cancel(self);
@@ -94,8 +95,8 @@ static hl_status keep_ids_as_column(hl_loader *self)
         columns[i + 1] = old->columns[i];
     hl_layer wider;
     const hl_status status =
-        layer_create(&wider, old->name, layer_metric(old), self->txn->pages.page_size, columns,
-                     old->column_count + 1);
+        layer_create(&wider, old->name, layer_metric(old), old->index, self->txn->pages.page_size,
+                     columns, old->column_count + 1);
     mem_free((void *)columns);
     TRY(status);
     layer_release(&self->layer);
@@ -252,12 +253,19 @@ static hl_status write_layer(hl_loader *self, hl_load_report *report)
     pager *pages = &self->txn->pages;
     hl_layer *layer = &self->layer, *replaced = layer_set_get(self->txn->layers, layer->name);
     self->progress.total = STEPS_PER_ROW * self->rows.count;
+    if (layer->index == HL_VORTREE) {
+        TRY(diagram_fits(self->rows.count, self->space.memory));
+        self->progress.total += DIAGRAM_STEPS_PER_POINT * self->rows.count;
+    }
     TRY(settle_ids(self, report));
     const int64_t growth = pager_growth(pages);
     TRY(write_records(self));
     table_builder names = {.pages = pages, .target = &layer->names};
     TRY(table_build_end(&names, list_names(self, &names)));
     TRY(write_index(self));
+    staging_close(&self->rows);
+    if (layer->index == HL_VORTREE)
+        TRY(diagram_build(pages, &layer->tree, &layer->voronoi, &self->progress));
     layer->pages = (uint64_t)(pager_growth(pages) - growth);
     report->points = layer->tree.root.points;
     if (replaced)

@@ -8,5 +8,6 @@
 hl_status rann_brute(search *self);
 hl_status rann_standard(search *owner);
 hl_status rann_irq(search *owner);
+hl_status rann_voronoi(search *owner);
 
 #endif

@@ -6,10 +6,12 @@
 #include "query/search.h"
 
 hl_status rknn_brute(search *self);
+hl_status rknn_csd(search *owner);
 hl_status rknn_finch(search *self);
 hl_status rknn_infzone(search *self);
 hl_status rknn_slice(search *owner);
 hl_status rknn_six(search *owner);
 hl_status rknn_tpl(search *owner);
+hl_status rknn_vr(search *owner);
 
 #endif

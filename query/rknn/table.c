@@ -10,4 +10,6 @@ const algorithm rknn_algorithms[] = {
     {"tpl", .run = rknn_tpl, .planar = true, .largest_k = 1000},
     {"infzone", rknn_infzone, .planar = true, .largest_k = ZONE_LARGEST_K},
     {"finch", rknn_finch, .planar = true, .largest_k = ZONE_LARGEST_K},
+    {"vr", rknn_vr, .planar = true, .vortrees = 2},
+    {"csd", rknn_csd, .planar = true, .vortrees = 2},
     {0}};

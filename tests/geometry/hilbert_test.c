@@ -12,7 +12,7 @@ Test(hilbert, visits_each_cell_once_by_single_steps)
         bool seen[CELLS] = {0};
         for (uint32_t i = 0; i < CELLS; i++) {
             const uint32_t x = i % SIDE, y = i / SIDE;
-            const uint64_t at = hilbert_of_cell(x << shift, y << shift) >> (2 * shift);
+            const uint64_t at = hilbert_of_cell(x << shift, y << shift, 32) >> (2 * shift);
             require(at < CELLS && !seen[at], "cell %u,%u", x, y);
             seen[at] = true;
             cells[at][0] = (int)x;

@@ -9,7 +9,7 @@
 /* After criterion.h, whose Test macro it would otherwise break. */
 #include <criterion/parameterized.h>
 
-static const hl_load_options indexes[] = {{.index = HL_RSTAR}};
+static const hl_load_options indexes[] = {{.index = HL_RSTAR}, {.index = HL_VORTREE}};
 
 /* Facilities and users. In pages of 1 KiB, 1,100 points make three levels. */
 static const size_t sizes[][2] = {{0, 5}, {1, 50}, {2, 0}, {5, 1100}, {90, 90}, {1100, 250}};

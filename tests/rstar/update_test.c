@@ -12,7 +12,7 @@ static node_entry box_entry(double x0, double y0, double x1, double y1, int64_t 
 
 Test(rstar, chooses_by_overlap_above_leaves_and_by_area_higher_up)
 {
-    const node_layout layout = layout_for(HL_PLANE, 1024);
+    const node_layout layout = layout_for(HL_PLANE, false, 1024);
     page_header *page = test_array(1024, 1);
     /* The first grows least in area, but across the second, which is long and thin. */
     const node_entry children[] = {box_entry(0, 0, 4, 1, 1), box_entry(4.5, -50, 4.6, 50, 2),
@@ -31,7 +31,7 @@ Test(rstar, chooses_by_overlap_above_leaves_and_by_area_higher_up)
 
 Test(rstar, splits_at_the_gap_and_reinserts_the_farthest)
 {
-    const node_layout layout = layout_for(HL_PLANE, 1024);
+    const node_layout layout = layout_for(HL_PLANE, false, 1024);
     overflow full;
     require_ok(overflow_open(&full, &layout));
     full.count = 41;

@@ -6,7 +6,9 @@
 
 #include "hinterland.h"
 
+#ifndef COUNT_OF
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#endif
 
 /* As cr_assert, but a plain call: small enough to lint, and cheap enough for inner loops. */
 #define require(condition, ...)                                                                    \

@@ -13,6 +13,7 @@
 const flavour flavours[] = {
     {"integer ids", HL_RSTAR, false, 0},
     {"text ids with columns", HL_RSTAR, true, MODEL_COLUMNS},
+    {"vortree", HL_VORTREE, false, 0},
 };
 const size_t flavour_count = COUNT_OF(flavours);
 

@@ -112,7 +112,9 @@ static const char *expected_refusal(const scene *world, const hl_query *query)
     if (bounded && query->k > largest && query->k + !query->users <= world->facilities.count &&
         query->k <= world->facilities.count)
         return "takes k up to";
-    return NULL;
+    const bool on_graph = !strcmp(name, "vr") || !strcmp(name, "csd") || !strcmp(name, "voronoi");
+    return on_graph && hl_layer_describe(query->layer).index != HL_VORTREE ? "--index vortree"
+                                                                           : NULL;
 }
 
 static void require_result(const scene *world, const hl_query *query, point_set rows)
@@ -147,7 +149,7 @@ static void require_result(const scene *world, const hl_query *query, point_set 
 static bool applies(const scene *world, const hl_query *query)
 {
     const char *asked = getenv("ALGO");
-    if (asked && strcmp(query->algorithm, asked) != 0 && strcmp(query->algorithm, "auto") != 0)
+    if (asked && !strstr(asked, query->algorithm) && strcmp(query->algorithm, "auto") != 0)
         return false;
     return !world->only_algorithm || strcmp(query->algorithm, world->only_algorithm) == 0;
 }

@@ -4,7 +4,7 @@
 #include "tools/write/escape.h"
 
 const char *const metric_names[] = {"plane", "sphere", NULL};
-const char *const index_names[] = {"rstar", NULL};
+const char *const index_names[] = {"rstar", "vortree", NULL};
 
 enum { X, Y, GEOMETRY, DELIMITER, ENCODING, STRICT, SKIP_BAD };
 

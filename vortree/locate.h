@@ -1,0 +1,19 @@
+/* Between places, sites and the points of a VoR-tree. */
+#ifndef VORTREE_LOCATE_H
+#define VORTREE_LOCATE_H
+
+#include "vortree/sites.h"
+
+/* Steps from a site to ever closer neighbours. That ends at a site that none is closer to the place
+ * than, exactly. *current is where to start and then the result, and ring is then its ring. */
+hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring);
+
+/* The same from a site that one descent of the tree finds nearby. The tree must not be empty. */
+hl_status site_nearest(const tree_view *view, vec at, voronoi_site *nearest, site_ring *ring);
+
+/* Visits the points at a site: from the record if there is one, and otherwise from the tree. visit
+ * must not request pages; any status but HL_OK ends the visit and is returned. */
+hl_status site_points(const tree_view *view, const voronoi_site *where,
+                      hl_status (*visit)(void *context, const stored_point *point), void *context);
+
+#endif

@@ -1,0 +1,213 @@
+#include "vortree/sites.h"
+
+#include <string.h>
+
+static hl_status read_cell(pager *pages, site_ref ref, const site_cell **cell)
+{
+    const page_header *page;
+    TRY(pager_read(pages, site_page(ref), PAGE_SITES, HL_ROLE_VORONOI, &page));
+    if ((site_slot(ref) + 1) * sizeof **cell + sizeof *page > pages->page_size)
+        return PAGE_DAMAGED(site_page(ref), "a Voronoi record is sought beyond its end");
+    *cell = (const site_cell *)(const void *)(page + 1) + site_slot(ref);
+    return HL_OK;
+}
+
+static hl_status edit_cell(pager *pages, site_ref ref, page_header **page, site_cell **cell)
+{
+    const site_cell *found;
+    TRY(read_cell(pages, ref, &found));
+    TRY(pager_edit(pages, site_page(ref), PAGE_SITES, page));
+    *cell = (site_cell *)(void *)(*page + 1) + site_slot(ref);
+    return HL_OK;
+}
+
+static site_ref link_of(const site_cell *cell, size_t i)
+{
+    return site_ref_of(cell->link_pages[i], cell->link_slots[i]);
+}
+
+static site_ref next_cell(const site_cell *cell)
+{
+    return cell->degree > CELL_LINKS ? link_of(cell, CELL_LINKS - 1) : NO_SITE;
+}
+
+static bool is_free(const site_cell *cell)
+{
+    return cell->weight == 0 && cell->degree == 0;
+}
+
+static hl_status read_ring(pager *pages, const site_cell *cell, site_ring *ring)
+{
+    for (ring->count = 0;;) {
+        const size_t left = cell->degree, here = left > CELL_LINKS ? CELL_LINKS - 1 : left;
+        TRY(ARRAY_RESERVE(*ring, ring->count + CELL_LINKS));
+        for (size_t i = 0; i < here; i++)
+            ring->items[ring->count++] = link_of(cell, i);
+        if (here == left)
+            return HL_OK;
+        const site_ref next = next_cell(cell);
+        TRY(read_cell(pages, next, &cell));
+        if (cell->weight != 0 || cell->degree != left - here)
+            return PAGE_DAMAGED(site_page(next),
+                                "a Voronoi record in it does not go on as it should");
+    }
+}
+
+hl_status site_read(pager *pages, site_ref ref, voronoi_site *out, site_ring *ring)
+{
+    const site_cell *cell;
+    TRY(read_cell(pages, ref, &cell));
+    if (cell->weight == 0 ||
+        !(fabs(cell->x) <= HL_MAX_COORDINATE && fabs(cell->y) <= HL_MAX_COORDINATE))
+        return PAGE_DAMAGED(site_page(ref), "a Voronoi record that is referred to is not in it");
+    *out = (voronoi_site){ref, {cell->x, cell->y, 0}, cell->key, cell->weight, cell->degree};
+    return ring ? read_ring(pages, cell, ring) : HL_OK;
+}
+
+hl_status sites_read(pager *pages, const site_ring *ring, site_list *out)
+{
+    TRY(ARRAY_RESERVE(*out, ring->count));
+    out->count = ring->count;
+    for (size_t i = 0; i < ring->count; i++) {
+        out->items[i] = (voronoi_site){NO_SITE};
+        if (ring->items[i] != NO_SITE)
+            TRY(site_read(pages, ring->items[i], &out->items[i], NULL));
+    }
+    return HL_OK;
+}
+
+size_t cell_fill(site_cell *cell, const voronoi_site *head, const site_ref *ring, size_t count,
+                 site_ref next)
+{
+    const size_t here = count > CELL_LINKS ? CELL_LINKS - 1 : count;
+    *cell = head ? (site_cell){head->at.x, head->at.y, head->key, .weight = head->weight}
+                 : (site_cell){0};
+    cell->degree = (uint32_t)count;
+    for (size_t i = 0; i < here + (here < count); i++) {
+        const site_ref link = i < here ? ring[i] : next;
+        cell->link_pages[i] = site_page(link);
+        cell->link_slots[i] = (uint16_t)site_slot(link);
+    }
+    return here;
+}
+
+/* The cell is marked as a further one, so that it is not handed out again before it is written. */
+static hl_status take_cell(pager *pages, page_id number, site_ref *out)
+{
+    const size_t capacity = cells_per_page(pages->page_size);
+    const page_header *page;
+    TRY(pager_read(pages, number, PAGE_SITES, HL_ROLE_VORONOI, &page));
+    const site_cell *cells = (const void *)(page + 1);
+    for (size_t slot = 0; page->count < capacity && slot < capacity; slot++) {
+        if (!is_free(&cells[slot]))
+            continue;
+        page_header *edited;
+        site_cell *cell;
+        *out = site_ref_of(number, slot);
+        TRY(edit_cell(pages, *out, &edited, &cell));
+        cell->degree = 1;
+        edited->count++;
+        break;
+    }
+    return HL_OK;
+}
+
+hl_status site_allocate(pager *pages, diagram *owner, const site_ref *near, size_t count,
+                        site_ref *out)
+{
+    *out = NO_SITE;
+    for (size_t i = 0; i < MIN(count, CELL_LINKS) && *out == NO_SITE; i++)
+        if (near[i] != NO_SITE)
+            TRY(take_cell(pages, site_page(near[i]), out));
+    if (*out == NO_SITE && owner->open_page != NO_PAGE)
+        TRY(take_cell(pages, owner->open_page, out));
+    if (*out != NO_SITE)
+        return HL_OK;
+    page_header *page;
+    TRY(pager_create(pages, PAGE_SITES, &owner->open_page, &page));
+    TRY(table_put(pages, &owner->pages, (table_entry){owner->open_page, 0}));
+    return take_cell(pages, owner->open_page, out);
+}
+
+/* Frees a cell and those that follow it. */
+hl_status site_free(pager *pages, diagram *owner, site_ref ref)
+{
+    while (ref != NO_SITE) {
+        const page_id number = site_page(ref);
+        page_header *page;
+        site_cell *cell;
+        TRY(edit_cell(pages, ref, &page, &cell));
+        if (is_free(cell) || page->count == 0)
+            return PAGE_DAMAGED(number, "a Voronoi record in it is freed twice");
+        ref = next_cell(cell);
+        *cell = (site_cell){0};
+        if (--page->count > 0)
+            continue;
+        if (owner->open_page == number)
+            owner->open_page = NO_PAGE;
+        TRY(pager_free(pages, number));
+        TRY(table_remove(pages, &owner->pages, number));
+    }
+    return HL_OK;
+}
+
+hl_status site_write(pager *pages, diagram *owner, const voronoi_site *self, const site_ring *ring)
+{
+    site_ref ref = self->ref;
+    for (size_t done = 0; ref != NO_SITE;) {
+        const size_t left = ring->count - done;
+        const site_cell *old;
+        TRY(read_cell(pages, ref, &old));
+        site_ref next = next_cell(old);
+        if (left <= CELL_LINKS) {
+            TRY(site_free(pages, owner, next));
+            next = NO_SITE;
+        } else if (next == NO_SITE) {
+            TRY(site_allocate(pages, owner, &ref, 1, &next));
+        }
+        page_header *page;
+        site_cell *cell;
+        TRY(edit_cell(pages, ref, &page, &cell));
+        done +=
+            cell_fill(cell, done == 0 ? self : NULL, left ? ring->items + done : NULL, left, next);
+        ref = next;
+    }
+    return HL_OK;
+}
+
+hl_status site_write_points(pager *pages, const voronoi_site *self)
+{
+    page_header *page;
+    site_cell *cell;
+    TRY(edit_cell(pages, self->ref, &page, &cell));
+    cell->key = self->key;
+    cell->weight = self->weight;
+    return HL_OK;
+}
+
+typedef struct page_walk {
+    pager *pages;
+    page_visitor visit;
+    void *context;
+} page_walk;
+
+static hl_status visit_listed(void *context, table_entry entry)
+{
+    const page_walk *self = context;
+    if (entry.key <= 0 || (uint64_t)entry.key >= self->pages->state->map.count)
+        return FAIL(HL_DAMAGED, "a page of Voronoi records is listed but does not exist");
+    return self->visit(self->context, (page_id)entry.key);
+}
+
+static hl_status visit_table_page(void *context, page_id page)
+{
+    const page_walk *self = context;
+    return self->visit(self->context, page);
+}
+
+hl_status diagram_walk_pages(pager *pages, const diagram *self, page_visitor visit, void *context)
+{
+    page_walk walk = {pages, visit, context};
+    return table_walk(pages, &self->pages, HL_ROLE_VORONOI,
+                      &(table_visitor){visit_listed, visit_table_page, &walk});
+}

@@ -1,0 +1,111 @@
+/* Voronoi records: one for each distinct place of a layer, with its Delaunay neighbours.
+ *
+ * A record is a cell of fixed size, and further cells if it has more than eight neighbours. Cells
+ * are laid out along a Hilbert curve, so most neighbours share a page. A neighbour is only an
+ * address: with its position too, a page would hold fewer than half as many records. */
+#ifndef VORTREE_SITES_H
+#define VORTREE_SITES_H
+
+#include "pager/table.h"
+#include "rstar/node.h"
+
+/* A page, shifted left by 16 bits, and a cell in it. */
+typedef uint64_t site_ref;
+
+/* In a ring: the outside of the hull. */
+#define NO_SITE ((site_ref)0)
+
+/* As stored in the catalog. */
+typedef struct diagram {
+    table pages;       /* a key for each page of records */
+    page_id open_page; /* where a record goes that fits beside none of its neighbours */
+    uint32_t unused;
+    uint64_t sites;
+    hl_box frame; /* cells are cut to this box before their reach is taken; see vortree/cell.h */
+} diagram;
+
+typedef struct voronoi_site {
+    site_ref ref;
+    vec at;
+    int64_t key;     /* of the one point there whose leaf entry carries the site's reach */
+    uint32_t weight; /* how many points are there */
+    uint32_t degree; /* the length of its ring */
+} voronoi_site;
+
+/* A site's neighbours, counter-clockwise. NO_SITE stands where its cell is unbounded: once for a
+ * site on the hull, twice for one between two others when all lie on a line. */
+typedef ARRAY(site_ref) site_ring;
+
+typedef ARRAY(voronoi_site) site_list;
+
+enum { CELL_LINKS = 8 };
+
+/* With more neighbours to come than links, the last link leads to the next cell. Such a cell has
+ * weight 0 and the number still to come as its degree. A free cell is all zero. */
+typedef struct site_cell {
+    double x, y;
+    int64_t key;
+    uint32_t weight, degree;
+    page_id link_pages[CELL_LINKS];
+    uint16_t link_slots[CELL_LINKS];
+} site_cell;
+
+_Static_assert(sizeof(site_cell) == 80, "the cell is part of the file format");
+
+static inline site_ref site_ref_of(page_id page, size_t slot)
+{
+    return (site_ref)page << 16 | slot;
+}
+
+static inline page_id site_page(site_ref ref)
+{
+    return (page_id)(ref >> 16);
+}
+
+static inline size_t site_slot(site_ref ref)
+{
+    return ref & 0xffff;
+}
+
+/* The site of a point in a VoR-tree's leaf. */
+static inline site_ref leaf_site(const node *leaf, size_t i)
+{
+    return leaf->links[i] >> LINK_REACH_BITS;
+}
+
+static inline size_t cells_per_page(uint32_t page_size)
+{
+    return (page_size - sizeof(page_header)) / sizeof(site_cell);
+}
+
+static inline size_t cells_for_degree(size_t degree)
+{
+    return degree <= CELL_LINKS ? 1 : (degree - 2) / (CELL_LINKS - 1) + 1;
+}
+
+/* Each read is a request to the pool, in the role voronoi. ring may be NULL; it is overwritten. */
+hl_status site_read(pager *pages, site_ref ref, voronoi_site *out, site_ring *ring);
+
+/* The records of a ring, in its order. The outside has the ref NO_SITE. */
+hl_status sites_read(pager *pages, const site_ring *ring, site_list *out);
+
+/* Fills a cell with as much of a ring as it takes, and returns how much that is. head is NULL for a
+ * further cell; next is looked at only if some of the ring is left. */
+size_t cell_fill(site_cell *cell, const voronoi_site *head, const site_ref *ring, size_t count,
+                 site_ref next);
+
+/* A free cell, in the page of one of the sites in near if there is room. It must be written next.
+ */
+hl_status site_allocate(pager *pages, diagram *owner, const site_ref *near, size_t count,
+                        site_ref *out);
+
+/* Writes a record at self->ref, whose degree it ignores. */
+hl_status site_write(pager *pages, diagram *owner, const voronoi_site *self, const site_ring *ring);
+
+/* Writes only the key and the weight. */
+hl_status site_write_points(pager *pages, const voronoi_site *self);
+hl_status site_free(pager *pages, diagram *owner, site_ref ref);
+
+hl_status diagram_walk_pages(pager *pages, const diagram *self, page_visitor visit, void *context);
+
+#endif

@@ -1,0 +1,144 @@
+#include "vortree/update.h"
+
+#include "rstar/walk.h"
+#include "vortree/cell.h"
+#include "vortree/locate.h"
+#include "vortree/relink.h"
+
+void vortree_editor_release(vortree_editor *self)
+{
+    repair_release(&self->repair);
+    mem_free(self->ring.items);
+    mem_free(self->neighbours.items);
+    *self = (vortree_editor){0};
+}
+
+static tree_view view_of(const vortree_editor *self)
+{
+    return (tree_view){self->tree->pages, self->tree->tree, HL_ROLE_OTHER};
+}
+
+/* The link for the point that carries a site's reach. */
+static hl_status measure(vortree_editor *self, site_ref ref, voronoi_site *out, uint64_t *link)
+{
+    pager *pages = self->tree->pages;
+    TRY(site_read(pages, ref, out, &self->ring));
+    TRY(sites_read(pages, &self->ring, &self->neighbours));
+    const cell_bounds cell = cell_measure(out->at, self->neighbours.items, self->neighbours.count,
+                                          self->repair.target->frame);
+    *link = link_make(ref, reach_code(cell.reach));
+    return HL_OK;
+}
+
+static hl_status store_reach(vortree_editor *self, site_ref ref)
+{
+    voronoi_site measured;
+    uint64_t link;
+    node leaf;
+    size_t slot;
+    TRY(measure(self, ref, &measured, &link));
+    TRY(self->locate(self->context, measured.key, &leaf, &slot));
+    return leaf.links[slot] == link ? HL_OK : tree_set_link(self->tree, leaf.page, slot, link);
+}
+
+static hl_status store_neighbours_reaches(vortree_editor *self)
+{
+    const site_ring *around = &self->repair.around;
+    for (size_t i = 0; i < around->count; i++)
+        if (around->items[i] != NO_SITE)
+            TRY(store_reach(self, around->items[i]));
+    return HL_OK;
+}
+
+hl_status vortree_insert(vortree_editor *self, node_entry point)
+{
+    const tree_view view = view_of(self);
+    const bool first = view.tree->root.height == 0;
+    voronoi_site nearest,
+        added = {.at = {point.lo[0], point.lo[1], 0}, .key = point.reference, .weight = 1};
+    if (!first)
+        TRY(site_nearest(&view, added.at, &nearest, &self->ring));
+    if (!first && vec_equal(nearest.at, added.at)) {
+        nearest.weight++;
+        point.link = link_make(nearest.ref, 0);
+        TRY(site_write_points(view.pages, &nearest));
+        return tree_insert(self->tree, &point);
+    }
+    TRY(repair_add_site(&self->repair, first ? NULL : &nearest, &added));
+    TRY(measure(self, added.ref, &added, &point.link));
+    TRY(tree_insert(self->tree, &point));
+    return store_neighbours_reaches(self);
+}
+
+static hl_status take_key(void *key, const stored_point *point)
+{
+    *(int64_t *)key = point->key;
+    return HL_STOPPED;
+}
+
+/* Hands the reach on to another of the points at the site, whose weight still counts the old one.
+ */
+static hl_status pass_reach_on(vortree_editor *self, voronoi_site *shared)
+{
+    const tree_view view = view_of(self);
+    const hl_status status = site_points(&view, shared, take_key, &shared->key);
+    if (status == HL_OK)
+        return PAGE_DAMAGED(site_page(shared->ref),
+                            "a Voronoi record in it counts points that are not there");
+    return status == HL_STOPPED ? HL_OK : status;
+}
+
+hl_status vortree_delete(vortree_editor *self, const node *leaf, size_t slot)
+{
+    const site_ref ref = leaf_site(leaf, slot);
+    const int64_t key = leaf->keys[slot];
+    voronoi_site left;
+    TRY(tree_delete(self->tree, leaf->page, slot));
+    TRY(site_read(self->tree->pages, ref, &left, NULL));
+    if (left.weight == 1) {
+        TRY(repair_remove_site(&self->repair, ref));
+        return store_neighbours_reaches(self);
+    }
+    const bool carried_reach = left.key == key;
+    if (carried_reach)
+        TRY(pass_reach_on(self, &left));
+    left.weight--;
+    TRY(site_write_points(self->tree->pages, &left));
+    return carried_reach ? store_reach(self, ref) : HL_OK;
+}
+
+typedef struct stray_count {
+    box frame;
+    uint64_t strays;
+} stray_count;
+
+static bool leaves_frame(void *context, const node *self, size_t i)
+{
+    const box frame = ((const stray_count *)context)->frame, bounds = node_box(self, i);
+    return !box_contains(frame, bounds.lo) || !box_contains(frame, bounds.hi);
+}
+
+static hl_status count_strays(void *context, const node *leaf)
+{
+    for (size_t i = 0; i < leaf->boxes.count; i++)
+        ((stray_count *)context)->strays += leaves_frame(context, leaf, i);
+    return HL_OK;
+}
+
+static hl_status measured_link(void *context, const node *leaf, size_t i, uint64_t *link)
+{
+    voronoi_site measured;
+    return node_reach(leaf, i) == 0 ? HL_OK : measure(context, leaf_site(leaf, i), &measured, link);
+}
+
+hl_status vortree_fit_frame(vortree_editor *self)
+{
+    const tree_view view = view_of(self);
+    hl_box *frame = &self->repair.target->frame;
+    stray_count count = {box_of_extent(*frame), 0};
+    TRY(tree_walk(&view, &(tree_visitor){leaves_frame, count_strays, .context = &count}));
+    if (count.strays <= view.tree->root.points / 16)
+        return HL_OK;
+    *frame = frame_around(view.tree);
+    return tree_relink(view.pages, view.tree, measured_link, self);
+}
