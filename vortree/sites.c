@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "geometry/metric.h"
+
 static hl_status read_cell(pager *pages, site_ref ref, const site_cell **cell)
 {
     const page_header *page;
@@ -53,12 +55,18 @@ static hl_status read_ring(pager *pages, const site_cell *cell, site_ring *ring)
     }
 }
 
+/* Walks and repairs end only if the predicates are exact, and they are for these places. */
+static bool has_legal_place(const site_cell *cell)
+{
+    double x = cell->x, y = cell->y;
+    return metric_admit(HL_PLANE, &x, &y) == HL_OK && x == cell->x && y == cell->y;
+}
+
 hl_status site_read(pager *pages, site_ref ref, voronoi_site *out, site_ring *ring)
 {
     const site_cell *cell;
     TRY(read_cell(pages, ref, &cell));
-    if (cell->weight == 0 ||
-        !(fabs(cell->x) <= HL_MAX_COORDINATE && fabs(cell->y) <= HL_MAX_COORDINATE))
+    if (cell->weight == 0 || !has_legal_place(cell))
         return PAGE_DAMAGED(site_page(ref), "a Voronoi record that is referred to is not in it");
     *out = (voronoi_site){ref, {cell->x, cell->y, 0}, cell->key, cell->weight, cell->degree};
     return ring ? read_ring(pages, cell, ring) : HL_OK;

@@ -89,6 +89,8 @@ static void require_answer(const test_db *db, char *line)
     query.site.x = strtod(line, &line);
     query.site.y = strtod(line, &line);
     require_text(strsep(&line, " "), ":");
+    if (hl_layer_describe(query.layer).index == HL_VORTREE)
+        query.algorithm = query.kind == HL_KNN ? "vr" : "csd";
     hl_result result;
     require_ok(hl_run(db->reader, &query, &result));
     for (size_t i = 0; i < result.count; i++) {
@@ -110,7 +112,7 @@ static void require_as_recorded(test_db *db)
     size_t count = 0;
     for (char *rest = answers; rest && *rest; count++)
         require_answer(db, strsep(&rest, "\n"));
-    require(count == 7, "%zu answers", count);
+    require(count == 9, "%zu answers", count);
     free(answers);
 }
 
@@ -127,7 +129,7 @@ Test(format, version_1_reads_as_recorded)
 
 Test(format, version_1_can_be_changed)
 {
-    static const char *const layers[] = {"empty", "globe", "points", "shops"};
+    static const char *const layers[] = {"empty", "globe", "points", "shops", "wells"};
     test_db db = open_copy();
     hl_txn *txn;
     require_ok(hl_begin(db.db, &txn));

@@ -25,7 +25,7 @@ typedef struct edit {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static const char *const LAYERS[] = {"empty", "globe", "points", "shops"};
+static const char *const LAYERS[] = {"empty", "globe", "points", "shops", "wells"};
 
 static struct {
     uint8_t owners[UINT8_MAX + 1]; /* by logical page, a bit for its layer */
@@ -195,6 +195,15 @@ static void read_layer(hl_reader *reader, const hl_layer *layer)
         query.count_only = kind != HL_KNN;
         run_every_algorithm(reader, query);
     }
+    if (info.index != HL_VORTREE)
+        return;
+    hl_query query = {
+        .kind = HL_RKNN, .layer = layer, .users = layer, .site = {.x = -9, .y = 50}, .k = 2};
+    run_every_algorithm(reader, query);
+    query.kind = HL_RANN;
+    query.factor = 1.5;
+    query.users = hl_layer_at(reader, 3);
+    run_every_algorithm(reader, query);
 }
 
 static void read_database(hl_db *db, unsigned touched)

@@ -5,6 +5,7 @@
 
 #include "tests/support/expect.h"
 #include "tests/support/scene.h"
+#include "tests/vortree/each_index.h"
 
 static point_set grid(size_t columns, size_t rows, double step_x, double step_y)
 {
@@ -17,20 +18,24 @@ static point_set grid(size_t columns, size_t rows, double step_x, double step_y)
 }
 
 /* No point is lost or merged, and every answer from every facility is the oracle's. */
-static void check_from_every_facility(point_set facilities, point_set users)
+static void check_from_every_facility(const hl_load_options *options, point_set facilities,
+                                      point_set users)
 {
-    scene world = scene_open(facilities, users, NULL);
+    scene world = scene_open(facilities, users, options);
     test_db_require_points(&world.db, "f", facilities);
-    for (size_t i = 0; i < facilities.count; i++)
-        scene_check_site(&world, site_stored(facilities.points[i].key));
     scene_check_site(&world, site_new(users.points[0].x, users.points[0].y));
     scene_check_box(&world, point_set_box(users));
+    /* From here on, only the algorithms to which the index makes a difference. */
+    if (options)
+        setenv("ALGO", "vr csd voronoi", false);
+    for (size_t i = 0; i < facilities.count; i++)
+        scene_check_site(&world, site_stored(facilities.points[i].key));
     scene_close(&world);
 }
 
-Test(cases, a_user_midway_belongs_to_both_facilities)
+TestEachIndex(cases, a_user_midway_belongs_to_both_facilities)
 {
-    scene world = scene_open(POINTS({1, 0}, {-1, 0}), POINTS({0, 0}), NULL);
+    scene world = scene_open(POINTS({1, 0}, {-1, 0}), POINTS({0, 0}), options);
     scene_require_keys(&world, scene_bichromatic(&world, site_stored(1), 1), KEYS(1));
     scene_require_keys(&world, scene_bichromatic(&world, site_stored(2), 1), KEYS(1));
     scene_require_keys(&world, scene_bichromatic(&world, site_new(0, 1), 1), KEYS(1));
@@ -39,19 +44,19 @@ Test(cases, a_user_midway_belongs_to_both_facilities)
     scene_close(&world);
 }
 
-Test(cases, three_points_at_one_place_each_have_the_other_two)
+TestEachIndex(cases, three_points_at_one_place_each_have_the_other_two)
 {
-    scene world = scene_open(POINTS({4, 2}, {4, 2}, {4, 2}), POINTS({0, 0}), NULL);
+    scene world = scene_open(POINTS({4, 2}, {4, 2}, {4, 2}), POINTS({0, 0}), options);
     scene_require_keys(&world, scene_query(&world, HL_RKNN, site_stored(1), 1), KEYS(2, 3));
     scene_require_keys(&world, scene_query(&world, HL_RKNN, site_stored(2), 1), KEYS(1, 3));
     scene_require_keys(&world, scene_query(&world, HL_RKNN, site_stored(3), 1), KEYS(1, 2));
     scene_close(&world);
 }
 
-Test(cases, a_lone_facility_has_all_users)
+TestEachIndex(cases, a_lone_facility_has_all_users)
 {
     point_set users = POINTS({1, 1}, {-5, 0}, {0, 1e6}, {3e15, -1e15}, {-1e30, 1e30});
-    scene world = scene_open(POINTS({1, 1}), users, NULL);
+    scene world = scene_open(POINTS({1, 1}), users, options);
     static const uint64_t ks[] = {1, 2, 1000, UINT64_MAX};
     for (size_t i = 0; i < COUNT_OF(ks); i++)
         scene_require_rows(&world, scene_bichromatic(&world, site_stored(1), ks[i]), users);
@@ -69,9 +74,9 @@ static point_set two_heaps(void)
     return set;
 }
 
-Test(cases, heaps_of_facilities)
+TestEachIndex(cases, heaps_of_facilities)
 {
-    scene world = scene_open(two_heaps(), POINTS({1, 0}, {5, 0}, {9, 0}), NULL);
+    scene world = scene_open(two_heaps(), POINTS({1, 0}, {5, 0}, {9, 0}), options);
     hl_site first = site_stored(1);
     scene_require_keys(&world, scene_query(&world, HL_KNN, first, 3), KEYS(2, 3, 4));
     scene_require_keys(&world, scene_bichromatic(&world, first, 1), KEYS(1, 2));
@@ -79,29 +84,32 @@ Test(cases, heaps_of_facilities)
     scene_require_keys(&world, scene_bichromatic(&world, first, COPIES + 1), KEYS(1, 2, 3));
 
     /* By the definition this takes 2e10 comparisons. */
-    world.only_algorithm = "auto";
+    static const char *const fast[] = {"auto", "vr", "csd"};
     point_set same_place = {world.facilities.points + 1, COPIES - 1};
-    scene_require_rows(&world, scene_query(&world, HL_RKNN, first, 1), same_place);
+    for (size_t i = 0; i < (options ? COUNT_OF(fast) : 1); i++) {
+        world.only_algorithm = fast[i];
+        scene_require_rows(&world, scene_query(&world, HL_RKNN, first, 1), same_place);
+    }
     scene_close(&world);
 }
 
-Test(cases, heaps_of_users)
+TestEachIndex(cases, heaps_of_users)
 {
-    scene world = scene_open(POINTS({1, 0}, {9, 0}), two_heaps(), NULL);
+    scene world = scene_open(POINTS({1, 0}, {9, 0}), two_heaps(), options);
     point_set second_heap = {world.users.points + COPIES, COPIES};
     scene_require_rows(&world, scene_bichromatic(&world, site_stored(2), 1), second_heap);
     scene_close(&world);
 }
 
-Test(cases, points_on_one_line)
+TestEachIndex(cases, points_on_one_line)
 {
-    check_from_every_facility(grid(50, 1, 1, 0), grid(110, 1, 0.5, 0));
-    check_from_every_facility(grid(1, 20, 0, 0.1), grid(1, 50, 0, 0.05));
+    check_from_every_facility(options, grid(50, 1, 1, 0), grid(110, 1, 0.5, 0));
+    check_from_every_facility(options, grid(1, 20, 0, 0.1), grid(1, 50, 0, 0.05));
 }
 
-Test(cases, square_lattice)
+TestEachIndex(cases, square_lattice)
 {
-    check_from_every_facility(grid(8, 8, 1, 1), grid(16, 16, 0.5, 0.5));
+    check_from_every_facility(options, grid(8, 8, 1, 1), grid(16, 16, 0.5, 0.5));
 }
 
 static point_set circle_and_centre(void)
@@ -110,11 +118,11 @@ static point_set circle_and_centre(void)
                   {-3, -4}, {0, -5}, {3, -4}, {4, -3});
 }
 
-Test(cases, circle_of_radius_five_and_its_centre)
+TestEachIndex(cases, circle_of_radius_five_and_its_centre)
 {
-    check_from_every_facility(circle_and_centre(), circle_and_centre());
+    check_from_every_facility(options, circle_and_centre(), circle_and_centre());
 
-    scene world = scene_open(circle_and_centre(), POINTS({0, 0}), NULL);
+    scene world = scene_open(circle_and_centre(), POINTS({0, 0}), options);
     hl_query nearest = scene_query(&world, HL_KNN, site_stored(1), 2);
     scene_require_keys(&world, nearest, KEYS(2, 3));
     nearest.ties = true;
@@ -127,26 +135,27 @@ Test(cases, circle_of_radius_five_and_its_centre)
     scene_close(&world);
 }
 
-Test(cases, fifty_points_within_a_metre_far_from_the_origin)
+TestEachIndex(cases, fifty_points_within_a_metre_far_from_the_origin)
 {
     test_random random = {5};
     point_set facilities = shape_facilities(SHAPE_OFFSET, 50, &random);
-    check_from_every_facility(facilities, shape_users(SHAPE_OFFSET, 50, &random));
+    check_from_every_facility(options, facilities, shape_users(SHAPE_OFFSET, 50, &random));
 }
 
-Test(cases, two_points_one_ulp_apart)
+TestEachIndex(cases, two_points_one_ulp_apart)
 {
     double x = 470121, y = 5118838.1, above = nextafter(y, INFINITY);
-    scene world = scene_open(POINTS({x, y}, {x, above}), POINTS({-1e9, y}, {1e9, above}), NULL);
+    scene world = scene_open(POINTS({x, y}, {x, above}), POINTS({-1e9, y}, {1e9, above}), options);
     scene_require_keys(&world, scene_bichromatic(&world, site_stored(1), 1), KEYS(1));
     scene_require_keys(&world, scene_bichromatic(&world, site_stored(2), 1), KEYS(2));
     scene_close(&world);
-    check_from_every_facility(POINTS({x, y}, {x, above}), POINTS({x, y}, {x, above}, {0, 0}));
+    check_from_every_facility(options, POINTS({x, y}, {x, above}),
+                              POINTS({x, y}, {x, above}, {0, 0}));
 }
 
-Test(cases, a_box_is_not_rounded_to_floats)
+TestEachIndex(cases, a_box_is_not_rounded_to_floats)
 {
-    scene world = scene_open(POINTS({470121, 5118838.1}), POINTS({0, 0}), NULL);
+    scene world = scene_open(POINTS({470121, 5118838.1}), POINTS({0, 0}), options);
     hl_query query = scene_query(&world, HL_BOX, site_new(0, 0), 0);
     query.box = (hl_box){470120, 5118838.3, 470122, 5118838.4};
     scene_require_keys(&world, query, NULL, 0);
@@ -157,9 +166,10 @@ Test(cases, a_box_is_not_rounded_to_floats)
     scene_close(&world);
 }
 
-Test(cases, queries_leave_the_page_file_unchanged)
+TestEachIndex(cases, queries_leave_the_page_file_unchanged)
 {
-    scene world = scene_open(grid(20, 20, 1, 1), grid(20, 20, 0.7, 0.9), NULL);
+    scene world = scene_open(grid(20, 20, 1, 1), grid(20, 20, 0.7, 0.9), options);
+    world.largest_k = options ? 10 : world.largest_k;
     size_t size_before, size_after;
     char *before = test_db_file(&world.db, "pages", &size_before);
     test_db_read(&world.db, &(hl_pool_options){.pages = 2});

@@ -7,6 +7,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/oracle.h"
 #include "tests/support/scene.h"
+#include "tests/vortree/each_index.h"
 
 static const double factors[] = {1, 1 + DBL_EPSILON, 1.5, 2, HL_MAX_FACTOR};
 
@@ -18,9 +19,9 @@ static hl_query rann(const scene *world, hl_site site, double factor)
     return query;
 }
 
-Test(rann, ties_count_for_the_query)
+TestEachIndex(rann, ties_count_for_the_query)
 {
-    scene world = scene_open(POINTS({1, 0}, {-1, 0}), POINTS({0, 0}), NULL);
+    scene world = scene_open(POINTS({1, 0}, {-1, 0}), POINTS({0, 0}), options);
     scene_require_keys(&world, rann(&world, site_stored(1), 1), KEYS(1));
     scene_require_keys(&world, rann(&world, site_stored(2), 1), KEYS(1));
     scene_require_keys(&world, rann(&world, site_new(0, 2), 2), KEYS(1));
@@ -31,19 +32,19 @@ Test(rann, ties_count_for_the_query)
     scene_close(&world);
 }
 
-Test(rann, facilities_at_one_place_share_their_users)
+TestEachIndex(rann, facilities_at_one_place_share_their_users)
 {
-    scene world = scene_open(POINTS({4, 2}, {4, 2}, {4, 2}), POINTS({4, 2}, {0, 0}), NULL);
+    scene world = scene_open(POINTS({4, 2}, {4, 2}, {4, 2}), POINTS({4, 2}, {0, 0}), options);
     for (int64_t key = 1; key <= 3; key++)
         scene_require_keys(&world, rann(&world, site_stored(key), 1), KEYS(1, 2));
     scene_require_keys(&world, rann(&world, site_new(4, 3), HL_MAX_FACTOR), KEYS(2));
     scene_close(&world);
 }
 
-Test(rann, a_lone_facility_has_all_users)
+TestEachIndex(rann, a_lone_facility_has_all_users)
 {
     point_set users = POINTS({1, 1}, {-5, 0}, {0, 1e6}, {3e15, -1e15}, {-1e30, 1e30});
-    scene world = scene_open(POINTS({1, 1}), users, NULL);
+    scene world = scene_open(POINTS({1, 1}), users, options);
     for (size_t i = 0; i < COUNT_OF(factors); i++)
         scene_require_rows(&world, rann(&world, site_stored(1), factors[i]), users);
     scene_close(&world);
@@ -60,13 +61,15 @@ static point_set two_heaps(double first_x, double second_x)
 }
 
 /* The first heap of users is exactly on the pruning circle of the second heap of facilities. */
-Test(rann, heaps_of_facilities_and_users)
+TestEachIndex(rann, heaps_of_facilities_and_users)
 {
-    scene world = scene_open(two_heaps(0, 9), two_heaps(6, 7), NULL);
+    scene world = scene_open(two_heaps(0, 9), two_heaps(6, 7), options);
     hl_query query = rann(&world, site_stored(1), 2);
     query.count_only = true;
     for (size_t i = 0; (query.algorithm = hl_algorithm_name(HL_RANN, i)); i++) {
         if (strcmp(query.algorithm, "brute") == 0) /* 3e10 comparisons */
+            continue;
+        if ((strcmp(query.algorithm, "voronoi") == 0) != (options != NULL))
             continue;
         const int strategies = strcmp(query.algorithm, "standard") == 0 ? 3 : 1;
         for (int strategy = 0; strategy < strategies; strategy++) {
@@ -79,9 +82,10 @@ Test(rann, heaps_of_facilities_and_users)
     scene_close(&world);
 }
 
-static void check_from_every_facility(point_set facilities, point_set users)
+static void check_from_every_facility(const hl_load_options *options, point_set facilities,
+                                      point_set users)
 {
-    scene world = scene_open(facilities, users, NULL);
+    scene world = scene_open(facilities, users, options);
     for (size_t i = 0; i < facilities.count; i++) {
         oracle view = oracle_open(facilities, &users, facilities.points[i], true);
         for (size_t j = 0; j < COUNT_OF(factors); j++) {
@@ -106,25 +110,27 @@ static point_set lattice(size_t columns, size_t count, double x, double y, doubl
     return set;
 }
 
-Test(rann, a_line_a_lattice_and_a_circle)
+TestEachIndex(rann, a_line_a_lattice_and_a_circle)
 {
-    check_from_every_facility(lattice(20, 20, 0, 0, 3), lattice(70, 70, -5, 0, 1));
-    check_from_every_facility(lattice(5, 25, 0, 0, 3), lattice(13, 169, 0, 0, 1));
-    check_from_every_facility(POINTS({0, 0}, {5, 0}, {4, 3}, {3, 4}, {0, 5}, {-3, 4}, {-4, 3},
+    check_from_every_facility(options, lattice(20, 20, 0, 0, 3), lattice(70, 70, -5, 0, 1));
+    check_from_every_facility(options, lattice(5, 25, 0, 0, 3), lattice(13, 169, 0, 0, 1));
+    check_from_every_facility(options,
+                              POINTS({0, 0}, {5, 0}, {4, 3}, {3, 4}, {0, 5}, {-3, 4}, {-4, 3},
                                      {-5, 0}, {-4, -3}, {-3, -4}, {0, -5}, {3, -4}, {4, -3}),
                               lattice(13, 169, -6, -6, 1));
 }
 
-Test(rann, points_close_together_far_from_the_origin)
+TestEachIndex(rann, points_close_together_far_from_the_origin)
 {
     const double x = 470121, y = 5118838.1, ulp = nextafter(y, INFINITY) - y;
-    check_from_every_facility(lattice(7, 50, x, y, 0.1), lattice(8, 64, x, y, 0.07));
-    check_from_every_facility(POINTS({x, y}, {x, y + ulp}), lattice(6, 36, x - ulp, y - ulp, ulp));
+    check_from_every_facility(options, lattice(7, 50, x, y, 0.1), lattice(8, 64, x, y, 0.07));
+    check_from_every_facility(options, POINTS({x, y}, {x, y + ulp}),
+                              lattice(6, 36, x - ulp, y - ulp, ulp));
 }
 
-Test(rann, refusals)
+TestEachIndex(rann, refusals)
 {
-    scene world = scene_open(POINTS({0, 0}), POINTS({1, 1}), NULL);
+    scene world = scene_open(POINTS({0, 0}), POINTS({1, 1}), options);
     const double wrong[] = {nextafter(1, 0), 0, -2, NAN, INFINITY, 2 * HL_MAX_FACTOR};
     hl_result result;
     for (size_t i = 0; hl_algorithm_name(HL_RANN, i); i++) {
