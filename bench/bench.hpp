@@ -32,7 +32,31 @@ double seconds(const std::function<void()> &work);
 // each runs once unmeasured first.
 std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds);
 
-// A database in a temporary folder, read through the default pool. Failures throw.
+// Throws the library's message unless the status is HL_OK.
+void check(hl_status status);
+
+// A temporary folder, removed with all that is in it.
+class Folder
+{
+  public:
+    Folder();
+    ~Folder();
+    Folder(const Folder &) = delete;
+    Folder &operator=(const Folder &) = delete;
+
+    std::string operator/(const std::string &name) const;
+
+    // Writes `id,x,y` under a header, and gives the file's path.
+    std::string csv(const std::string &name, const Points &points) const;
+
+  private:
+    std::string path;
+};
+
+// Runs the program that the environment variable HINTERLAND names, discarding what it prints.
+void run_program(std::vector<std::string> words);
+
+// A database in a temporary folder, read through a pool that holds all of it. Failures throw.
 class Database
 {
   public:
@@ -42,17 +66,23 @@ class Database
     Database &operator=(const Database &) = delete;
 
     // Layers found earlier are not valid after a load.
-    void load(const char *name, const Points &points);
+    void load(const char *name, const Points &points, hl_index index = HL_RSTAR,
+              hl_metric metric = HL_PLANE);
     const hl_layer *layer(const char *name) const;
 
     // The size of the answer from the stored facility with this key.
     uint64_t run(hl_query query, int64_t key) const;
 
-  private:
-    std::string folder;
+    // One query from each site; cold empties the pool before each.
+    hl_counters run_all(const hl_query &query, const Points &sites, bool cold = false) const;
+
+    const Folder folder;
+    const std::string path = folder / "db";
     hl_db *db = nullptr;
     hl_reader *reader = nullptr;
 };
 
-hl_query knn_query(const Database &db, uint64_t k);        // on the layer "f"
-hl_query rknn_count_query(const Database &db, uint64_t k); // on "f" and "u"
+hl_query with_algorithm(hl_query query, const char *algorithm);
+hl_query rann_count_query(const Database &db, double factor); // on "f" and "u"
+hl_query knn_query(const Database &db, uint64_t k);           // on the layer "f"
+hl_query rknn_count_query(const Database &db, uint64_t k);    // on "f" and "u"

@@ -1,41 +1,40 @@
-#include <cstdlib>
-#include <filesystem>
 #include <memory>
 #include <stdexcept>
 
 #include "bench/bench.hpp"
 
-static void check(hl_status status)
+void check(hl_status status)
 {
     if (status != HL_OK)
         throw std::runtime_error(hl_last_error());
 }
 
-Database::Database() : folder(std::filesystem::temp_directory_path() / "hinterland-bench-XXXXXX")
+Database::Database()
 {
-    if (!mkdtemp(folder.data()))
-        throw std::runtime_error("cannot make " + folder);
     hl_open_options options{};
     options.create = true;
-    check(hl_open(folder.c_str(), &options, &db));
-    check(hl_reader_open(db, nullptr, &reader));
+    check(hl_open(path.c_str(), &options, &db));
+    hl_pool_options pool{};
+    pool.pages = UINT32_MAX;
+    check(hl_reader_open(db, &pool, &reader));
 }
 
 Database::~Database()
 {
     hl_reader_close(reader);
     hl_close(db);
-    std::error_code ignored;
-    std::filesystem::remove_all(folder, ignored);
 }
 
-void Database::load(const char *name, const Points &points)
+void Database::load(const char *name, const Points &points, hl_index index, hl_metric metric)
 {
+    hl_load_options options{};
+    options.index = index;
+    options.metric = metric;
     hl_txn *begun = nullptr;
     check(hl_begin(db, &begun));
     std::unique_ptr<hl_txn, void (*)(hl_txn *)> txn(begun, hl_abort);
     hl_loader *started = nullptr;
-    check(hl_load_begin(txn.get(), name, nullptr, &started));
+    check(hl_load_begin(txn.get(), name, &options, &started));
     std::unique_ptr<hl_loader, void (*)(hl_loader *)> loader(started, hl_load_cancel);
     for (const hl_point &point : points) {
         std::string id = std::to_string(point.key);
@@ -61,6 +60,33 @@ uint64_t Database::run(hl_query query, int64_t key) const
     hl_result result;
     check(hl_run(reader, &query, &result));
     return result.count;
+}
+
+hl_counters Database::run_all(const hl_query &query, const Points &sites, bool cold) const
+{
+    hl_stats stats{};
+    hl_stats_reset(reader);
+    for (const hl_point &site : sites) {
+        if (cold)
+            hl_reader_empty_pool(reader);
+        run(query, site.key);
+    }
+    hl_stats_add(reader, &stats);
+    return stats.total;
+}
+
+hl_query with_algorithm(hl_query query, const char *algorithm)
+{
+    query.algorithm = algorithm;
+    return query;
+}
+
+hl_query rann_count_query(const Database &db, double factor)
+{
+    hl_query query = rknn_count_query(db, 0);
+    query.kind = HL_RANN;
+    query.factor = factor;
+    return query;
 }
 
 hl_query knn_query(const Database &db, uint64_t k)

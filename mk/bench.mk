@@ -3,7 +3,7 @@ CXXFLAGS ?= -O2 -g
 BENCH_CXXFLAGS = -std=c++17 -DNDEBUG -pthread -I. -Iinclude
 BENCH_SOURCES := $(call files_in,bench,*.cpp)
 BENCH_OBJECTS = $(BENCH_SOURCES:%.cpp=$(BUILD)/%.o)
-BENCH_LIBS =
+BENCH_LIBS = -lgmp -lmpfr
 
 .PHONY: bench bench-deps
 
@@ -18,7 +18,7 @@ $(BUILD)/%.o: %.cpp | bench-deps
 $(BUILD)/hinterland-bench: $(BENCH_OBJECTS) $(LIB_OBJECTS)
 	$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(BENCH_LIBS) $(LIB_LIBS)
 
-bench: $(BUILD)/hinterland-bench
-	$(if $(DATA),DATA=$(DATA)) $< $(SECTIONS)
+bench: $(BUILD)/hinterland-bench $(BUILD)/hinterland
+	HINTERLAND=$(BUILD)/hinterland $(if $(DATA),DATA=$(DATA)) $< $(SECTIONS)
 
 -include $(BENCH_OBJECTS:.o=.d)
