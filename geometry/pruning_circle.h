@@ -26,6 +26,22 @@ static inline bool circle_holds_box(const pruning_circle *self, box places)
            circle_holds(self, (vec){places.hi.x, places.lo.y, 0});
 }
 
+/* At most the distance from a place to the circle's edge, and but for rounding that distance. With
+ * centre c and radius r, it is |d(u, c)^2 - r^2| / (d(u, c) + r), here multiplied out by x^2 - 1.
+ */
+static inline double circle_clearance(const pruning_circle *self, vec place)
+{
+    const vec to_facility = vec_minus(place, self->facility), to_q = vec_minus(place, self->q);
+    const double x2 = self->factor * self->factor, apart = sqrt(distance2(self->facility, self->q));
+    if (apart == 0)
+        return INFINITY;
+    const double facility2 = x2 * vec_dot(to_facility, to_facility), q2 = vec_dot(to_q, to_q);
+    const double excess = fabs(facility2 - q2) - 0x1p-48 * (facility2 + q2);
+    const double to_centre = sqrt(distance2(vec_times(to_facility, x2), to_q)) +
+                             0x1p-48 * (self->factor * sqrt(facility2) + sqrt(q2));
+    return greater(excess, 0) / (to_centre + self->factor * apart) * (1 - 0x1p-46);
+}
+
 /* A box that holds the whole circle; the whole plane for a half-plane.
  *
  * The centre is f + (f - q) / (x^2 - 1) and the radius x |f - q| / (x^2 - 1). That shift and the

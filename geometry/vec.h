@@ -90,6 +90,12 @@ static inline bool box_contains(box b, vec p)
     return vec_equal(box_nearest(b, p), p);
 }
 
+static inline bool boxes_meet(box a, box b)
+{
+    return a.lo.x <= b.hi.x && b.lo.x <= a.hi.x && a.lo.y <= b.hi.y && b.lo.y <= a.hi.y &&
+           a.lo.z <= b.hi.z && b.lo.z <= a.hi.z;
+}
+
 static inline box box_including(box b, vec p)
 {
     return (box){{lesser(b.lo.x, p.x), lesser(b.lo.y, p.y), lesser(b.lo.z, p.z)},

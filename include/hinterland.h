@@ -34,6 +34,7 @@ extern "C" {
 #define HL_MAX_FACTOR 1e15
 #define HL_MIN_PARTITIONS 3
 #define HL_MAX_PARTITIONS 1024
+#define HL_MAX_GRID 2048
 #define HL_MAX_NAME_BYTES 255               /* of a layer */
 #define HL_MAX_ID_BYTES 4096                /* of a text id */
 #define HL_MAX_COLUMNS 4096                 /* besides the id and the coordinates */
@@ -450,6 +451,83 @@ typedef struct hl_influence_result {
  * HL_NOT_FOUND: no such column. HL_INVALID: a weight is not a number. */
 hl_status hl_influence(hl_reader *reader, const hl_influence_query *query,
                        hl_influence_result *result);
+
+/* ---- Monitoring moving users ---- */
+
+/* Keeps the answers of many RkNN or RANN queries up to date while users move. The facilities are
+ * those of a reader's snapshot; users and queries are in memory, under numbers of the caller's
+ * choosing. After a call fails with another status than those listed, the monitor can only be
+ * closed. */
+typedef struct hl_monitor hl_monitor;
+
+typedef struct hl_monitor_options {
+    uint64_t k;            /* either this, for RkNN */
+    double factor;         /* or this, for RANN */
+    const char *algorithm; /* one of hl_monitor_algorithm_name(); NULL: "auto" */
+    uint32_t grid;         /* cells a side for "infzone" and "lazy"; 0: 64 */
+    bool safe_zones;       /* for hl_monitor_new_zones; RANN on the plane only */
+} hl_monitor_options;
+
+/* The monitor runs its own queries on the reader, which must stay open and must not be refreshed.
+ * Errors are those of hl_run. */
+hl_status hl_monitor_open(hl_reader *reader, const hl_layer *layer,
+                          const hl_monitor_options *options, hl_monitor **monitor);
+void hl_monitor_close(hl_monitor *monitor);
+
+/* For HL_RKNN or HL_RANN; NULL past the last. */
+const char *hl_monitor_algorithm_name(hl_query_kind kind, size_t position);
+
+/* HL_EXISTS: the number is in use. HL_NOT_FOUND, HL_INVALID: a bad site. */
+hl_status hl_monitor_watch(hl_monitor *monitor, int64_t query, hl_site site);
+
+/* The query gives no further event, not even for this tick. HL_NOT_FOUND: it is not watched. */
+hl_status hl_monitor_unwatch(hl_monitor *monitor, int64_t query);
+
+/* Adds the user if it is new. HL_INVALID: a coordinate out of range. */
+hl_status hl_monitor_move(hl_monitor *monitor, int64_t user, double x, double y);
+
+/* The user exits every answer that it is in. HL_NOT_FOUND: there is no such user. */
+hl_status hl_monitor_remove(hl_monitor *monitor, int64_t user);
+
+typedef struct hl_event {
+    int64_t query, user;
+    bool enter; /* otherwise the user exits */
+} hl_event;
+
+/* The net changes since the last tick, by query in order of watching and then by user. They are
+ * valid until the next tick. */
+hl_status hl_monitor_tick(hl_monitor *monitor, const hl_event **events, size_t *count);
+
+/* While a user stays in its safe zone no answer changes, so its device need not report. The zone is
+ * (x, y) itself and the places that are nearer to it than radius, within the box, and no nearer to
+ * any of the rivals than to the facility. */
+typedef struct hl_safe_zone {
+    int64_t user;
+    double x, y;
+    double radius; /* may be infinite */
+    hl_box box;
+    hl_vertex facility;
+    const hl_vertex *rivals;
+    size_t rival_count;
+} hl_safe_zone;
+
+/* The zones issued since the last call, valid until the monitor's next call. A user gets one when
+ * it is new or has left its zone, and when a new query makes that smaller. So after a watch and
+ * before the tick, hand these out and let each device that is outside its new zone report.
+ * HL_INVALID: the monitor was opened without safe_zones. */
+hl_status hl_monitor_new_zones(hl_monitor *monitor, const hl_safe_zone **zones, size_t *count);
+
+/* What a device asks. It needs no monitor. */
+bool hl_safe_zone_contains(const hl_safe_zone *zone, double x, double y);
+
+typedef struct hl_monitor_stats {
+    const char *algorithm;
+    uint64_t users, queries; /* now */
+    uint64_t moves, events;
+    uint64_t moves_within_zone; /* that a device with its safe zone would not have reported */
+} hl_monitor_stats;
+
+hl_monitor_stats hl_monitor_describe(const hl_monitor *monitor);
 
 /* ---- Counters ---- */
 

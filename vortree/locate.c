@@ -1,5 +1,7 @@
 #include "vortree/locate.h"
 
+#include <string.h>
+
 #include "rstar/walk.h"
 
 hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring)
@@ -39,6 +41,36 @@ hl_status site_nearest(const tree_view *view, vec at, voronoi_site *nearest, sit
             return PAGE_DAMAGED(page, "a point in it has no Voronoi record");
         return site_approach(view->pages, at, nearest, ring);
     }
+}
+
+static hl_status search_nearer(const tree_view *view, page_id page, unsigned level, vec at,
+                               voronoi_site *nearest)
+{
+    const kernel_set *kernels = kernels_chosen();
+    node opened;
+    TRY(tree_read(view, page, level, &opened));
+    const size_t count = opened.boxes.count;
+    double distances[count + LANE_SLACK];
+    page_id children[count];
+    (void)kernels->distances(&opened.boxes, at, distances);
+    if (level > 0)
+        memcpy(children, opened.children, sizeof children);
+    for (size_t i;; distances[i] = INFINITY) {
+        const double least2 = kernels->least(distances, count, &i);
+        if (!(least2 <
+              (nearest->ref == NO_SITE ? INFINITY : distance2(at, nearest->at) * SURELY_ABOVE)))
+            return HL_OK;
+        if (level > 0)
+            TRY(search_nearer(view, children[i], level - 1, at, nearest));
+        else if (nearest->ref == NO_SITE ||
+                 compare_distances(at, node_position(&opened, i), nearest->at) < 0)
+            *nearest = (voronoi_site){leaf_site(&opened, i), .at = node_position(&opened, i)};
+    }
+}
+
+hl_status site_nearest_by_tree(const tree_view *view, vec at, voronoi_site *nearest)
+{
+    return search_nearer(view, view->tree->root.page, view->tree->root.height - 1, at, nearest);
 }
 
 typedef struct point_search {

@@ -16,12 +16,12 @@ bool area_of_segment(const search *owner, vec a, vec b, pruned_area *area)
     const box one = circle_bounds(&first), other = circle_bounds(&second);
     *area = (pruned_area){
         {box_nearest(one, other.lo), box_nearest(one, other.hi)}, {a, b}, vec_equal(a, b) ? 1 : 2};
-    return boxes_meet(&one, &other);
+    return boxes_meet(one, other);
 }
 
 static inline bool area_holds(const search *owner, const pruned_area *area, vec place)
 {
-    if (!boxes_meet(&area->bounds, &(box){place, place}))
+    if (!boxes_meet(area->bounds, (box){place, place}))
         return false;
     for (unsigned i = 0; i < area->end_count; i++) {
         const pruning_circle circle = circle_of(owner, area->ends[i]);
@@ -80,7 +80,7 @@ bool prune_entry(const search *owner, const pruned_area *areas, const size_t *ch
 {
     while (count-- > 0) {
         const pruned_area *area = &areas[chosen[count]];
-        if (boxes_meet(&area->bounds, entry) && !area_trim(owner, area, entry))
+        if (boxes_meet(area->bounds, *entry) && !area_trim(owner, area, entry))
             return false;
     }
     return true;

@@ -13,12 +13,6 @@ typedef struct pruned_area {
     unsigned end_count;
 } pruned_area;
 
-static inline bool boxes_meet(const box *a, const box *b)
-{
-    return (a->lo.x <= b->hi.x) & (b->lo.x <= a->hi.x) & (a->lo.y <= b->hi.y) &
-           (b->lo.y <= a->hi.y);
-}
-
 /* False if the area is known to be empty. */
 bool area_of_segment(const search *owner, vec a, vec b, pruned_area *area);
 

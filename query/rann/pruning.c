@@ -52,7 +52,7 @@ static hl_status add_area(standard *self, vec a, vec b)
         return HL_OK;
     for (size_t i = self->open.count; i-- > 0;) {
         box *cell = &self->open.items[i];
-        if (boxes_meet(&area.bounds, cell) && !area_trim(self->owner, &area, cell))
+        if (boxes_meet(area.bounds, *cell) && !area_trim(self->owner, &area, cell))
             *cell = self->open.items[--self->open.count];
     }
     TRY(ARRAY_PUSH(self->chosen, self->areas.count));
@@ -92,7 +92,7 @@ static bool meets_trimmed(void *context, const node *parent, size_t i, double di
     const opening *self = context;
     const box child = node_box(parent, i);
     self->counters->points_accessed += parent->level == 0;
-    return boxes_meet(&child, &self->trimmed);
+    return boxes_meet(child, self->trimmed);
 }
 
 static hl_status take_entry(standard *self, const browse_item *item, box whole)

@@ -29,7 +29,7 @@ static hl_status narrow_areas(standard *self, const waiting_entry *entry, const 
     size_t *chosen = self->chosen.items;
     self->chosen.count = entry->end;
     for (size_t i = entry->first; i < entry->end; i++)
-        if (boxes_meet(&self->areas.items[chosen[i]].bounds, trimmed))
+        if (boxes_meet(self->areas.items[chosen[i]].bounds, *trimmed))
             chosen[self->chosen.count++] = chosen[i];
     return HL_OK;
 }
@@ -51,7 +51,7 @@ static hl_status filter_entry(standard *self, waiting_entry entry)
         search_counters(owner)->points_accessed += opened.boxes.count;
     for (size_t i = 0; i < opened.boxes.count; i++) {
         box child = node_box(&opened, i);
-        if (!boxes_meet(&child, &trimmed))
+        if (!boxes_meet(child, trimmed))
             continue;
         if (opened.level > 0)
             TRY(ARRAY_PUSH(self->stack, ((waiting_entry){node_subtree(&opened, i), first, end})));

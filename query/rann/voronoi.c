@@ -43,11 +43,6 @@ static void release_search(void *scratch)
 
 static const scratch_kind search_kind = {sizeof(cell_search), release_search};
 
-static bool boxes_meet(box a, box b)
-{
-    return a.lo.x <= b.hi.x && b.lo.x <= a.hi.x && a.lo.y <= b.hi.y && b.lo.y <= a.hi.y;
-}
-
 static bool meets_a_cell(void *context, const node *inner, size_t i)
 {
     const cell_search *self = context;

@@ -1,0 +1,245 @@
+/* A monitor's life, and its queries. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "query/closer.h"
+#include "query/monitor/guard.h"
+
+enum { DEFAULT_GRID = 64, RETIRED_SLOTS = 256 };
+
+static const monitor_algorithm *const algorithms[] = {&monitor_auto, &monitor_zones, &monitor_lazy,
+                                                      &monitor_voronoi, &monitor_circles};
+
+static const monitor_algorithm *algorithm_at(hl_query_kind kind, size_t position)
+{
+    for (size_t i = 0; i < COUNT_OF(algorithms); i++)
+        if (((kind == HL_RKNN && algorithms[i]->for_rknn) ||
+             (kind == HL_RANN && algorithms[i]->for_rann)) &&
+            position-- == 0)
+            return algorithms[i];
+    return NULL;
+}
+
+const char *hl_monitor_algorithm_name(hl_query_kind kind, size_t position)
+{
+    const monitor_algorithm *found = algorithm_at(kind, position);
+    return found ? found->name : NULL;
+}
+
+static hl_status choose_algorithm(const hl_layer *layer, const hl_monitor_options *options,
+                                  const monitor_algorithm **out)
+{
+    const hl_query_kind kind = options->k > 0 ? HL_RKNN : HL_RANN;
+    const char *name = options->algorithm ? options->algorithm : "auto";
+    if (options->safe_zones && kind == HL_RANN && strcmp(name, "auto") == 0)
+        name = layer->index == HL_VORTREE ? "voronoi" : "infzone";
+    size_t position = 0;
+    while ((*out = algorithm_at(kind, position++)) && strcmp((*out)->name, name) != 0)
+        continue;
+    if (!*out)
+        return FAIL(HL_INVALID, "there is no algorithm %s for this monitor; choose from %s", name,
+                    kind == HL_RKNN ? "auto, infzone, lazy" : "auto, voronoi, infzone");
+    if (options->safe_zones && (kind == HL_RKNN || layer_metric(layer) != HL_PLANE))
+        return FAIL(HL_UNSUPPORTED,
+                    "safe zones are given with --factor, on a layer loaded with --metric plane");
+    if ((*out)->planar && layer_metric(layer) != HL_PLANE)
+        return FAIL(HL_UNSUPPORTED,
+                    "%s is a planar algorithm and layer %s is on the sphere; use auto, or load it "
+                    "with --metric plane",
+                    name, layer->name);
+    if ((*out)->needs_vortree && layer->index != HL_VORTREE)
+        return FAIL(HL_UNSUPPORTED,
+                    "%s needs a VoR-tree, and layer %s has none; load it with --index vortree",
+                    name, layer->name);
+    return HL_OK;
+}
+
+static hl_status check_options(const hl_monitor_options *options)
+{
+    if (!options || (options->k == 0) == (options->factor == 0))
+        return FAIL(HL_INVALID, "a monitor takes either k, which must be at least 1, or a factor");
+    if (options->k == 0 && !(options->factor >= 1 && options->factor <= HL_MAX_FACTOR))
+        return FAIL(HL_INVALID, "the factor must be from 1 to %g, not %g", HL_MAX_FACTOR,
+                    options->factor);
+    if (options->grid > HL_MAX_GRID)
+        return FAIL(HL_INVALID, "a grid has at most %d cells a side", HL_MAX_GRID);
+    return HL_OK;
+}
+
+hl_status hl_monitor_open(hl_reader *reader, const hl_layer *layer,
+                          const hl_monitor_options *options, hl_monitor **monitor)
+{
+    const monitor_algorithm *chosen;
+    *monitor = NULL;
+    TRY(reader_owns(reader, layer));
+    TRY(check_options(options));
+    TRY(choose_algorithm(layer, options, &chosen));
+    hl_monitor *self = mem_zeroed(1, sizeof *self);
+    if (!self)
+        return HL_NO_MEMORY;
+    const tree_view view = {&reader->pages, &layer->tree, HL_ROLE_FACILITIES};
+    *self = (hl_monitor){chosen, mem_zeroed(1, chosen->state_size), *options, .layer = layer};
+    self->options.grid = options->grid ? options->grid : DEFAULT_GRID;
+    self->facilities =
+        (search){.reader = reader,
+                 .metric = layer_metric(layer),
+                 .facilities = view,
+                 .users = view,
+                 .limit = options->k ? MIN(options->k, layer->tree.root.points + 1) : 1,
+                 .factor = options->k ? 1 : options->factor};
+    const hl_status status = self->state ? chosen->open(self) : HL_NO_MEMORY;
+    if (status == HL_OK)
+        *monitor = self;
+    else
+        hl_monitor_close(self);
+    return status;
+}
+
+void hl_monitor_close(hl_monitor *monitor)
+{
+    if (!monitor)
+        return;
+    if (monitor->state)
+        monitor->algorithm->close(monitor);
+    for (size_t user = 0; user < monitor->users.count; user++)
+        mem_free(monitor->users.items[user].answers);
+    void *const blocks[] = {monitor->state,
+                            monitor->users.items,
+                            monitor->discs.items,
+                            monitor->free_users.items,
+                            monitor->user_index.slots,
+                            monitor->queries.items,
+                            monitor->free_slots.items,
+                            monitor->retired_slots.items,
+                            monitor->query_index.slots,
+                            monitor->found.items,
+                            monitor->pending.items,
+                            monitor->events.items,
+                            monitor->rezoned.items,
+                            monitor->zones.items};
+    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+        mem_free(blocks[i]);
+    mem_free(monitor);
+}
+
+static hl_status note_site(search *found)
+{
+    *(vec *)found->context = found->q;
+    return HL_OK;
+}
+
+static hl_status watch(hl_monitor *self, int64_t key, vec at)
+{
+    if (self->retired_slots.count > self->query_index.count + RETIRED_SLOTS)
+        TRY(monitor_refresh_users(self));
+    if (self->free_slots.count == 0) {
+        TRY(ARRAY_PUSH(self->queries, (watched_query){0}));
+        TRY(ARRAY_PUSH(self->free_slots, (uint32_t)self->queries.count - 1));
+    }
+    const uint32_t slot = self->free_slots.items[--self->free_slots.count];
+    self->queries.items[slot] = (watched_query){key, ++self->watches, at, NULL};
+    self->facilities.q = at;
+    self->users_are_stale |= !self->algorithm->updates_users;
+    TRY(index_map_add(&self->query_index, key, slot));
+    return self->algorithm->watch(self, slot);
+}
+
+hl_status hl_monitor_watch(hl_monitor *monitor, int64_t query, hl_site site)
+{
+    TRY(monitor_ready(monitor));
+    if (index_map_get(&monitor->query_index, query) != NO_INDEX)
+        return FAIL(HL_EXISTS, "query %" PRId64 " is watched already", query);
+    vec at;
+    TRY(search_run(
+        monitor->facilities.reader,
+        &(hl_query){.kind = HL_RANGE, .layer = monitor->layer, .site = site, .count_only = true},
+        &(algorithm){"watch", .run = note_site}, &at, &(hl_result){0}));
+    return monitor_changed(monitor, watch(monitor, query, at));
+}
+
+hl_status hl_monitor_unwatch(hl_monitor *monitor, int64_t query)
+{
+    TRY(monitor_ready(monitor));
+    const uint32_t slot = index_map_get(&monitor->query_index, query);
+    if (slot == NO_INDEX)
+        return FAIL(HL_NOT_FOUND, "query %" PRId64 " is not watched", query);
+    index_map_remove(&monitor->query_index, query);
+    monitor->queries.items[slot].serial = 0;
+    monitor->users_are_stale |= !monitor->algorithm->updates_users;
+    monitor->algorithm->unwatch(monitor, slot);
+    return monitor_changed(monitor, ARRAY_PUSH(monitor->retired_slots, slot));
+}
+
+hl_status hl_monitor_tick(hl_monitor *monitor, const hl_event **events, size_t *count)
+{
+    TRY(monitor_ready(monitor));
+    TRY(monitor_changed(monitor, monitor_refresh_users(monitor)));
+    TRY(monitor_changed(monitor, events_publish(monitor)));
+    *events = monitor->events.items;
+    *count = monitor->events.count;
+    return HL_OK;
+}
+
+hl_monitor_stats hl_monitor_describe(const hl_monitor *monitor)
+{
+    hl_monitor_stats stats = monitor->stats;
+    stats.algorithm = monitor->algorithm->name;
+    stats.users = monitor->user_index.count;
+    stats.queries = monitor->query_index.count;
+    return stats;
+}
+
+hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found)
+{
+    const search *shared = &self->facilities;
+    *found = shared->limit <= self->layer->tree.root.points;
+    if (!*found)
+        return HL_OK;
+    hl_result nearest;
+    TRY(hl_run(
+        shared->reader,
+        &(hl_query){
+            .kind = HL_KNN, .layer = self->layer, .site = {.x = x, .y = y}, .k = shared->limit},
+        &nearest));
+    if (nearest.count < shared->limit)
+        return FAIL(HL_DAMAGED, "layer %s has fewer points than on record; restore a backup",
+                    self->layer->name);
+    *kth = metric_position(shared->metric, nearest.rows[shared->limit - 1].x,
+                           nearest.rows[shared->limit - 1].y);
+    return HL_OK;
+}
+
+hl_status monitor_test(hl_monitor *self, const moving_user *user, const uint32_t *slots,
+                       size_t count)
+{
+    const search *shared = &self->facilities;
+    const vec at = metric_position(shared->metric, user->x, user->y);
+    vec kth;
+    bool has_kth;
+    TRY(monitor_kth_nearest(self, user->x, user->y, &kth, &has_kth));
+    for (size_t i = 0; i < (slots ? count : self->queries.count); i++) {
+        const uint32_t slot = slots ? slots[i] : (uint32_t)i;
+        const watched_query *query = &self->queries.items[slot];
+        if (query->serial != 0 &&
+            !(has_kth && metric_outdoes(shared->metric, at, kth, shared->factor, query->at)))
+            TRY(ARRAY_PUSH(self->found, slot));
+    }
+    return HL_OK;
+}
+
+hl_status monitor_verify(hl_monitor *self, vec user, uint32_t slot)
+{
+    bool in_answer;
+    self->facilities.q = self->queries.items[slot].at;
+    TRY(verify_by_range(&self->facilities, user, &in_answer));
+    return in_answer ? ARRAY_PUSH(self->found, slot) : HL_OK;
+}
+
+void slot_list_remove(slot_list *self, uint32_t slot)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++)
+        if (self->items[i] != slot)
+            self->items[kept++] = self->items[i];
+    self->count = kept;
+}
