@@ -1,10 +1,18 @@
 #include "rstar/gaps.h"
 
 /* Cells a side of the grid that is sampled. Inner nodes are few, and their entries nearly tile. */
-enum { LEAF_GRID = 6, INNER_GRID = 32 };
+enum { LEAF_GRID = 6, FINEST_GRID = 32 };
 
 /* Far more than the roundings of a measurement, which differ between the kernel sets. */
 #define SAFETY (1 + 0x1p-30)
+
+/* About twelve samples for each entry: the finest grid for a full node of 4 KiB. */
+static int grid_for(const node *self)
+{
+    if (self->level == 0)
+        return LEAF_GRID;
+    return (int)lesser(FINEST_GRID, 1 + 3.5 * sqrt((double)self->boxes.count));
+}
 
 static double via_entry(const node *inner, const double *distances, size_t i)
 {
@@ -31,10 +39,9 @@ static double nearest_bound(const kernel_set *kernels, const node *self, vec pla
 
 /* Every place is within half a cell's diagonal of a cell's centre, wherever rounding has put that.
  */
-static double measured_length(const node *self, hl_box extent)
+static double measured_length(const node *self, hl_box extent, int cells)
 {
     const kernel_set *kernels = kernels_chosen();
-    const int cells = self->level == 0 ? LEAF_GRID : INNER_GRID;
     const double width = (extent.x1 - extent.x0) / cells, height = (extent.y1 - extent.y0) / cells;
     double widest = 0;
     for (int row = 0; row < cells; row++)
@@ -50,13 +57,18 @@ static double measured_length(const node *self, hl_box extent)
 
 uint8_t gap_measure(const node *self, hl_box extent)
 {
-    const double steps = 255 * SAFETY * measured_length(self, extent) / gap_length(extent, 0);
+    const double steps =
+        255 * SAFETY * measured_length(self, extent, grid_for(self)) / gap_length(extent, 0);
     return steps < 254 ? (uint8_t)(steps + 1) : 255;
 }
 
 bool gap_is_sound(const node *self, hl_box extent, uint8_t gap)
 {
-    return gap == 0 || gap == 255 || measured_length(self, extent) <= gap_length(extent, gap);
+    const double length = gap_length(extent, gap);
+    if (gap == 0 || gap == 255 || measured_length(self, extent, grid_for(self)) <= length)
+        return true;
+    /* Any grid proves a bound, and a file may hold one that took the finest. */
+    return self->level > 0 && measured_length(self, extent, FINEST_GRID) <= length;
 }
 
 static hl_status refresh(const tree_view *view, page_id number, unsigned level, hl_box extent,

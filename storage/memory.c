@@ -6,7 +6,8 @@
 
 #include "storage/faults.h"
 
-enum { WORTH_HUGE_PAGES = 4 << 20 };
+/* A region starts in small pages, so that one that is barely used clears no huge page. */
+enum { WORTH_HUGE_PAGES = 4 << 20, SMALL_PAGED_START = 1 << 20 };
 
 static bool may_allocate(size_t count, size_t size, size_t *total)
 {
@@ -80,7 +81,8 @@ void *mem_reserve(size_t size)
     if (block == MAP_FAILED)
         return reported(NULL, size);
     if (total >= WORTH_HUGE_PAGES)
-        (void)madvise(block, total, MADV_HUGEPAGE);
+        (void)madvise((uint8_t *)block + SMALL_PAGED_START, total - SMALL_PAGED_START,
+                      MADV_HUGEPAGE);
     tally(true, 1, total);
     return block;
 }
