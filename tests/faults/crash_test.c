@@ -124,7 +124,7 @@ static void play_with_outages(uint64_t round)
 
 Test(crash, power_loss_leaves_the_state_before_or_after)
 {
-    for (uint64_t round = 0; round < test_setting("ROUNDS", 12); round++) {
+    for (uint64_t round = 0; round < test_setting("ROUNDS", test_effort(12, 6)); round++) {
         play_with_outages(round);
         require(!*outage.fault, "%s", outage.fault);
     }
@@ -216,7 +216,7 @@ static size_t kill_player(script *history, stage *where)
 
 Test(crash, sigkill_leaves_the_state_before_or_after)
 {
-    for (uint64_t round = 0; round < test_setting("ROUNDS", 60); round++) {
+    for (uint64_t round = 0; round < test_setting("ROUNDS", test_effort(60, 18)); round++) {
         stage where = stage_make("killed");
         script history = script_draw(round);
         const size_t done = kill_player(&history, &where);

@@ -2,6 +2,7 @@
 
 #include <ftw.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "storage/error.h"
@@ -79,7 +80,11 @@ static hl_status run_each_algorithm(hl_reader *reader, hl_query query)
     for (size_t i = 0; (query.algorithm = hl_algorithm_name(query.kind, i)); i++) {
         hl_result result;
         const hl_record *records;
-        TRY(hl_run(reader, &query, &result));
+        const hl_status status = hl_run(reader, &query, &result);
+        if (status == HL_UNSUPPORTED && hl_layer_describe(query.layer).index != HL_VORTREE &&
+            strstr(hl_last_error(), "--index vortree"))
+            continue;
+        TRY(status);
         if (result.count > 0)
             TRY(hl_fetch(reader, query.users ? query.users : query.layer, &result.rows[0].key, 1,
                          &records));

@@ -1,10 +1,15 @@
-/* The system refuses memory, a write or a sync, at every point of every deed. */
+/* The system refuses memory, a write or a sync, at every point of every deed. Of the
+ * allocations that one chain of calls repeats, EXHAUSTIVE=1 refuses each, and otherwise a few. */
 #include <dirent.h>
 #include <errno.h>
+#include <execinfo.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "tests/faults/deeds.h"
@@ -63,10 +68,33 @@ static int refuse_nth(refusal kind)
     return refusals[kind].cause;
 }
 
+enum { MAX_CHAINS = 4096, MAX_FRAMES = 48 };
+
+static struct {
+    uint64_t hash, uses;
+} chains[MAX_CHAINS];
+
+/* True the 1st, 2nd, 8th, 32nd, ... time that this chain of calls allocates in a deed. */
+static bool is_worth_refusing(void)
+{
+    if (plan.kind != NTH_ALLOCATION || plan.struck || test_setting("EXHAUSTIVE", 0))
+        return true;
+    void *frames[MAX_FRAMES];
+    uint64_t hash = 0;
+    for (int i = backtrace(frames, MAX_FRAMES); i-- > 0;)
+        hash = draw_bits(&(test_random){hash ^ (uintptr_t)frames[i]});
+    size_t at = 0;
+    while (chains[at].uses > 0 && chains[at].hash != hash)
+        require(++at < MAX_CHAINS, "too many chains of calls");
+    chains[at].hash = hash;
+    const uint64_t uses = ++chains[at].uses;
+    return uses == 1 || ((uses & (uses - 1)) == 0 && __builtin_ctzll(uses) % 2 == 1);
+}
+
 static int refuse_in_library(const fault_event *event)
 {
     if (event->kind == FAULT_ALLOCATE)
-        return refuse_nth(NTH_ALLOCATION);
+        return is_worth_refusing() ? refuse_nth(NTH_ALLOCATION) : 0;
     return event->kind == FAULT_COMMIT ? refuse_nth(NTH_COMMIT) : 0;
 }
 
@@ -148,32 +176,64 @@ static void require_state(const model *state, const stage *where, bool backed_up
             "%s: files are left behind", label);
 }
 
-/* A database with some free pages, the same each time. */
-static model prepare(trial given, stage *where)
+/* A database with some free pages, made once and copied for each refusal. */
+typedef struct origin {
+    stage where;
+    model state;
+} origin;
+
+static origin origin_make(trial given)
 {
-    model state = model_open(&flavours[given.flavour], SHAPE_UNIFORM,
-                             given.what == DEED_LOAD_SPILLING ? SPILLING_CAPACITY : SMALL_CAPACITY,
-                             test_setting("SEED", 0));
+    const size_t capacity = given.what == DEED_LOAD_SPILLING ? SPILLING_CAPACITY : SMALL_CAPACITY;
+    origin self = {stage_make("origin"), model_open(&flavours[given.flavour], SHAPE_UNIFORM,
+                                                    capacity, test_setting("SEED", 0))};
     if (given.what != DEED_CREATE) {
-        require_ok(deed_do(DEED_CREATE, &state, where));
-        require_ok(deed_do(DEED_DROP, &state, where));
-        require_ok(deed_do(DEED_MIXED, &state, where));
+        require_ok(deed_do(DEED_CREATE, &self.state, &self.where));
+        require_ok(deed_do(DEED_DROP, &self.state, &self.where));
+        require_ok(deed_do(DEED_MIXED, &self.state, &self.where));
     }
-    return state;
+    stage_close(&self.where);
+    return self;
+}
+
+static void copy_file(const stage *from, const stage *to, const char *name)
+{
+    char source[sizeof from->path + 16], target[sizeof source];
+    snprintf(source, sizeof source, "%s/%s", from->path, name);
+    snprintf(target, sizeof target, "%s/%s", to->path, name);
+    const int in = open(source, O_RDONLY), out = open(target, O_WRONLY | O_CREAT, 0666);
+    require(in >= 0 && out >= 0, "cannot open %s or %s", source, target);
+    for (ssize_t sent; (sent = sendfile(out, in, NULL, 1 << 30)) != 0;)
+        require(sent > 0, "cannot copy %s", source);
+    close(in);
+    close(out);
+}
+
+static stage origin_copy(const origin *self, deed what)
+{
+    stage where = stage_make("refused");
+    if (what == DEED_CREATE)
+        return where;
+    require(mkdir(where.path, 0777) == 0, "cannot make %s", where.path);
+    copy_file(&self->where, &where, "pages");
+    copy_file(&self->where, &where, "catalog.mdb");
+    require_ok(hl_open(where.path, &(hl_open_options){.create = true}, &where.db));
+    return where;
 }
 
 /* False once the refusal comes too late to strike. */
-static bool survives(trial given, refusal kind, uint64_t allowed)
+static bool survives(trial given, const origin *start, refusal kind, uint64_t allowed)
 {
     char label[128];
     snprintf(label, sizeof label, "%s, %s, %s after %lu", flavours[given.flavour].name,
              deed_names[given.what], refusals[kind].name, (unsigned long)allowed);
     const size_t descriptors = count_entries("/proc/self/fd");
-    stage where = stage_make("refused");
-    model state = prepare(given, &where);
+    stage where = origin_copy(start, given.what);
+    model state = model_copy(&start->state);
     plan.kind = kind;
     plan.left = allowed;
     plan.struck = false;
+    memset(chains, 0, sizeof chains);
     const hl_status status = do_refused(given.what, &state, &where);
     if (plan.struck) {
         require_clear_error(status, &where, label);
@@ -210,14 +270,16 @@ ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
 {
     signal(SIGXFSZ, SIG_IGN);
     memory_hook = count_memory;
+    origin start = origin_make(*given);
     const refusal last = given->what >= DEED_READ ? NTH_ALLOCATION : FILE_LIMIT;
     for (refusal kind = 0; kind <= last; kind++) {
         /* Temporary files are not written with O_DSYNC, and the other loads cover the rest. */
         if (given->what == DEED_LOAD_SPILLING && kind == NTH_WRITE_LATE)
             continue;
         uint64_t allowed = 0;
-        while (survives(*given, kind, allowed))
+        while (survives(*given, &start, kind, allowed))
             allowed += kind < DISK_FULL ? 1 : 1500 + allowed;
         require(allowed > 0, "no %s struck %s", refusals[kind].name, deed_names[given->what]);
     }
+    model_close(&start.state);
 }

@@ -133,13 +133,14 @@ static point_set points_seen(const history *self, size_t layer)
     return set;
 }
 
-static void query(history *self)
+static void query(history *self, bool with_baselines)
 {
     const scene world = {.db = self->db,
                          .facilities = points_seen(self, 0),
                          .users = points_seen(self, 1),
                          .label = self->label,
-                         .largest_k = 3};
+                         .largest_k = 3,
+                         .skips_tree_baselines = !with_baselines};
     hl_point places[2];
     for (size_t i = 0; i < COUNT_OF(places); i++)
         places[i] = shape_point(self->seen.shape, &self->random);
@@ -186,7 +187,7 @@ static void interlude(history *self)
     else if (dice < 7)
         compact(self);
     else if (dice < 8)
-        query(self);
+        query(self, false);
     else if (dice < 20)
         require_ok(hl_check(self->db.db, NULL, NULL));
 }
@@ -215,18 +216,25 @@ ParameterizedTestParameters(model, any_history_matches_the_arrays)
 ParameterizedTest(trial *given, model, any_history_matches_the_arrays)
 {
     static const size_t targets[][MODEL_LAYERS] = {{MANY, 100}, {0, MANY}, {0, 0}, {400, 400}};
+    /* Ids and columns do not depend on the shape, so they grow to full size on only one. */
+    const size_t divisor = given->shape == SHAPE_UNIFORM       ? 1
+                           : flavours[given->flavour].text_ids ? 5
+                                                               : test_effort(1, 5);
     history self = history_open(*given, 200);
     for (size_t phase = 0; phase < COUNT_OF(targets); phase++) {
-        while (!arrived(&self, targets[phase])) {
-            transact(&self, targets[phase]);
+        const size_t sizes[MODEL_LAYERS] = {targets[phase][0] / divisor,
+                                            targets[phase][1] / divisor};
+        while (!arrived(&self, sizes)) {
+            transact(&self, sizes);
             interlude(&self);
         }
         refresh(&self);
-        query(&self);
+        query(&self, true);
         if (phase % 2 == 0)
             compact(&self);
     }
-    require(self.tallest >= 3, "%s: the tree grew to only %u levels", self.label, self.tallest);
+    require(self.tallest >= (divisor == 1 ? 3 : 2), "%s: the tree grew to only %u levels",
+            self.label, self.tallest);
     history_close(&self);
 }
 
@@ -259,7 +267,7 @@ Test(model, the_files_stop_growing_under_steady_turnover)
     for (size_t kind = 0; kind < flavour_count; kind++) {
         history self = history_open((trial){kind, SHAPE_UNIFORM}, 500);
         const size_t settled = peak_in_turnover(&self);
-        for (size_t period = 0; period < 4; period++) {
+        for (size_t period = 0; period < test_effort(4, 1); period++) {
             const size_t peak = peak_in_turnover(&self);
             require(peak <= settled + settled / 5, "%s: %zu bytes grew to %zu", self.label, settled,
                     peak);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tests/support/expect.h"
+#include "tests/support/model.h"
 #include "tests/support/scene.h"
 
 /* After criterion.h, whose Test macro it would otherwise break. */
@@ -106,11 +107,19 @@ ParameterizedTest(trial *given, property, answers_are_the_oracles)
     random.state = draw_bits(&random) + given->kernels * SHAPE_COUNT + given->shape;
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        /* Kernels and tree baselines meet three levels on the first index. */
+        const bool repeats = given->index > 0 && sizes[i][0] + sizes[i][1] > 1000;
+        if (repeats && kernels)
+            continue;
         point_set facilities = shape_facilities(given->shape, sizes[i][0], &random);
         point_set users = shape_users(given->shape, sizes[i][1], &random);
         scene world = scene_open(facilities, users, &indexes[given->index]);
         world.label = shape_name(given->shape);
         world.only_algorithm = kernels ? "auto" : NULL;
+        world.skips_tree_baselines = repeats;
+        /* Mixed magnitudes take exact arithmetic throughout. Smaller scenes have the larger k. */
+        if (facilities.count > 1000)
+            world.largest_k = given->shape == SHAPE_MAGNITUDES ? 10 : test_effort(150, 10);
         check_scene(&world, given->shape, &random);
         scene_close(&world);
     }

@@ -1,31 +1,18 @@
 /* The page reads of `standard` and `irq` on North America. TEST_FLAGS=--verbose shows the counts.
  */
-#include <stdio.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
+#include "tests/support/north_america.h"
 
-enum { FACILITIES = 87902, USERS = 87901, QUERIES = 50 };
+enum { QUERIES = 50 };
 
-/* Lines of id, x and y. */
-static void load_layer(test_db *db, const char *layer, const char *name, size_t count)
+/* Under keys that count from 1. */
+static void load_layer(test_db *db, const char *layer, point_set set)
 {
-    const char *folder = getenv("DATA");
-    char text[1024];
-    snprintf(text, sizeof text, "%s/%s", folder ? folder : "", name);
-    gzFile file = folder ? gzopen(text, "rb") : NULL;
-    if (!file)
-        cr_skip_test("set DATA to a folder with %s", name);
-    point_set set = {test_array(count, sizeof(hl_point)), 0};
-    for (char *rest; set.count < count && gzgets(file, text, sizeof text); set.count++) {
-        (void)strtoll(text, &rest, 10);
-        const double x = strtod(rest, &rest);
-        set.points[set.count] = (hl_point){(int64_t)set.count + 1, x, strtod(rest, NULL)};
-    }
-    gzclose(file);
-    require(set.count == count, "%s has %zu lines", name, set.count);
+    for (size_t i = 0; i < set.count; i++)
+        set.points[i].key = (int64_t)i + 1;
     test_db_load(db, layer, set, NULL);
     free(set.points);
 }
@@ -38,9 +25,10 @@ static hl_stats measure(test_db *db, const char *algorithm, uint64_t pool)
                       .factor = 1.5,
                       .layer = test_db_layer(db, "f"),
                       .users = test_db_layer(db, "u")};
+    const int64_t stride = (int64_t)hl_layer_describe(query.layer).points / QUERIES;
     for (int64_t i = 0; i < QUERIES; i++) {
         hl_result result;
-        query.site = (hl_site){.kind = HL_SITE_KEY, .key = 1 + i * (FACILITIES / QUERIES)};
+        query.site = (hl_site){.kind = HL_SITE_KEY, .key = 1 + i * stride};
         hl_reader_empty_pool(db->reader);
         require_ok(hl_run(db->reader, &query, &result));
     }
@@ -56,8 +44,8 @@ static hl_stats measure(test_db *db, const char *algorithm, uint64_t pool)
 Test(rann, pages_on_north_america)
 {
     test_db db = test_db_create(4096);
-    load_layer(&db, "f", "na-facilities.tsv.gz", FACILITIES);
-    load_layer(&db, "u", "na-users.tsv.gz", USERS);
+    load_layer(&db, "f", north_america_facilities());
+    load_layer(&db, "u", north_america_users());
     for (uint64_t pool = 10; pool <= 1000; pool *= 10) {
         const hl_stats standard = measure(&db, "standard", pool);
         const hl_stats irq = measure(&db, "irq", pool);

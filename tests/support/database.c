@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include "tests/support/expect.h"
 
@@ -28,10 +30,21 @@ static void remove_folder(void)
     nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
-const char *test_folder(void)
+const char *test_memory_folder(unsigned mebibytes)
+{
+    static const char path[] = "/dev/shm";
+    struct statvfs space;
+    const bool fits = access(path, W_OK) == 0 && statvfs(path, &space) == 0 &&
+                      ((uint64_t)space.f_bavail * space.f_frsize >> 20) >= mebibytes;
+    return fits ? path : NULL;
+}
+
+static const char *folder_under(const char *preferred)
 {
     if (!*folder) {
         const char *parent = getenv("TMPDIR");
+        if (!parent)
+            parent = preferred;
         snprintf(folder, sizeof folder, "%s/hinterland-test-XXXXXX", parent ? parent : "/tmp");
         require(mkdtemp(folder), "cannot make %s", folder);
         atexit(remove_folder);
@@ -39,11 +52,16 @@ const char *test_folder(void)
     return folder;
 }
 
+const char *test_folder(void)
+{
+    return folder_under(NULL);
+}
+
 test_db test_db_create(uint32_t page_size)
 {
     static unsigned made;
     test_db db = {0};
-    snprintf(db.path, sizeof db.path, "%s/db%u", test_folder(), ++made);
+    snprintf(db.path, sizeof db.path, "%s/db%u", folder_under(test_memory_folder(2048)), ++made);
     require_ok(
         hl_open(db.path, &(hl_open_options){.create = true, .page_size = page_size}, &db.db));
     return db;

@@ -19,7 +19,11 @@ test_id test_id_of(int64_t key);
 /* A folder under TMPDIR that goes when the test ends, also if it fails. */
 const char *test_folder(void);
 
-/* page_size 0 and NULL options are the defaults. */
+/* A file system in memory, where syncs cost nothing, if it has this much room; otherwise NULL. */
+const char *test_memory_folder(unsigned mebibytes);
+
+/* page_size 0 and NULL options are the defaults. It goes to memory if there is plenty, unless
+ * TMPDIR is set or the test has called test_folder() before. */
 test_db test_db_create(uint32_t page_size);
 void test_db_close(test_db *db);
 

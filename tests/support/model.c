@@ -4,10 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <unistd.h>
 
 #include "storage/error.h"
+#include "tests/support/database.h"
 #include "tests/support/expect.h"
 
 const flavour flavours[] = {
@@ -119,9 +118,11 @@ static void clear_layer(model *self, size_t layer, bool exists)
 hl_status model_load(model *self, hl_txn *txn, size_t layer, size_t count, hl_build build)
 {
     static const char *const columns[MODEL_COLUMNS] = {"name", "note"};
+    /* The least that will do. A diagram is built in memory. */
+    const bool large_diagram = self->flavour->index == HL_VORTREE && count > 5000;
     const hl_load_options options = {.index = self->flavour->index,
                                      .replace = true,
-                                     .memory = 1 << 20,
+                                     .memory = large_diagram ? 2 << 20 : 1 << 20,
                                      .columns = columns,
                                      .column_count = self->flavour->column_count,
                                      .build = build};
@@ -266,15 +267,20 @@ const char *model_audit(const model *self, hl_db *db)
 
 void test_expect_tiny_databases(void)
 {
-    prctl(PR_SET_THP_DISABLE, 1L, 0L, 0L, 0L);
     mallopt(M_TRIM_THRESHOLD, 1 << 28);
     mallopt(M_MMAP_THRESHOLD, 1 << 24);
-    if (access("/dev/shm", W_OK) == 0)
-        setenv("TMPDIR", "/dev/shm", 0);
+    const char *memory = test_memory_folder(48);
+    if (memory)
+        setenv("TMPDIR", memory, 0);
 }
 
 uint64_t test_setting(const char *name, uint64_t otherwise)
 {
     const char *text = getenv(name);
     return text && *text ? strtoull(text, NULL, 10) : otherwise;
+}
+
+uint64_t test_effort(uint64_t full, uint64_t brief)
+{
+    return test_setting("BRIEF", 0) ? brief : full;
 }

@@ -73,10 +73,13 @@ const char *model_difference(const model *self, hl_reader *reader);
 const char *model_audit(const model *self, hl_db *db);
 
 /* Makes thousands of them cheap: test_folder() goes to a file system in memory if there is one,
- * no pool starts by clearing a huge page, and the heap is not given back between them. */
+ * and the heap is not given back between them. */
 void test_expect_tiny_databases(void);
 
 /* A number from the environment, such as SEED or ROUNDS. */
 uint64_t test_setting(const char *name, uint64_t otherwise);
+
+/* The second if BRIEF=1 is in the environment, as it is under the sanitizers. */
+uint64_t test_effort(uint64_t full, uint64_t brief);
 
 #endif

@@ -208,20 +208,76 @@ void oracle_close(oracle *view)
     free(view->subjects.points);
     free(view->closer);
     free(view->nearest);
+    free(view->by_x);
     free(view->facility_at);
     free(view->subject_at);
+}
+
+static int x_order(const void *first, const void *second, void *places)
+{
+    const vec *at = places;
+    const double a = at[*(const size_t *)first].x, b = at[*(const size_t *)second].x;
+    return (a > b) - (a < b);
+}
+
+/* Visits the facilities from a place's x outwards, to the left and the right in turn. */
+typedef struct sweep {
+    const oracle *view;
+    vec from;
+    size_t next[2]; /* ranks in by_x; a side has ended when its rank is out of range */
+    size_t side;
+} sweep;
+
+static sweep sweep_from(oracle *view, vec from)
+{
+    const size_t count = view->facilities.count;
+    if (!view->by_x) {
+        view->by_x = test_array(count, sizeof *view->by_x);
+        for (size_t i = 0; i < count; i++)
+            view->by_x[i] = i;
+        qsort_r(view->by_x, count, sizeof *view->by_x, x_order, view->facility_at);
+    }
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (view->facility_at[view->by_x[middle]].x < from.x)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return (sweep){view, from, {low - 1, low}, 0};
+}
+
+/* False once every facility left is, in x alone, farther away than rival is. */
+static bool sweep_next(sweep *self, vec rival, size_t *facility)
+{
+    const oracle *view = self->view;
+    for (int tries = 0; tries < 2; tries++) {
+        self->side = !self->side;
+        size_t *rank = &self->next[self->side];
+        if (*rank >= view->facilities.count)
+            continue;
+        *facility = view->by_x[*rank];
+        const vec abreast = {view->facility_at[*facility].x, self->from.y, self->from.z};
+        if (compare(self->from, abreast, rival) > 0) {
+            *rank = SIZE_MAX;
+            continue;
+        }
+        *rank = self->side ? *rank + 1 : *rank - 1;
+        return true;
+    }
+    return false;
 }
 
 static void count_closer(oracle *view, uint64_t limit)
 {
     for (size_t i = 0; i < view->subjects.count; i++) {
-        hl_point subject = view->subjects.points[i];
+        sweep around = sweep_from(view, view->subject_at[i]);
+        const int64_t key = view->subjects.points[i].key;
         uint64_t closer = 0;
-        for (size_t j = 0; j < view->facilities.count && closer < limit; j++) {
-            hl_point facility = view->facilities.points[j];
-            if (!(view->monochromatic && facility.key == subject.key))
-                closer += compare(view->subject_at[i], view->facility_at[j], view->site_at) < 0;
-        }
+        for (size_t j; closer < limit && sweep_next(&around, view->site_at, &j);)
+            if (!(view->monochromatic && view->facilities.points[j].key == key))
+                closer += compare(around.from, view->facility_at[j], view->site_at) < 0;
         view->closer[i] = closer;
     }
     view->counted = limit;
@@ -231,10 +287,14 @@ static void find_nearest(oracle *view)
 {
     const vec *facilities = view->facility_at;
     view->nearest = test_array(view->subjects.count, sizeof *view->nearest);
-    for (size_t i = 0; i < view->subjects.count; i++)
-        for (size_t j = 1; j < view->facilities.count; j++)
-            if (compare(view->subject_at[i], facilities[j], facilities[view->nearest[i]]) < 0)
-                view->nearest[i] = j;
+    for (size_t i = 0; i < view->subjects.count && view->facilities.count > 0; i++) {
+        sweep around = sweep_from(view, view->subject_at[i]);
+        size_t best = i > 0 ? view->nearest[i - 1] : 0;
+        for (size_t j; sweep_next(&around, facilities[best], &j);)
+            if (compare(around.from, facilities[j], facilities[best]) < 0)
+                best = j;
+        view->nearest[i] = best;
+    }
 }
 
 /* How far east of from a longitude is, from 0 up to but not including 360. */

@@ -18,6 +18,7 @@ typedef struct oracle {
     uint64_t *closer;   /* for each subject, the facilities closer than the site, up to counted */
     uint64_t counted;
     size_t *nearest; /* for each subject, its nearest facility; NULL until RANN needs it */
+    size_t *by_x;    /* the facilities in the order of x; NULL until a sweep needs it */
     vec site_at, *facility_at, *subject_at;
 } oracle;
 

@@ -101,6 +101,11 @@ static const char *describe(const scene *world, const hl_query *query)
     return text;
 }
 
+static bool needs_graph(const char *name)
+{
+    return !strcmp(name, "vr") || !strcmp(name, "csd") || !strcmp(name, "voronoi");
+}
+
 /* The documented limits. Any other refusal is a failure. */
 static const char *expected_refusal(const scene *world, const hl_query *query)
 {
@@ -112,9 +117,9 @@ static const char *expected_refusal(const scene *world, const hl_query *query)
     if (bounded && query->k > largest && query->k + !query->users <= world->facilities.count &&
         query->k <= world->facilities.count)
         return "takes k up to";
-    const bool on_graph = !strcmp(name, "vr") || !strcmp(name, "csd") || !strcmp(name, "voronoi");
-    return on_graph && hl_layer_describe(query->layer).index != HL_VORTREE ? "--index vortree"
-                                                                           : NULL;
+    return needs_graph(name) && hl_layer_describe(query->layer).index != HL_VORTREE
+               ? "--index vortree"
+               : NULL;
 }
 
 static void require_result(const scene *world, const hl_query *query, point_set rows)
@@ -151,10 +156,12 @@ static bool applies(const scene *world, const hl_query *query)
     const char *asked = getenv("ALGO");
     if (asked && !strstr(asked, query->algorithm) && strcmp(query->algorithm, "auto") != 0)
         return false;
+    if (world->skips_tree_baselines && !needs_graph(query->algorithm))
+        return strcmp(query->algorithm, "auto") == 0;
     return !world->only_algorithm || strcmp(query->algorithm, world->only_algorithm) == 0;
 }
 
-void scene_require_rows(const scene *world, hl_query query, point_set rows)
+static void require_rows(const scene *world, hl_query query, point_set rows, bool all_count)
 {
     size_t tried = 0;
     for (size_t i = 0; (query.algorithm = hl_algorithm_name(query.kind, i)); i++) {
@@ -164,11 +171,17 @@ void scene_require_rows(const scene *world, hl_query query, point_set rows)
         for (int variant = 0; variant < (has_strategies ? 6 : 2); variant++) {
             query.count_only = variant % 2;
             query.strategy = (hl_strategy)(variant / 2);
-            require_result(world, &query, rows);
+            if (!query.count_only || all_count || strcmp(query.algorithm, "auto") == 0)
+                require_result(world, &query, rows);
         }
         tried++;
     }
     require(tried > 0, "no algorithm for query kind %d", query.kind);
+}
+
+void scene_require_rows(const scene *world, hl_query query, point_set rows)
+{
+    require_rows(world, query, rows, true);
 }
 
 void scene_require_keys(const scene *world, hl_query query, const int64_t *keys, size_t count)
@@ -182,8 +195,9 @@ void scene_require_keys(const scene *world, hl_query query, const int64_t *keys,
 
 static void check(const scene *world, oracle *view, hl_query query)
 {
+    static test_random dice;
     point_set rows = oracle_answer(view, &query);
-    scene_require_rows(world, query, rows);
+    require_rows(world, query, rows, draw_below(&dice, 5) == 0);
     free(rows.points);
 }
 

@@ -15,6 +15,7 @@ typedef struct scene {
     const char *label;          /* for messages */
     const char *only_algorithm; /* NULL: all */
     uint64_t largest_k;         /* of those that take counting; any k above the layer's size runs */
+    bool skips_tree_baselines;  /* those that run alike on either index */
     hl_metric metric;
 } scene;
 
@@ -34,7 +35,7 @@ void scene_require_rows(const scene *world, hl_query query, point_set rows);
 void scene_require_keys(const scene *world, hl_query query, const int64_t *keys, size_t count);
 
 /* Every algorithm agrees with the oracle: on every kind of query from a site, over a spread of k
- * and radius; and on a box. */
+ * and radius; and on a box. `auto` also counts each answer, the others one in five. */
 void scene_check_site(const scene *world, hl_site site);
 void scene_check_box(const scene *world, hl_box area);
 
