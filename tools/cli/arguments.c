@@ -83,15 +83,16 @@ static bool take_option(const command *chosen, const char *word, const char *nex
 
 static bool is_complete(const command *chosen, const arguments *given)
 {
+    const int first_example = (int)strcspn(chosen->example, "\n");
     for (size_t i = 0; i < MAX_OPERANDS && chosen->operands[i]; i++)
         if (!given->operands[i] && chosen->operands[i][0] != '[')
-            return FAIL_USAGE("%s is missing; for example: %s", chosen->operands[i],
-                              chosen->example);
+            return FAIL_USAGE("%s is missing; for example: %.*s", chosen->operands[i],
+                              first_example, chosen->example);
     for (size_t i = 0; command_option(chosen, i); i++) {
         const option *entry = command_option(chosen, i);
         if (entry->required && !argument(given, entry)->given)
-            return FAIL_USAGE("%s %s is missing; for example: %s", entry->name, entry->placeholder,
-                              chosen->example);
+            return FAIL_USAGE("%s %s is missing; for example: %.*s", entry->name,
+                              entry->placeholder, first_example, chosen->example);
     }
     return true;
 }

@@ -43,7 +43,7 @@ typedef struct option_value {
     double numbers[4];
 } option_value;
 
-enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 6, MAX_OPTIONS = 48 };
+enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 7, MAX_OPTIONS = 48 };
 
 typedef struct arguments {
     const char *operands[MAX_OPERANDS]; /* NULL where left out */

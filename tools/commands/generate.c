@@ -2,12 +2,13 @@
 #include "tools/base/random.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
+#include "tools/commands/moves.h"
 
 enum { COUNT, SEED, CLUSTERS, SPREAD };
 enum { DEFAULT_CLUSTERS = 20 };
 
 static const option options[] = {
-    [COUNT] = {"-n", OPTION_INTEGER, "N", .help = "how many points", .alias = "--count",
+    [COUNT] = {"-n", OPTION_INTEGER, "N", .help = "how many points or users", .alias = "--count",
                .most = INT64_MAX, .required = true},
     [SEED] = {"--seed", OPTION_INTEGER, "S",
               .help = "the same seed gives the same bytes (default 0)"},
@@ -59,7 +60,7 @@ typedef struct distribution {
     double spread;
 } distribution;
 
-static const char *const distribution_names[] = {"uniform", "normal", "clustered", NULL};
+static const char *const distribution_names[] = {"uniform", "normal", "clustered", "moves", NULL};
 static const distribution distributions[] = {
     {draw_uniform, 0}, {draw_normal, 0.125}, {draw_clustered, 0.02}};
 
@@ -85,11 +86,26 @@ static bool print_points(const distribution *shape, generator *state, const argu
     return printed;
 }
 
+static bool refuse_options(const arguments *given, const option *list, const char *reason)
+{
+    for (; list->name; list++)
+        if (argument(given, list)->given)
+            return FAIL_USAGE("%s %s", list->name, reason);
+    return true;
+}
+
 static bool run(const arguments *given)
 {
     static const option operand = {"generate", OPTION_CHOICE, .choices = distribution_names};
     option_value name = {.option = &operand, .text = given->operands[0]};
     if (!option_value_parse(&name))
+        return false;
+    if (strcmp(distribution_names[name.integer], "moves") == 0)
+        return refuse_options(given, &options[CLUSTERS], "does not go with 'generate moves'") &&
+               refuse_options(given, format_options, "does not go with 'generate moves'") &&
+               print_moves(given, argument(given, &options[COUNT])->integer,
+                           argument(given, &options[SEED])->integer);
+    if (!refuse_options(given, moves_options, "goes with 'generate moves'"))
         return false;
     const distribution *shape = &distributions[name.integer];
     const option_value *clusters = argument(given, &options[CLUSTERS]);
@@ -109,11 +125,13 @@ static bool run(const arguments *given)
 
 const command generate_command = {
     .name = "generate",
-    .summary = "print random points",
-    .operands = {"uniform|normal|clustered"},
+    .summary = "print random points, or traffic for monitor",
+    .operands = {"uniform|normal|clustered|moves"},
     .usage = "-n N",
-    .description = "Prints id, x and y of random points in the unit square.",
-    .example = "hinterland generate clustered -n 100000 --seed 7 | hinterland load db users -",
-    .options = {options, format_options},
+    .description = "Prints id, x and y of random points in the unit square.\n"
+                   "moves prints the move and tick events of users who drive along a road network.",
+    .example = "hinterland generate clustered -n 100000 --seed 7 | hinterland load db users -\n"
+               "  hinterland generate moves -n 1000 --network OL --speed 20 --mobility 80",
+    .options = {options, format_options, moves_options},
     .run = run,
 };

@@ -76,6 +76,6 @@ const command influence_command = {
         "Prints the size of every facility's rknn or rann answer, from one pass over the users.\n"
         "With --at, the first row is the new site's, and a change is negative for a loss.",
     .example = "hinterland influence db stores customers -k 1 --weight spend --top 10 --with name",
-    .options = {options, format_options, query_run_options},
+    .options = {options, format_options, query_run_options, query_pool_options},
     .run = run,
 };

@@ -28,7 +28,8 @@ const option query_answer_options[] = {
     {0},
 };
 
-enum { WITH, BUFFER, POLICY, SEED, DIRECT, CACHE, THREADS, STATS };
+enum { WITH, CACHE, THREADS };
+enum { BUFFER, POLICY, SEED, DIRECT, STATS };
 enum { DEFAULT_BUFFER_BYTES = 256 << 20, LEAST_POOL_PAGES = 2, MAX_THREADS = 256 };
 enum { SNAPSHOT_POOL_PAGES = 64 };
 
@@ -37,17 +38,21 @@ static const char *const cache_modes[] = {[CACHE_COLD] = "cold", [CACHE_WARM] = 
 
 const option query_run_options[] = {
     [WITH] = {"--with", OPTION_TEXT, "COL,...", .help = "add stored columns to the rows"},
+    [CACHE] = {"--cache", OPTION_CHOICE, "MODE",
+               .help = "empty the pool for each query, or fill it first", .choices = cache_modes},
+    [THREADS] = {"--threads", OPTION_INTEGER, "N",
+                 .help = "share the queries and the pool among N threads", .least = 1,
+                 .most = MAX_THREADS},
+    {0},
+};
+
+const option query_pool_options[] = {
     [BUFFER] = {"--buffer", OPTION_POOL_SIZE, "SIZE",
                 .help = "of the pool, as 64M or in pages as 10p (default 256M)"},
     [POLICY] = {"--policy", OPTION_CHOICE, "NAME", .help = "of eviction (default lru)",
                 .choices = policies},
     [SEED] = {"--seed", OPTION_INTEGER, "N", .help = "for random eviction (default 0)"},
     [DIRECT] = {"--direct", OPTION_FLAG, .help = "bypass the operating system's cache"},
-    [CACHE] = {"--cache", OPTION_CHOICE, "MODE",
-               .help = "empty the pool for each query, or fill it first", .choices = cache_modes},
-    [THREADS] = {"--threads", OPTION_INTEGER, "N",
-                 .help = "share the queries and the pool among N threads", .least = 1,
-                 .most = MAX_THREADS},
     [STATS] = {"--stats", OPTION_FILE, "FILE",
                .help = "write time and page counts as JSON (-: standard error)"},
     {0},
@@ -56,6 +61,16 @@ const option query_run_options[] = {
 static const option_value *run_option(const arguments *given, size_t which)
 {
     return argument(given, &query_run_options[which]);
+}
+
+static const option_value *pool_option(const arguments *given, size_t which)
+{
+    return argument(given, &query_pool_options[which]);
+}
+
+const char *chosen_stats(const arguments *given)
+{
+    return pool_option(given, STATS)->text;
 }
 
 const char *chosen_with(const arguments *given)
@@ -112,39 +127,44 @@ bool goes_with_algorithm(const arguments *given, const option *setting, const ch
                       algorithm_name(given));
 }
 
-static bool choose_algorithm(const arguments *given, hl_query *query)
+bool is_algorithm(const char *name, hl_query_kind kind,
+                  const char *(*name_at)(hl_query_kind, size_t))
 {
-    query->algorithm = algorithm_name(given);
-    for (size_t i = 0; hl_algorithm_name(query->kind, i); i++)
-        if (strcmp(hl_algorithm_name(query->kind, i), query->algorithm) == 0)
+    for (size_t i = 0; name_at(kind, i); i++)
+        if (strcmp(name_at(kind, i), name) == 0)
             return true;
     buffer list = {0};
-    for (size_t i = 0; hl_algorithm_name(query->kind, i); i++)
-        buffer_add_listed(&list, hl_algorithm_name(query->kind, i));
-    failure_record(EXIT_USAGE, "--algo takes one of %s, not '%s'", buffer_string(&list),
-                   query->algorithm);
+    for (size_t i = 0; name_at(kind, i); i++)
+        buffer_add_listed(&list, name_at(kind, i));
+    failure_record(EXIT_USAGE, "--algo takes one of %s, not '%s'", buffer_string(&list), name);
     buffer_free(&list);
     return false;
 }
 
+bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool)
+{
+    const option_value *size = pool_option(given, BUFFER);
+    const uint32_t page_size = hl_page_size(db);
+    const uint64_t amount = size->given ? size->integer : DEFAULT_BUFFER_BYTES;
+    *pool = (hl_pool_options){.pages = size->in_pages ? amount : amount / page_size,
+                              .policy = (hl_policy)pool_option(given, POLICY)->integer,
+                              .seed = pool_option(given, SEED)->integer,
+                              .direct = pool_option(given, DIRECT)->given};
+    return pool->pages >= LEAST_POOL_PAGES ||
+           FAIL_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
+                      size->text, page_size);
+}
+
 static bool choose_running(const arguments *given, const snapshot *view, batch *plan)
 {
-    const option_value *size = run_option(given, BUFFER), *threads = run_option(given, THREADS);
-    const option_value *cache = run_option(given, CACHE);
-    const uint32_t page_size = hl_page_size(view->db);
-    const uint64_t amount = size->given ? size->integer : DEFAULT_BUFFER_BYTES;
-    const uint64_t pages = size->in_pages ? amount : amount / page_size;
-    if (pages < LEAST_POOL_PAGES)
-        return FAIL_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
-                          size->text, page_size);
+    const option_value *threads = run_option(given, THREADS), *cache = run_option(given, CACHE);
+    if (!choose_pool(given, view->db, &plan->pool))
+        return false;
     plan->snapshot = view->reader;
     plan->threads = threads->given ? threads->integer : 1;
     plan->cache = cache->given ? (cache_mode)cache->integer : CACHE_KEEP;
-    const uint64_t share = pages / plan->threads;
-    plan->pool = (hl_pool_options){.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share,
-                                   .policy = (hl_policy)run_option(given, POLICY)->integer,
-                                   .seed = run_option(given, SEED)->integer,
-                                   .direct = run_option(given, DIRECT)->given};
+    const uint64_t share = plan->pool.pages / plan->threads;
+    plan->pool.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share;
     return true;
 }
 
@@ -153,7 +173,7 @@ bool open_for_queries(const arguments *given, snapshot *view, const hl_layer **l
     /* This reader holds the snapshot and serves what is not measured; the batch clones it for each
      * thread. */
     const hl_pool_options pool = {.pages = SNAPSHOT_POOL_PAGES,
-                                  .direct = run_option(given, DIRECT)->given};
+                                  .direct = pool_option(given, DIRECT)->given};
     return snapshot_open(view, given->operands[0], &pool) &&
            succeeded(hl_layer_find(view->reader, given->operands[1], layer));
 }
@@ -178,7 +198,7 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     sites_close(&sites);
     stats.threads = plan.threads;
     stats.buffer_pages = plan.pool.pages * plan.threads;
-    const char *path = run_option(given, STATS)->text;
+    const char *path = chosen_stats(given);
     return ran && (!path || write_stats(path, &stats));
 }
 
@@ -223,9 +243,11 @@ bool run_query_command(const arguments *given, hl_query query)
 {
     const char *users = given->operands[2];
     query.count_only = argument(given, &query_answer_options[COUNT])->given;
+    query.algorithm = algorithm_name(given);
     site_options sites;
     if (!check_site_count(given, query.kind) || !choose_sites(given, &sites) ||
-        !check_output(given, &query, &sites) || !choose_algorithm(given, &query))
+        !check_output(given, &query, &sites) ||
+        !is_algorithm(query.algorithm, query.kind, hl_algorithm_name))
         return false;
     snapshot view;
     const bool ran = open_for_queries(given, &view, &query.layer) &&

@@ -7,9 +7,11 @@
 #include "tools/draw/scene.h"
 
 extern const option query_site_options[], query_answer_options[], query_run_options[];
+extern const option query_pool_options[];
 
 #define QUERY_OPTIONS(formats)                                                                     \
-    query_site_options, column_options, formats, query_answer_options, query_run_options
+    query_site_options, column_options, formats, query_answer_options, query_run_options,          \
+        query_pool_options
 #define QUERY_USAGE "(--id ID | --at X,Y | --ids FILE | --points FILE)"
 
 /* Answers the query for each site. The operands are the database, the facilities and, if there is
@@ -23,6 +25,12 @@ bool goes_with_algorithm(const arguments *given, const option *setting, const ch
 size_t site_option_count(const arguments *given);
 bool choose_sites(const arguments *given, site_options *sites);
 const char *chosen_with(const arguments *given);
+const char *chosen_stats(const arguments *given);
+bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool);
+
+/* Wrong usage unless name_at lists the name. */
+bool is_algorithm(const char *name, hl_query_kind kind,
+                  const char *(*name_at)(hl_query_kind, size_t));
 
 /* Call snapshot_close whatever it returns. */
 bool open_for_queries(const arguments *given, snapshot *view, const hl_layer **layer);

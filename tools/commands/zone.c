@@ -84,6 +84,6 @@ const command zone_command = {
         "site, its area, and whether the clip box cut it. -k 1 --all is the Voronoi diagram.",
     .example = "hinterland zone db stores -k 1 --all --format geojson > voronoi.geojson",
     .options = {options, query_site_options, column_options, drawing_format_options,
-                query_run_options},
+                query_run_options, query_pool_options},
     .run = run,
 };

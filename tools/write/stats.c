@@ -36,6 +36,8 @@ static void add_stats(buffer *out, const run_stats *stats)
     buffer_format(out, "  \"buffer_pages\": %" PRIu64 ",\n", stats->buffer_pages);
     buffer_format(out, "  \"page_size\": %" PRIu32 ",\n", stats->page_size);
     buffer_format(out, "  \"queries\": %" PRIu64 ",\n", stats->counted.queries);
+    for (const named_count *more = stats->more; more && more->name; more++)
+        buffer_format(out, "  \"%s\": %" PRIu64 ",\n", more->name, more->count);
     buffer_format(out, "  \"results\": %" PRIu64 ",\n  ", stats->counted.results);
     add_counters(out, &stats->counted.total, "\n  ");
     buffer_add_text(out, ",\n  \"phases\": {");
