@@ -271,6 +271,10 @@ ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
     signal(SIGXFSZ, SIG_IGN);
     memory_hook = count_memory;
     origin start = origin_make(*given);
+    /* Other flavours spill at every step, and smaller loads build a diagram at every step. */
+    const bool sparse = given->what == DEED_LOAD_SPILLING &&
+                        flavours[given->flavour].index == HL_VORTREE &&
+                        !test_setting("EXHAUSTIVE", 0);
     const refusal last = given->what >= DEED_READ ? NTH_ALLOCATION : FILE_LIMIT;
     for (refusal kind = 0; kind <= last; kind++) {
         /* Temporary files are not written with O_DSYNC, and the other loads cover the rest. */
@@ -278,7 +282,7 @@ ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
             continue;
         uint64_t allowed = 0;
         while (survives(*given, &start, kind, allowed))
-            allowed += kind < DISK_FULL ? 1 : 1500 + allowed;
+            allowed += kind < DISK_FULL ? 1 + (sparse ? allowed / 2 : 0) : 1500 + allowed;
         require(allowed > 0, "no %s struck %s", refusals[kind].name, deed_names[given->what]);
     }
     model_close(&start.state);
