@@ -159,7 +159,8 @@ Test(cli_monitor, devices_may_stay_silent_in_their_printed_zones)
         "run /dev/null --safe-zones > zones; awk -F, -f devices.awk zones second > reported;"
         "run second > all; grep -q ^2, all; run reported | cmp - all;"
         "run second --safe-zones --stats stats > rows; echo $((401 - $(wc -l < reported)))");
-    require(atoi(silent) > 0 && atoi(silent) == cli_json_number("stats", "moves_within_zone"),
+    require(strtod(silent, NULL) > 0 &&
+                strtod(silent, NULL) == cli_json_number("stats", "moves_within_zone"),
             "%s devices were silent", silent);
 }
 
