@@ -15,6 +15,8 @@ TIDY_BUDGET = -Xclang -analyzer-config -Xclang max-nodes=15000
 # Clang's count of the warnings that it hid in system headers goes with the carets.
 TIDY_FLAGS = $(TIDY_BUDGET) -fno-caret-diagnostics
 
+STRICT_BUILD ?= $(BUILD)/strict
+
 .PHONY: lint lint-format lint-tidy strict objects includes
 
 lint: | $(AFTER_DEPS)
@@ -37,7 +39,7 @@ $(BUILD)/%.cpp.tidy: %.cpp FORCE | bench-deps
 
 # Optimised, because GCC finds uninitialised and out-of-bounds uses only then.
 strict: | $(AFTER_DEPS)
-	@$(MAKE) $(PARALLEL) --silent --keep-going objects BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
+	@$(MAKE) $(PARALLEL) --silent --keep-going objects BUILD=$(STRICT_BUILD) CFLAGS='-O2 -g -Werror'
 
 objects: $(LIB_OBJECTS) $(TOOL_OBJECTS)
 

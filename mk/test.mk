@@ -10,7 +10,7 @@ TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/%,$(TEST_SOURCES))
 TEST_LINKED = $(TEST_OBJECTS) $(LIB_OBJECTS) \
     $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
 
-.PHONY: test test-strict test-asan test-tsan
+.PHONY: test test-asan test-tsan
 
 # Criterion's assertions expand to code that these warnings object to.
 $(TEST_OBJECTS): WARNINGS = -Wall -Wextra -Wshadow
@@ -26,10 +26,6 @@ $(TEST_PROGRAM): $(TEST_LINKED) $(TEST_PROGRAM).objects
 test: $(TEST_PROGRAM) $(if $(TESTS_USE_TOOLS),$(BUILD)/hinterland)
 	HINTERLAND=$(abspath $(BUILD)/hinterland) $(if $(DATA),DATA=$(abspath $(DATA))) \
 	    $(TEST_RUNNER) $(TEST_PROGRAM) --jobs $(JOBS) $(if $(FILTER),--filter '$(FILTER)') $(TEST_FLAGS)
-
-# The tests and the demo, on the objects of `make strict`, which must have run.
-test-strict:
-	+$(MAKE) $(PARALLEL) test demo BUILD=$(BUILD)/strict CFLAGS=-O2
 
 # $(call sanitized_test,NAME,FLAGS): the tests, built with FLAGS in a folder of their own.
 # Every test runs, some with fewer or smaller rounds unless BRIEF=0.

@@ -77,8 +77,8 @@ Test(cli_svg, text_is_escaped)
     cli_write("f.csv", "id,x,y\n<b>&\xE9\x01,7,7\n");
     cli_ok("hinterland load db '<f>' f.csv; hinterland zone db '<f>' -k 1 --all --format svg > "
            "all.svg;"
-           "hinterland rknn db '<f>' -k 1 --id $'<b>&\\xe9\\x01' --format svg > one.svg;"
-           "for file in all.svg one.svg; do grep -qF '&#60;b&#62;&#38;&#xFFFD;&#xFFFD;' $file;"
+           "hinterland rknn db '<f>' -k 1 --id $'<b>&\\xc3\\xa9\\x01' --format svg > one.svg;"
+           "for file in all.svg one.svg; do grep -qF '&#60;b&#62;&#38;\xC3\xA9&#xFFFD;' $file;"
            "grep -qF '&#60;f&#62;' $file; done");
     require_text(cli_ok("awk '/<[bf]>|nan|inf[^l]/' all.svg one.svg"), "");
 }

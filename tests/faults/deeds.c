@@ -107,6 +107,14 @@ static hl_status read_all(model *state, hl_reader *reader)
     }
     query.users = hl_layer_at(reader, 1);
     TRY(run_each_algorithm(reader, query));
+    query.kind = HL_RANN;
+    query.factor = 1.5;
+    TRY(run_each_algorithm(reader, query));
+    hl_zone_result zone;
+    hl_influence_result influence;
+    TRY(hl_zone(reader, &(hl_zone_query){query.layer, query.site, .k = 3}, &zone));
+    TRY(hl_influence(reader, &(hl_influence_query){query.layer, query.users, 3, .has_site = true},
+                     &influence));
     return hl_scan(reader, query.layer, go_on, NULL);
 }
 

@@ -1,5 +1,6 @@
-/* The system refuses memory, a write or a sync, at every point of every deed. Of the
- * allocations that one chain of calls repeats, EXHAUSTIVE=1 refuses each, and otherwise a few. */
+/* The system refuses memory, a write or a sync. In load, insert, delete and compact it does so at
+ * every point. In the longer deeds, and under the sanitizers, a sample is taken unless
+ * EXHAUSTIVE=1. */
 #include <dirent.h>
 #include <errno.h>
 #include <execinfo.h>
@@ -47,7 +48,7 @@ static const struct {
 static struct {
     refusal kind;
     uint64_t left; /* steps or bytes */
-    bool struck;
+    bool struck, every_one;
 } plan;
 
 static struct {
@@ -77,7 +78,7 @@ static struct {
 /* True the 1st, 2nd, 8th, 32nd, ... time that this chain of calls allocates in a deed. */
 static bool is_worth_refusing(void)
 {
-    if (plan.kind != NTH_ALLOCATION || plan.struck || test_setting("EXHAUSTIVE", 0))
+    if (plan.kind != NTH_ALLOCATION || plan.struck || plan.every_one)
         return true;
     void *frames[MAX_FRAMES];
     uint64_t hash = 0;
@@ -271,14 +272,16 @@ ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
     signal(SIGXFSZ, SIG_IGN);
     memory_hook = count_memory;
     origin start = origin_make(*given);
-    /* Other flavours spill at every step, and smaller loads build a diagram at every step. */
-    const bool sparse = given->what == DEED_LOAD_SPILLING &&
-                        flavours[given->flavour].index == HL_VORTREE &&
-                        !test_setting("EXHAUSTIVE", 0);
+    const bool brief = test_setting("BRIEF", 0), spilling = given->what == DEED_LOAD_SPILLING;
+    const bool basic =
+        (given->what >= DEED_LOAD && given->what <= DEED_DELETE) || given->what == DEED_COMPACT;
+    plan.every_one = test_setting("EXHAUSTIVE", 0) || (basic && !brief);
+    /* The first flavour takes every write and sync in any case, and spills at every step. */
+    const bool sparse = !plan.every_one && given->flavour > 0 && (brief || spilling);
     const refusal last = given->what >= DEED_READ ? NTH_ALLOCATION : FILE_LIMIT;
     for (refusal kind = 0; kind <= last; kind++) {
         /* Temporary files are not written with O_DSYNC, and the other loads cover the rest. */
-        if (given->what == DEED_LOAD_SPILLING && kind == NTH_WRITE_LATE)
+        if (spilling && kind == NTH_WRITE_LATE)
             continue;
         uint64_t allowed = 0;
         while (survives(*given, &start, kind, allowed))

@@ -15,7 +15,8 @@ static scene small_scene(void)
 {
     test_random random = {1};
     point_set facilities = shape_facilities(SHAPE_UNIFORM, 300, &random);
-    return scene_open(facilities, shape_users(SHAPE_UNIFORM, 300, &random), NULL);
+    return scene_open(facilities, shape_users(SHAPE_UNIFORM, 300, &random),
+                      &(hl_load_options){.index = HL_VORTREE});
 }
 
 Test(api, version_is_the_headers)
