@@ -3,6 +3,7 @@ CXXFLAGS ?= -O2 -g
 BENCH_CXXFLAGS = -std=c++17 -DNDEBUG -pthread -I. -Iinclude
 BENCH_SOURCES := $(call files_in,bench,*.cpp)
 BENCH_OBJECTS = $(BENCH_SOURCES:%.cpp=$(BUILD)/%.o)
+BENCH_TRAFFIC = $(filter $(addprefix $(BUILD)/tools/,traffic/% base/% read/lines.o),$(TOOL_OBJECTS))
 BENCH_LIBS = -lgmp -lmpfr
 
 .PHONY: bench bench-deps
@@ -15,8 +16,8 @@ $(BUILD)/%.o: %.cpp | bench-deps
 	@mkdir -p $(@D)
 	$(CXX) $(BENCH_CXXFLAGS) -Wall -Wextra $(CPPFLAGS) $(CXXFLAGS) -MMD -MP -MT '$$(BUILD)/$*.o' -c -o $@ $<
 
-$(BUILD)/hinterland-bench: $(BENCH_OBJECTS) $(LIB_OBJECTS)
-	$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(BENCH_LIBS) $(LIB_LIBS)
+$(BUILD)/hinterland-bench: $(BENCH_OBJECTS) $(BENCH_TRAFFIC) $(LIB_OBJECTS)
+	$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(BENCH_LIBS) $(TOOL_LIBS) $(LIB_LIBS)
 
 bench: $(BUILD)/hinterland-bench $(BUILD)/hinterland
 	HINTERLAND=$(BUILD)/hinterland $(if $(DATA),DATA=$(DATA)) $< $(SECTIONS)

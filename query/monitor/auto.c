@@ -32,6 +32,7 @@ typedef struct quad {
 typedef struct quadtree {
     ARRAY(quad) cells;
     slot_list unsure;
+    ARRAY(hl_box) quiet; /* by user: no query matters there, unless users are stale */
 } quadtree;
 
 /* The straight distance within which a query is surely, or possibly, as near as is needed. */
@@ -122,6 +123,7 @@ static void close_tree(hl_monitor *self)
     clear_cells(tree);
     mem_free(tree->cells.items);
     mem_free(tree->unsure.items);
+    mem_free(tree->quiet.items);
 }
 
 /* Adds a query to the leaves where it matters, or takes it out of them. */
@@ -201,14 +203,10 @@ static hl_status find_leaf(hl_monitor *self, moving_user *user)
     return HL_OK;
 }
 
-static hl_status place(hl_monitor *self, uint32_t index)
+static hl_status place_among_queries(hl_monitor *self, const moving_user *user)
 {
     quadtree *tree = self->state;
-    moving_user *user = &self->users.items[index];
-    TRY(find_leaf(self, user));
     quad *cell = &tree->cells.items[user->place];
-    if (cell->queries.count == 0)
-        return HL_OK;
     const search *rules = &self->facilities;
     const vec at = metric_position(rules->metric, user->x, user->y);
     const double off_centre = sqrt(distance2(at, cell->centre)),
@@ -228,7 +226,23 @@ static hl_status place(hl_monitor *self, uint32_t index)
         TRY(monitor_test(self, user, tree->unsure.items, tree->unsure.count));
     else if (tree->unsure.count == 1)
         TRY(monitor_verify(self, at, tree->unsure.items[0]));
-    return is_worth_splitting(cell) ? split(self, user->place) : HL_OK;
+    /* For a user who stands on the k-th facility, no cell would ever be small enough. */
+    return off_centre != cell->kth && is_worth_splitting(cell) ? split(self, user->place) : HL_OK;
+}
+
+/* Most moves end at the user's own copy of its empty cell, which spares a cache miss. */
+static hl_status place(hl_monitor *self, uint32_t index)
+{
+    quadtree *tree = self->state;
+    moving_user *user = &self->users.items[index];
+    if (user->place != NO_INDEX && !self->users_are_stale && holds(tree->quiet.items[index], user))
+        return HL_OK;
+    TRY(ARRAY_RESERVE(tree->quiet, self->users.count));
+    TRY(find_leaf(self, user));
+    const quad *cell = &tree->cells.items[user->place];
+    const hl_box nowhere = {1, 1, 0, 0};
+    tree->quiet.items[index] = cell->queries.count == 0 ? cell->extent : nowhere;
+    return cell->queries.count == 0 ? HL_OK : place_among_queries(self, user);
 }
 
 const monitor_algorithm monitor_auto = {.name = "auto",

@@ -73,6 +73,7 @@ struct hl_monitor {
     ARRAY(safe_disc) discs; /* by user, if the algorithm gives safe zones */
     slot_list free_users;
     index_map user_index;
+    uint64_t key_offset; /* the last mover's key less its index */
     ARRAY(watched_query) queries;
     slot_list free_slots, retired_slots; /* the second may still be in users' lists */
     index_map query_index;

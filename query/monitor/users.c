@@ -1,18 +1,32 @@
 /* A monitor's users: their moves, their lists of queries, and their safe zones. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "query/monitor/guard.h"
 
-/* Lists are short and nearly in order. */
+enum { SHIFTS_PER_SLOT = 16 };
+
+static int compare_slots(const void *a, const void *b)
+{
+    const uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
+    return (first > second) - (first < second);
+}
+
+/* Most lists are short or nearly in order. Reused slots can put a long one in any order. */
 static void sort_slots(uint32_t *slots, size_t count)
 {
-    for (size_t i = 1; i < count; i++) {
+    for (size_t i = 1, shifts = 0; i < count; i++) {
+        if (shifts > SHIFTS_PER_SLOT * count) {
+            qsort(slots, count, sizeof *slots, compare_slots);
+            return;
+        }
         const uint32_t slot = slots[i];
         size_t at = i;
         for (; at > 0 && slots[at - 1] > slot; at--)
             slots[at] = slots[at - 1];
         slots[at] = slot;
+        shifts += i - at;
     }
 }
 
@@ -117,9 +131,21 @@ static hl_status add_user(hl_monitor *self, int64_t key, uint32_t *index)
     return index_map_add(&self->user_index, key, *index);
 }
 
+/* Users are often numbered in the order in which they came, which spares the table's cache miss. */
+static uint32_t find_user(hl_monitor *self, int64_t key)
+{
+    const uint64_t guess = (uint64_t)key - self->key_offset;
+    if (guess < self->users.count && self->users.items[guess].key == key &&
+        self->users.items[guess].present)
+        return (uint32_t)guess;
+    const uint32_t index = index_map_get(&self->user_index, key);
+    self->key_offset = (uint64_t)key - index;
+    return index;
+}
+
 static hl_status move(hl_monitor *self, int64_t key, double x, double y)
 {
-    uint32_t index = index_map_get(&self->user_index, key);
+    uint32_t index = find_user(self, key);
     bool silent = false;
     if (index == NO_INDEX) {
         TRY(add_user(self, key, &index));

@@ -56,16 +56,31 @@ static void hand_out_zones(replay *self)
     }
 }
 
+/* Often on a pole, the equator or the antimeridian. */
+static hl_point on_globe(test_random *random)
+{
+    if (draw_below(random, 2) == 0)
+        return (hl_point){0, draw_between(random, -180, 180), draw_between(random, -90, 90)};
+    return (hl_point){0, 45 * (double)draw_below(random, 9) - 180,
+                      45 * (double)draw_below(random, 5) - 90};
+}
+
+static hl_point any_place(replay *self)
+{
+    return self->world->metric == HL_SPHERE ? on_globe(&self->random)
+                                            : shape_point(self->shape, &self->random);
+}
+
 /* A jump, a step towards somewhere, the midpoint of two facilities, or far outside them all. */
 static hl_point next_place(replay *self, hl_point from)
 {
     const point_set facilities = self->world->facilities;
-    const hl_point target = shape_point(self->shape, &self->random);
+    const hl_point target = any_place(self);
     const size_t kind = draw_below(&self->random, 8);
     double share = kind < 2 ? 1 : kind < 6 ? 0.01 : kind == 6 ? 0.5 : -30;
     if (kind == 6 && facilities.count > 0)
         from = facilities.points[draw_below(&self->random, facilities.count)];
-    if (share == 1)
+    if (share == 1 || (share < 0 && self->world->metric == HL_SPHERE))
         return target;
     return (hl_point){0, legal_coordinate(from.x + (target.x - from.x) * share),
                       legal_coordinate(from.y + (target.y - from.y) * share)};
@@ -79,11 +94,14 @@ static void stir_user(replay *self, size_t index)
         user->present = false;
         return;
     }
-    user->at = user->present ? next_place(self, user->at) : shape_point(self->shape, &self->random);
+    user->at = user->present ? next_place(self, user->at) : any_place(self);
     user->at.key = (int64_t)index;
     if (user->present && self->options.safe_zones &&
         hl_safe_zone_contains(&user->zone, user->at.x, user->at.y)) {
         self->silent++;
+        /* A needless report moves the user but not its zone, until a watch places it again. */
+        if (self->silent % 4 == 0)
+            report(self, user);
         return;
     }
     user->present = true;
@@ -103,7 +121,7 @@ static void stir_query(replay *self, size_t query)
     const bool stored = facilities.count > 0 && query % 2 == 0;
     hl_point *site = &self->sites[query];
     *site = stored ? facilities.points[draw_below(&self->random, facilities.count)]
-                   : next_place(self, shape_point(self->shape, &self->random));
+                   : next_place(self, any_place(self));
     require_ok(hl_monitor_watch(self->monitor, (int64_t)query,
                                 stored ? site_stored(site->key) : site_new(site->x, site->y)));
     hand_out_zones(self);
@@ -116,7 +134,8 @@ static void require_answer(const replay *self, size_t query)
     for (size_t i = 0; i < USERS; i++)
         if (self->devices[i].present)
             present[users.count++] = self->devices[i].at;
-    oracle view = oracle_open(self->world->facilities, &users, self->sites[query], false);
+    oracle view = oracle_open_on(self->world->metric, self->world->facilities, &users,
+                                 self->sites[query], false);
     const hl_query asked = {self->options.k ? HL_RKNN : HL_RANN, .k = self->options.k,
                             .factor = self->options.factor};
     const point_set rows = oracle_answer(&view, &asked);
@@ -203,4 +222,27 @@ Test(monitor, replayed_events_are_the_snapshot_answers)
                 replay_each_algorithm(&world, shape, kinds[kind]);
             scene_close(&world);
         }
+}
+
+Test(monitor, replayed_events_are_the_answers_on_the_sphere)
+{
+    static const size_t sizes[] = {1, 6, 120};
+    static const hl_monitor_options kinds[] = {{.k = 1},      {.k = 5},         {.k = UINT64_MAX},
+                                               {.factor = 1}, {.factor = 1.25}, {.factor = 3}};
+    test_random random = {3};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        scene world = scene_open(shape_scatter(on_globe, sizes[i], &random), (point_set){0},
+                                 &(hl_load_options){.metric = HL_SPHERE});
+        for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
+            hl_monitor_options options = kinds[kind];
+            options.algorithm = "auto";
+            run_replay(&world, SHAPE_UNIFORM, options);
+            options.algorithm = hl_monitor_algorithm_name(options.k ? HL_RKNN : HL_RANN, 1 + i % 2);
+            hl_monitor *refused;
+            require_error(
+                hl_monitor_open(world.db.reader, test_db_layer(&world.db, "f"), &options, &refused),
+                HL_UNSUPPORTED, "planar");
+        }
+        scene_close(&world);
+    }
 }
