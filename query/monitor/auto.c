@@ -32,8 +32,10 @@ typedef struct quad {
 typedef struct quadtree {
     ARRAY(quad) cells;
     slot_list unsure;
-    ARRAY(hl_box) quiet; /* by user: no query matters there, unless users are stale */
+    ARRAY(hl_box) quiet; /* by user: where its answers stay as they are */
 } quadtree;
+
+static const hl_box nowhere = {1, 1, 0, 0};
 
 /* The straight distance within which a query is surely, or possibly, as near as is needed. */
 static double sure_reach(const search *rules, double distance2)
@@ -203,7 +205,50 @@ static hl_status find_leaf(hl_monitor *self, moving_user *user)
     return HL_OK;
 }
 
-static hl_status place_among_queries(hl_monitor *self, const moving_user *user)
+/* Bounds on the distance from a user to its k-th nearest facility. */
+typedef struct kth_bounds {
+    double low, high;
+} kth_bounds;
+
+static hl_status decide_unsure(hl_monitor *self, const moving_user *user, vec at, kth_bounds *kth)
+{
+    const slot_list *unsure = &((const quadtree *)self->state)->unsure;
+    const search *rules = &self->facilities;
+    if (unsure->count == 0)
+        return HL_OK;
+    if (unsure->count == 1 && rules->metric == HL_SPHERE)
+        return monitor_verify(self, at, unsure->items[0]);
+    vec facility;
+    bool has_kth; /* or nothing would be unsure */
+    TRY(monitor_kth_nearest(self, user->x, user->y, &facility, &has_kth));
+    kth->low = kth->high = sqrt(distance2(at, facility));
+    for (size_t i = 0; i < unsure->count; i++)
+        if (!metric_outdoes(rules->metric, at, facility, rules->factor,
+                            self->queries.items[unsure->items[i]].at))
+            TRY(ARRAY_PUSH(self->found, unsure->items[i]));
+    return HL_OK;
+}
+
+/* On the plane, a step changes d(user, q) - factor * kth by at most 1 + factor times its length.
+ * The box is empty if some query is too close to call. */
+static hl_box quiet_box(const hl_monitor *self, const quad *cell, vec at, kth_bounds kth)
+{
+    const double factor = self->facilities.factor, low = factor * kth.low / SAFETY,
+                 high = factor * kth.high * SAFETY;
+    double gap = INFINITY;
+    for (size_t i = 0; i < cell->queries.count; i++) {
+        const double distance = sqrt(distance2(at, self->queries.items[cell->queries.items[i]].at));
+        gap = lesser(gap, greater(low - distance * SAFETY, distance / SAFETY - high));
+    }
+    /* Less than 1 / sqrt(2) of the step, and less what adding it to a coordinate may round. */
+    const double half = 0.7 * gap / (1 + factor) - (fabs(at.x) + fabs(at.y)) * 0x1p-50;
+    if (!(half > 0))
+        return nowhere;
+    return (hl_box){greater(at.x - half, cell->extent.x0), greater(at.y - half, cell->extent.y0),
+                    lesser(at.x + half, cell->extent.x1), lesser(at.y + half, cell->extent.y1)};
+}
+
+static hl_status place_among_queries(hl_monitor *self, const moving_user *user, hl_box *quiet)
 {
     quadtree *tree = self->state;
     quad *cell = &tree->cells.items[user->place];
@@ -222,27 +267,29 @@ static hl_status place_among_queries(hl_monitor *self, const moving_user *user)
         else
             TRY(ARRAY_PUSH(tree->unsure, slot));
     }
-    if (tree->unsure.count > 1)
-        TRY(monitor_test(self, user, tree->unsure.items, tree->unsure.count));
-    else if (tree->unsure.count == 1)
-        TRY(monitor_verify(self, at, tree->unsure.items[0]));
+    kth_bounds kth = {cell->kth / SAFETY - off_centre * SAFETY, cell->kth + off_centre};
+    TRY(decide_unsure(self, user, at, &kth));
+    *quiet = rules->metric == HL_PLANE ? quiet_box(self, cell, at, kth) : nowhere;
     /* For a user who stands on the k-th facility, no cell would ever be small enough. */
     return off_centre != cell->kth && is_worth_splitting(cell) ? split(self, user->place) : HL_OK;
 }
 
-/* Most moves end at the user's own copy of its empty cell, which spares a cache miss. */
 static hl_status place(hl_monitor *self, uint32_t index)
 {
     quadtree *tree = self->state;
     moving_user *user = &self->users.items[index];
-    if (user->place != NO_INDEX && !self->users_are_stale && holds(tree->quiet.items[index], user))
-        return HL_OK;
     TRY(ARRAY_RESERVE(tree->quiet, self->users.count));
     TRY(find_leaf(self, user));
     const quad *cell = &tree->cells.items[user->place];
-    const hl_box nowhere = {1, 1, 0, 0};
-    tree->quiet.items[index] = cell->queries.count == 0 ? cell->extent : nowhere;
-    return cell->queries.count == 0 ? HL_OK : place_among_queries(self, user);
+    tree->quiet.items[index] = cell->extent;
+    return cell->queries.count == 0 ? HL_OK
+                                    : place_among_queries(self, user, &tree->quiet.items[index]);
+}
+
+/* Most moves end here, without a look at the tree. */
+static bool is_settled(const hl_monitor *self, uint32_t index)
+{
+    return holds(((const quadtree *)self->state)->quiet.items[index], &self->users.items[index]);
 }
 
 const monitor_algorithm monitor_auto = {.name = "auto",
@@ -253,4 +300,5 @@ const monitor_algorithm monitor_auto = {.name = "auto",
                                         .close = close_tree,
                                         .watch = watch,
                                         .unwatch = unwatch,
-                                        .place = place};
+                                        .place = place,
+                                        .is_settled = is_settled};

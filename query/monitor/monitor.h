@@ -46,6 +46,8 @@ typedef struct monitor_algorithm {
     void (*unwatch)(hl_monitor *self, uint32_t slot);
     /* Appends to self->found, and sets self->safe_radius if it gives safe zones. */
     hl_status (*place)(hl_monitor *self, uint32_t user);
+    /* May be NULL. True if a user who was placed, and has moved since, needs no placing. */
+    bool (*is_settled)(const hl_monitor *self, uint32_t user);
     void (*remove)(hl_monitor *self, uint32_t user); /* may be NULL */
     /* Fills in all but the disc. NULL: it gives no safe zones. */
     void (*describe_zone)(const hl_monitor *self, uint32_t user, hl_safe_zone *zone);

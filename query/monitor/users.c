@@ -146,10 +146,11 @@ static uint32_t find_user(hl_monitor *self, int64_t key)
 static hl_status move(hl_monitor *self, int64_t key, double x, double y)
 {
     uint32_t index = find_user(self, key);
+    const bool is_current = index != NO_INDEX && !self->users_are_stale;
     bool silent = false;
     if (index == NO_INDEX) {
         TRY(add_user(self, key, &index));
-    } else if (self->algorithm->describe_zone && !self->users_are_stale) {
+    } else if (self->algorithm->describe_zone && is_current) {
         const hl_safe_zone zone = zone_of(self, index);
         silent = hl_safe_zone_contains(&zone, x, y);
     }
@@ -157,7 +158,10 @@ static hl_status move(hl_monitor *self, int64_t key, double x, double y)
     self->users.items[index].y = y;
     self->stats.moves++;
     self->stats.moves_within_zone += silent;
-    return silent ? HL_OK : monitor_place(self, index);
+    if (silent ||
+        (is_current && self->algorithm->is_settled && self->algorithm->is_settled(self, index)))
+        return HL_OK;
+    return monitor_place(self, index);
 }
 
 hl_status hl_monitor_move(hl_monitor *monitor, int64_t user, double x, double y)
