@@ -33,6 +33,7 @@ extern "C" {
 #define HL_MAX_COORDINATE 1e30
 #define HL_MAX_FACTOR 1e15
 #define HL_MIN_PARTITIONS 3
+#define HL_DEFAULT_PARTITIONS 12
 #define HL_MAX_PARTITIONS 1024
 #define HL_MAX_GRID 2048
 #define HL_MAX_NAME_BYTES 255               /* of a layer */
@@ -568,6 +569,28 @@ void hl_stats_reset(hl_reader *reader);
 /* In lower case, as "pruning" and "facilities". */
 const char *hl_phase_name(hl_phase phase);
 const char *hl_role_name(hl_role role);
+
+/* ---- Cost models ---- */
+
+/* Of one query on an empty pool that is large enough for it. NAN: the model does not say. */
+typedef struct hl_figures {
+    double page_reads;
+    double phase_reads[HL_PHASE_COUNT];
+    double results, candidates, verified, points_accessed;
+    double zone_area;
+    double bounding_arc, sig_list; /* of SLICE: the radius, and the entries of one list */
+} hl_figures;
+
+typedef struct hl_prediction {
+    const char *paper;    /* that the published model is from; NULL if there is none */
+    hl_figures published; /* for uniform points, with the layers' real fan-outs; no lookup */
+    hl_figures refined;   /* from the boxes and counts around the site, lookup included */
+} hl_prediction;
+
+/* What hl_run would cost, for range, kNN and RkNN queries on the plane; for others all is NAN. It
+ * reads inner nodes through the reader's pool and counts as a query, so measure with another
+ * reader. Errors are those of hl_run. */
+hl_status hl_predict(hl_reader *reader, const hl_query *query, hl_prediction *prediction);
 
 #ifdef __cplusplus
 }

@@ -6,7 +6,7 @@
 #include "query/rknn/rknn.h"
 #include "storage/radix.h"
 
-enum { DEFAULT_PARTITIONS = 12, SCAN_BLOCK = 128 };
+enum { SCAN_BLOCK = 128 };
 
 static void release_slice(void *scratch)
 {
@@ -96,7 +96,8 @@ static hl_status verify_by_list(const search *owner, void *context, vec user, bo
 
 hl_status rknn_slice(search *owner)
 {
-    const uint32_t count = owner->query->partitions ? owner->query->partitions : DEFAULT_PARTITIONS;
+    const uint32_t count =
+        owner->query->partitions ? owner->query->partitions : HL_DEFAULT_PARTITIONS;
     /* In a half-plane no facility has an upper arc. */
     if (count < HL_MIN_PARTITIONS || count > HL_MAX_PARTITIONS)
         return FAIL(HL_INVALID, "slice takes from %d to %d partitions, not %" PRIu32,

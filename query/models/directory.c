@@ -1,0 +1,105 @@
+#include "query/models/directory.h"
+
+#include "rstar/walk.h"
+
+enum { RADIUS_STEPS = 60 };
+
+/* Of the unit disc, the signed area between the axes and the corner (x, y). */
+static double corner_area(double x, double y)
+{
+    const double width = lesser(fabs(x), 1), height = lesser(fabs(y), 1);
+    double area = width * height;
+    if (width * width + height * height > 1) {
+        const double flat = sqrt(1 - height * height);
+        area = (flat * height + width * sqrt(1 - width * width) + asin(width) - asin(flat)) / 2;
+    }
+    return (x < 0) == (y < 0) ? area : -area;
+}
+
+static double share_within(box bounds, disc within)
+{
+    /* A box without area is given a little, for the sake of dividing by it. */
+    const vec thin = {1e-4, 1e-4, 0};
+    const vec lo =
+        vec_minus(vec_times(vec_minus(bounds.lo, within.centre), 1 / within.radius), thin);
+    const vec hi =
+        vec_plus(vec_times(vec_minus(bounds.hi, within.centre), 1 / within.radius), thin);
+    const double area = corner_area(hi.x, hi.y) - corner_area(lo.x, hi.y) -
+                        corner_area(hi.x, lo.y) + corner_area(lo.x, lo.y);
+    return lesser(greater(area / ((hi.x - lo.x) * (hi.y - lo.y)), 0), 1);
+}
+
+typedef struct mass_sum {
+    disc within;
+    double points;
+} mass_sum;
+
+/* False if the subtree is accounted for. */
+static bool add_mass(mass_sum *self, subtree part)
+{
+    const double radius2 = self->within.radius * self->within.radius;
+    if (!(box_nearest2(part.bounds, self->within.centre) < radius2))
+        return false;
+    const bool whole = box_farthest2(part.bounds, self->within.centre) <= radius2;
+    if (whole || part.level == 0)
+        self->points += (double)part.count * (whole ? 1 : share_within(part.bounds, self->within));
+    return !whole && part.level > 0;
+}
+
+static bool add_entry_mass(void *context, const node *inner, size_t i)
+{
+    return add_mass(context, node_subtree(inner, i));
+}
+
+hl_status directory_mass(const tree_view *view, disc within, double *points)
+{
+    mass_sum sum = {within, 0};
+    if (add_mass(&sum, tree_whole(view->tree)))
+        TRY(tree_walk(view, &(tree_visitor){.enter = add_entry_mass, .context = &sum}));
+    *points = sum.points;
+    return HL_OK;
+}
+
+hl_status directory_radius(const tree_view *view, vec from, vec along, double points,
+                           double longest, double *radius)
+{
+    double low = 0, high = longest;
+    *radius = longest * lesser(sqrt(points / (double)view->tree->root.points) / 2, 1);
+    for (int step = 0; step < RADIUS_STEPS && high > low * 1.01; step++) {
+        double mass;
+        TRY(directory_mass(view, (disc){vec_plus(from, vec_times(along, *radius)), *radius},
+                           &mass));
+        if (fabs(mass - points) < 0.01 * points)
+            return HL_OK;
+        *(mass < points ? &low : &high) = *radius;
+        /* The mass grows about as the square; where it does not, halving takes over. */
+        *radius *= lesser(sqrt(points / (mass + 0.01 * points)), 4);
+        if (*radius <= low || *radius >= high || (step > 3 && step % 2 == 0))
+            *radius = low > 0 ? sqrt(low * high) : high / 4;
+    }
+    *radius = high;
+    return HL_OK;
+}
+
+typedef struct node_count {
+    bool (*meets)(const void *region, box bounds);
+    const void *region;
+    double nodes;
+} node_count;
+
+static bool count_entry(void *context, const node *inner, size_t i)
+{
+    node_count *self = context;
+    const bool meets = self->meets(self->region, node_box(inner, i));
+    self->nodes += meets;
+    return meets;
+}
+
+hl_status directory_nodes(const tree_view *view, bool (*meets)(const void *region, box bounds),
+                          const void *region, double *nodes)
+{
+    node_count count = {meets, region, 1};
+    TRY(tree_walk(view, &(tree_visitor){.enter = count_entry, .context = &count}));
+    *nodes = count.nodes;
+    return HL_OK;
+}
