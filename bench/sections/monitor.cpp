@@ -192,7 +192,8 @@ void run()
     std::printf("Ticks are timed with the moves; the target is auto at 10 times kNN or more\n");
     memory_hook = [](int blocks, size_t bytes) { mapped += blocks * static_cast<double>(bytes); };
     compare("along the roads", along_roads(count));
-    compare("in towns", in_towns(count));
+    // Smaller, to keep the section short.
+    compare("in towns", in_towns(std::max<size_t>(count / 5, 200)));
     memory_hook = nullptr;
 }
 
