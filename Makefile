@@ -1,4 +1,4 @@
-# make [deps] all | demo | test | test-asan | lint | strict | includes | bench | clean
+# make [deps] all | demo | test | test-asan | lint | strict | includes | bench | install | clean
 # Each area keeps its targets in mk/AREA.mk and the Debian packages it needs in mk/AREA.packages.
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -28,7 +28,7 @@ PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 .PHONY: all deps clean FORCE
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/hinterland
+all: $(BUILD)/hinterland $(BUILD)/libhinterland.a
 
 $(BUILD)/hinterland: $(TOOL_OBJECTS) $(LIB_OBJECTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
@@ -40,6 +40,9 @@ on_x86 = $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),$1)
     TARGET_FLAGS = $(call on_x86,-mavx512f -mavx512dq -mavx512vl -mfma -mpopcnt)
 %/geometry/kernels_avx2.o %/geometry/kernels_avx2.c.tidy: \
     TARGET_FLAGS = $(call on_x86,-mavx2 -mfma -mpopcnt)
+
+# One set of objects serves the program and both libraries. The second flag keeps calls inlined.
+$(LIB_OBJECTS): PROJECT_CFLAGS += -fPIC -fno-semantic-interposition
 
 $(BUILD)/%.o: %.c | $(AFTER_DEPS)
 	@mkdir -p $(@D)

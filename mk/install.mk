@@ -1,0 +1,86 @@
+# make install | uninstall [PREFIX=/usr/local] [DESTDIR=] [LIBDIR=] | dist | deb | test-install
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+MANDIR ?= $(PREFIX)/share/man
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
+OBJCOPY ?= objcopy
+LDCONFIG ?= ldconfig
+
+VERSION := $(shell sed -n 's/^.define HL_VERSION "\(.*\)"/\1/p' include/hinterland.h)
+# Callers allocate the options structures, which a minor release may lengthen. So it is in the soname.
+SONAME = libhinterland.so.$(basename $(VERSION))
+SHARED_LIBRARY = libhinterland.so.$(VERSION)
+INSTALLABLE = $(addprefix $(BUILD)/,hinterland libhinterland.a $(SHARED_LIBRARY) hinterland.1 \
+    hinterland.bash)
+
+.PHONY: installable install uninstall dist deb test-install
+
+installable: $(INSTALLABLE)
+
+# Linked into one object first, so that the names that the files share can be made local.
+$(BUILD)/libhinterland.o: $(LIB_OBJECTS)
+	$(CC) -r -nostdlib $(if $(filter -flto%,$(CFLAGS)),$(CFLAGS) -flinker-output=nolto-rel) -o $@ $^
+	$(OBJCOPY) --wildcard --keep-global-symbol='hl_*' $@
+
+$(BUILD)/libhinterland.a: $(BUILD)/libhinterland.o
+	@rm -f $@
+	$(AR) rcs $@ $<
+
+$(BUILD)/$(SHARED_LIBRARY): $(LIB_OBJECTS) packaging/exports.map
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-Bsymbolic-functions \
+	    -Wl,--version-script,packaging/exports.map -o $@ $(LIB_OBJECTS) $(LIB_LIBS)
+
+# The man page and the completion are made from what the program says of itself.
+$(BUILD)/help.txt: $(BUILD)/hinterland packaging/print-help
+	packaging/print-help $< > $@
+
+$(BUILD)/hinterland.1: packaging/help.awk packaging/manual.awk packaging/manual-end.1 $(BUILD)/help.txt
+	awk -v version=$(VERSION) -f packaging/help.awk -f packaging/manual.awk $(BUILD)/help.txt > $@
+	cat packaging/manual-end.1 >> $@
+
+$(BUILD)/hinterland.bash: packaging/help.awk packaging/completion.awk packaging/completion.bash \
+    $(BUILD)/help.txt
+	awk -f packaging/help.awk -f packaging/completion.awk $(BUILD)/help.txt > $@
+	cat packaging/completion.bash >> $@
+
+# The loader's cache matters only to an installation in the system's own folders.
+refresh_loader = $(if $(DESTDIR),,$(if $(filter /usr/% /lib%,$(LIBDIR)),-$(LDCONFIG)))
+
+install: $(INSTALLABLE)
+	install -D -m 755 $(BUILD)/hinterland '$(DESTDIR)$(BINDIR)/hinterland'
+	install -D -m 644 include/hinterland.h '$(DESTDIR)$(INCLUDEDIR)/hinterland.h'
+	install -D -m 644 $(BUILD)/hinterland.1 '$(DESTDIR)$(MANDIR)/man1/hinterland.1'
+	install -D -m 644 $(BUILD)/hinterland.bash '$(DESTDIR)$(COMPLETIONDIR)/hinterland'
+	install -D -m 644 -t '$(DESTDIR)$(LIBDIR)' $(BUILD)/libhinterland.a $(BUILD)/$(SHARED_LIBRARY)
+	ln -sf $(SHARED_LIBRARY) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libhinterland.so'
+	packaging/print-pc '$(PREFIX)' '$(LIBDIR)' '$(INCLUDEDIR)' $(VERSION) '$(LIB_LIBS)' | \
+	    install -D -m 644 /dev/stdin '$(DESTDIR)$(LIBDIR)/pkgconfig/hinterland.pc'
+	$(refresh_loader)
+
+uninstall:
+	rm -f '$(DESTDIR)$(BINDIR)/hinterland' '$(DESTDIR)$(INCLUDEDIR)/hinterland.h' \
+	    '$(DESTDIR)$(MANDIR)/man1/hinterland.1' '$(DESTDIR)$(COMPLETIONDIR)/hinterland' \
+	    $(foreach file,libhinterland.a libhinterland.so $(SONAME) $(SHARED_LIBRARY) \
+	        pkgconfig/hinterland.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+	$(refresh_loader)
+
+dist: | $(AFTER_DEPS)
+	$(if $(wildcard .git),,$(error make dist packs the last commit, so it needs a git checkout))
+	@git diff --quiet HEAD || echo 'The tarball leaves out the changes that are not committed.' >&2
+	@mkdir -p $(BUILD)
+	git archive --prefix=hinterland-$(VERSION)/ -o $(BUILD)/hinterland-$(VERSION).tar.gz HEAD
+
+# Every folder is named, so that none comes from the caller's settings.
+deb: $(INSTALLABLE)
+	@rm -rf $(BUILD)/deb
+	@umask 022 && $(MAKE) --silent install DESTDIR=$(BUILD)/deb/debian/hinterland PREFIX=/usr \
+	    BINDIR=/usr/bin INCLUDEDIR=/usr/include MANDIR=/usr/share/man \
+	    COMPLETIONDIR=/usr/share/bash-completion/completions \
+	    LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
+	packaging/build-deb $(BUILD)/deb $(VERSION) $(BUILD)
+
+test-install: | $(AFTER_DEPS)
+	@CC='$(CC)' CXX='$(CXX)' JOBS=$(JOBS) scripts/test-install
