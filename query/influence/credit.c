@@ -73,22 +73,33 @@ static double measure(const creditor *self, const facility_list *list, vec from)
     return self->kernels->distances(&points, from, list->distances);
 }
 
-/* Of a measured list with at least k entries. Leaves *near entries in list->chosen, among them all
- * that rounding may have put after the k-th. */
-static hl_status kth_distance2(creditor *self, const facility_list *list, size_t k, double *kth2,
-                               size_t *near)
+static hl_status kth_of_many(creditor *self, const facility_list *list, size_t k, double *kth2)
 {
     const double bound = 2 * k > list->count ? INFINITY
                                              : select_bound(self->kernels, list->distances,
                                                             list->count, k, self->guess);
-    *near = self->kernels->select_up_to(list->distances, list->count, bound * SURELY_ABOVE,
-                                        list->chosen);
-    TRY(ARRAY_RESERVE(self->ranked, *near + 1));
-    for (size_t i = 0; i < *near; i++)
-        self->ranked.items[i] = list->distances[list->chosen[i]];
-    if (*near < k)
+    const size_t near =
+        self->kernels->select_up_to(list->distances, list->count, bound, list->chosen);
+    TRY(ARRAY_RESERVE(self->ranked, near + LANE_SLACK));
+    double *ranked = self->ranked.items;
+    for (size_t i = 0; i < near; i++)
+        ranked[i] = list->distances[list->chosen[i]];
+    for (size_t i = 0; i < 8; i++)
+        ranked[near + i] = INFINITY;
+    *kth2 = near < k || near <= self->kernels->few ? self->kernels->kth_of_few(ranked, near, k)
+                                                   : select_value(ranked, near, k - 1);
+    return HL_OK;
+}
+
+/* Of a measured list with at least k entries. */
+static hl_status kth_distance2(creditor *self, const facility_list *list, size_t k, double *kth2)
+{
+    if (list->count <= self->kernels->few)
+        *kth2 = self->kernels->kth_of_few(list->distances, list->count, k);
+    else
+        TRY(kth_of_many(self, list, k, kth2));
+    if (!(*kth2 < INFINITY))
         return FAIL(HL_DAMAGED, "a coordinate is not a number; restore a backup");
-    *kth2 = select_value(self->ranked.items, *near, k - 1);
     self->guess = *kth2 * 1.25;
     return HL_OK;
 }
@@ -132,9 +143,11 @@ static hl_status credit_nearest(creditor *self, const group *user, const facilit
                                 size_t k)
 {
     double kth2;
-    size_t near, credited = 0;
+    size_t credited = 0;
     (void)measure(self, list, user->centre);
-    TRY(kth_distance2(self, list, k, &kth2, &near));
+    TRY(kth_distance2(self, list, k, &kth2));
+    const size_t near = self->kernels->select_up_to(list->distances, list->count,
+                                                    kth2 * SURELY_ABOVE, list->chosen);
     TRY(ARRAY_RESERVE(self->tied, near));
     uint32_t *tied = self->tied.items, *sure = list->chosen;
     size_t tied_count = 0;
@@ -223,13 +236,12 @@ static hl_status narrow(creditor *self, const group *users, const facility_list 
                         facility_list *inner, size_t *k)
 {
     double kth2 = measure(self, outer, users->centre);
-    size_t near;
     if (*k > 1)
-        TRY(kth_distance2(self, outer, *k, &kth2, &near));
+        TRY(kth_distance2(self, outer, *k, &kth2));
     const double sure =
         self->rules->factor == 1 ? greater(sqrt(kth2) / SAFETY - 2 * users->radius, 0) : 0;
-    near = self->kernels->select_up_to(outer->distances, outer->count,
-                                       group_reach2(self, users, kth2), outer->chosen);
+    const size_t near = self->kernels->select_up_to(outer->distances, outer->count,
+                                                    group_reach2(self, users, kth2), outer->chosen);
     inner->count = 0;
     TRY(list_reserve(inner, near));
     for (size_t i = 0; i < near; i++) {
@@ -310,7 +322,6 @@ static hl_status gather(creditor *self, const group *users, bool *listed)
     while (unread->reach < INFINITY && unread->reach <= reach2) {
         const frontier_entry entry = frontier_nearest(unread);
         node opened;
-        size_t near;
         TRY(frontier_open(unread, entry, &opened));
         if (opened.level > 0)
             continue;
@@ -318,7 +329,7 @@ static hl_status gather(creditor *self, const group *users, bool *listed)
         frontier_take(unread, entry, INFINITY);
         if (isinf(kth2) && list->count >= rules->k) {
             (void)measure(self, list, users->centre);
-            TRY(kth_distance2(self, list, rules->k, &kth2, &near));
+            TRY(kth_distance2(self, list, rules->k, &kth2));
             reach2 = group_reach2(self, users, kth2);
         }
         if (list->count > MANY_FACILITIES + 4 * rules->k &&

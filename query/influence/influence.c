@@ -21,7 +21,9 @@ typedef struct tabulation {
     uint64_t *first_number;
     size_t page_count;
     uint64_t numbered;
-    listed_facility *listed; /* and as many again, for sorting */
+    const tree_view *facilities;
+    listed_facility *listed;
+    influence_rows *out;
 } tabulation;
 
 static void release_rows(void *scratch)
@@ -71,45 +73,54 @@ static hl_status list_leaf(void *context, const node *leaf)
     return HL_OK;
 }
 
-static hl_influence_row row_of(const influence_pass *pass, hl_point point, uint64_t number)
+static inline void fill_row(const influence_pass *pass, hl_influence_row *row, uint64_t number)
 {
-    const int64_t change = pass->changes.counts ? pass->changes.counts[number] : 0;
-    hl_influence_row row = {point, (uint64_t)(pass->stored.counts[number] + change),
-                            .count_change = change};
+    row->count_change = pass->changes.counts ? pass->changes.counts[number] : 0;
+    row->count = (uint64_t)(pass->stored.counts[number] + row->count_change);
     if (pass->feed.weighted) {
         const fixed_weight moved = pass->changes.weights ? pass->changes.weights[number] : 0;
-        row.weight = feed_weight_value(&pass->feed, pass->stored.weights[number] + moved);
-        row.weight_change = feed_weight_value(&pass->feed, moved);
+        row->weight = feed_weight_value(&pass->feed, pass->stored.weights[number] + moved);
+        row->weight_change = feed_weight_value(&pass->feed, moved);
     }
-    return row;
 }
 
-static hl_status write_rows(tabulation *self, const search *owner)
+/* Puts the facilities in id order. Until the pass ends, a row's count is its facility's number. */
+static hl_status order_rows(void *context)
 {
+    tabulation *self = context;
     const size_t count = self->pass.rules.facility_count;
-    influence_rows *out = reader_scratch(owner->reader, &rows_kind);
-    if (!out)
-        return HL_NO_MEMORY;
+    influence_rows *out = self->out;
     release_rows(out);
     out->bytes = count * sizeof *out->rows;
     out->rows = mem_reserve(out->bytes);
-    self->listed = mem_reserve(2 * count * sizeof *self->listed);
+    self->listed = mem_reserve(count * sizeof *self->listed);
     if (!out->rows || !self->listed)
         return HL_NO_MEMORY;
     self->numbered = 0;
-    TRY(tree_walk(&owner->facilities, &(tree_visitor){.leaf = list_leaf, .context = self}));
-    radix_sort((uint64_t *)self->listed, (uint64_t *)(self->listed + count), count,
+    TRY(tree_walk(self->facilities, &(tree_visitor){.leaf = list_leaf, .context = self}));
+    _Static_assert(sizeof *out->rows >= sizeof *self->listed, "the rows are the sort's scratch");
+    radix_sort((uint64_t *)self->listed, (uint64_t *)out->rows, count,
                sizeof *self->listed / sizeof(uint64_t));
     for (size_t i = 0; i < count; i++) {
         const listed_facility *facility = &self->listed[i];
-        out->rows[i] = row_of(
-            &self->pass, (hl_point){integer_of_word(facility->key_word), facility->x, facility->y},
-            facility->number);
+        out->rows[i] = (hl_influence_row){
+            .facility = {integer_of_word(facility->key_word), facility->x, facility->y},
+            .count = facility->number};
     }
-    *self->result = (hl_influence_result){
-        out->rows, count, row_of(&self->pass, (hl_point){0, owner->site.x, owner->site.y}, count),
-        self->pass.feed.blank_weights};
     return HL_OK;
+}
+
+static void fill_rows(tabulation *self, const search *owner)
+{
+    const size_t count = self->pass.rules.facility_count;
+    hl_influence_row *rows = self->out->rows;
+    for (size_t i = 0; i < count; i++)
+        fill_row(&self->pass, &rows[i], rows[i].count);
+    *self->result = (hl_influence_result){rows,
+                                          count,
+                                          {.facility = {0, owner->site.x, owner->site.y}},
+                                          self->pass.feed.blank_weights};
+    fill_row(&self->pass, &self->result->site, count);
 }
 
 static hl_status tabulate(search *owner)
@@ -124,9 +135,14 @@ static hl_status tabulate(search *owner)
                                          self->first_number, facilities, owner->q};
     TRY(feed_open(&self->pass.feed, owner->facilities.pages,
                   query->users ? query->users : query->layer, query->weight));
-    TRY(pass_run(&self->pass, owner->reader));
+    self->facilities = &owner->facilities;
+    self->out = reader_scratch(owner->reader, &rows_kind);
+    if (!self->out)
+        return HL_NO_MEMORY;
+    TRY(pass_run(&self->pass, owner->reader, order_rows, self));
     owner->count = facilities;
-    return write_rows(self, owner);
+    fill_rows(self, owner);
+    return HL_OK;
 }
 
 hl_status hl_influence(hl_reader *reader, const hl_influence_query *query,
@@ -148,7 +164,7 @@ hl_status hl_influence(hl_reader *reader, const hl_influence_query *query,
     tabulation self = {.pass.query = query, .result = result};
     const hl_status status = search_run(reader, &each, &(algorithm){"influence", .run = tabulate},
                                         &self, &(hl_result){0});
-    mem_release(self.listed, 2 * self.pass.rules.facility_count * sizeof *self.listed);
+    mem_release(self.listed, self.pass.rules.facility_count * sizeof *self.listed);
     pass_release(&self.pass);
     mem_free(self.first_number);
     return status;

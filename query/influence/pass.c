@@ -130,13 +130,16 @@ static size_t take_turn(worker *self, hl_status status)
     return count;
 }
 
-static void *work(void *context)
+static void work(worker *self, hl_status status)
 {
-    worker *self = context;
-    hl_status status = HL_OK;
     for (size_t count; (count = take_turn(self, status)) > 0;)
         for (size_t i = 0; i < count && status == HL_OK; i++)
             status = credit_leaf(self, &self->jobs[i]);
+}
+
+static void *work_in_thread(void *self)
+{
+    work(self, HL_OK);
     return NULL;
 }
 
@@ -180,7 +183,8 @@ static hl_status credit_site(worker *self)
     return credit_to(self, &self->changes, 1, true);
 }
 
-hl_status pass_run(influence_pass *self, hl_reader *reader)
+hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),
+                   void *context)
 {
     const size_t threads = MAX(self->query->threads, 1);
     shared_feed shared = {.pass = self, .mutex = PTHREAD_MUTEX_INITIALIZER};
@@ -194,9 +198,10 @@ hl_status pass_run(influence_pass *self, hl_reader *reader)
         status = credit_site(&workers[0]);
     /* A thread that cannot be started leaves its share to the others. */
     for (size_t i = 1; i < threads && status == HL_OK; i++)
-        workers[i].started = pthread_create(&workers[i].thread, NULL, work, &workers[i]) == 0;
+        workers[i].started =
+            pthread_create(&workers[i].thread, NULL, work_in_thread, &workers[i]) == 0;
     if (status == HL_OK)
-        (void)work(&workers[0]);
+        work(&workers[0], errand(context));
     for (size_t i = 0; i < threads; i++) {
         if (workers[i].started)
             (void)pthread_join(workers[i].thread, NULL);

@@ -13,8 +13,10 @@ typedef struct influence_pass {
     ledger changes; /* that the new site makes, if there is one */
 } influence_pass;
 
-/* Fills the ledgers, which are to be released even after a failure. */
-hl_status pass_run(influence_pass *self, hl_reader *reader);
+/* Fills the ledgers, which are to be released even after a failure. The calling thread does its
+ * errand while the others make a start. */
+hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),
+                   void *context);
 void pass_release(influence_pass *self);
 
 #endif
