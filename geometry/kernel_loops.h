@@ -91,6 +91,21 @@ static size_t count_up_to(const double *values, size_t count, double bound)
     return found;
 }
 
+static double kth_of_few(const double *values, size_t count, size_t k)
+{
+    doubles kth = d_all(INFINITY);
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        const doubles own = d_load(values + i);
+        doubles even = d_all(0), odd = d_all(0);
+        for (size_t j = 0; j < count; j += 2) {
+            even = d_add_up_to(even, d_all(values[j]), own);
+            odd = d_add_up_to(odd, d_all(values[j + 1]), own);
+        }
+        kth = d_choose(d_up_to(d_all((double)k), even + odd), d_min(own, kth), kth);
+    }
+    return d_least(kth);
+}
+
 static size_t select_up_to(const double *values, size_t count, double bound, uint32_t *out)
 {
     size_t found = 0;
@@ -351,6 +366,19 @@ static size_t sift_rivals(const probe_box *users, const rivals *list, size_t cou
 
 /* A direction in a sector is a sum of its edges with weights that add up to at least 1, so a rival
  * wins beyond radius r if r times its lesser product with the edges exceeds its offset. */
+LOOP floats least_slope(const sector_fan *fan, size_t sector, const rivals *list, size_t j,
+                        float slack, unsigned dims)
+{
+    floats first = f_all(-slack), second = first;
+    EACH_AXIS
+    {
+        const floats normal = f_all(list->normal[axis][j]);
+        first = f_mul_add(normal, f_load(fan->edge[axis] + sector), first);
+        second = f_mul_add(normal, f_load(fan->edge[axis] + sector + 1), second);
+    }
+    return f_min(first, second);
+}
+
 LOOP void count_sectors_loop(const sector_fan *fan, const rivals list, size_t count,
                              const float *radii, uint32_t *fewest, unsigned dims)
 {
@@ -360,14 +388,8 @@ LOOP void count_sectors_loop(const sector_fan *fan, const rivals list, size_t co
         for (size_t j = 0; j < count; j++) {
             if (dims == 3 && list.offset[j] < fan->least_offset)
                 continue;
-            floats first = f_all((float)-PROBE_ERROR), second = first;
-            EACH_AXIS
-            {
-                const floats normal = f_all(list.normal[axis][j]);
-                first = f_mul_add(normal, f_load(fan->edge[axis] + sector), first);
-                second = f_mul_add(normal, f_load(fan->edge[axis] + sector + 1), second);
-            }
-            const floats slope = f_min(first, second), offset = f_all(list.offset[j]);
+            const floats slope = least_slope(fan, sector, &list, j, (float)PROBE_ERROR, dims);
+            const floats offset = f_all(list.offset[j]);
 #pragma GCC unroll 4
             for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
                 winners[trial] = t_add_below(winners[trial], offset, slope * f_all(radii[trial]));
@@ -390,12 +412,60 @@ static void count_sectors(const sector_fan *fan, const rivals *list, size_t coun
     BY_DIMS(dims, count_sectors_loop, fan, *list, count, radii, fewest);
 }
 
+/* Along a ray a rival's lead less the bias is concave, so it wins between two radii if it does at
+ * both. Taking the slack from the slope covers the roundings, since the slope's term is the
+ * largest. */
+LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t count,
+                               double weight, const float *radii, unsigned dims)
+{
+    unsigned closed = (1U << RINGS) - 1;
+    float bias[RINGS + 1];
+    for (unsigned ring = 0; ring <= RINGS; ring++)
+        bias[ring] = (float)(weight * radii[ring] * radii[ring]);
+    for (size_t sector = 0; sector < SECTORS; sector += FLOATS) {
+        floats best[RINGS];
+#pragma GCC unroll 8
+        for (unsigned ring = 0; ring < RINGS; ring++)
+            best[ring] = f_all(0);
+        for (size_t j = 0; j < count; j++) {
+            const float length = fabsf(list.normal[0][j]) + fabsf(list.normal[1][j]) +
+                                 (dims == 3 ? fabsf(list.normal[2][j]) : 0);
+            if (!(length > fan->least_offset && length < (float)LARGEST_PROBE))
+                continue;
+            const floats slope =
+                least_slope(fan, sector, &list, j, length * (float)PROBE_ERROR, dims);
+            const floats offset = f_all(list.offset[j]);
+            floats inner = f_mul_sub(slope, f_all(radii[0]), offset) - f_all(bias[0]);
+#pragma GCC unroll 8
+            for (unsigned ring = 0; ring < RINGS; ring++) {
+                const floats outer =
+                    f_mul_sub(slope, f_all(radii[ring + 1]), offset) - f_all(bias[ring + 1]);
+                best[ring] = f_max(f_min(inner, outer), best[ring]);
+                inner = outer;
+            }
+        }
+#pragma GCC unroll 8
+        for (unsigned ring = 0; ring < RINGS; ring++)
+            closed &= ~((unsigned)(f_below(f_all(0), best[ring]) != lanes_below(FLOATS, 0, FLOATS))
+                        << ring);
+    }
+    return closed;
+}
+
+static unsigned close_rings(const sector_fan *fan, const rivals *list, size_t count,
+                            const contest *rules, const float radii[RINGS + 1])
+{
+    return BY_DIMS(rules->dims, close_rings_loop, fan, *list, count, rules->weight, radii);
+}
+
 const kernel_set KERNEL_SET = {
     .name = KERNEL_NAME,
     .find_key = find_key,
     .distances = distances,
     .least = least,
     .count_up_to = count_up_to,
+    .kth_of_few = kth_of_few,
+    .few = 8 + 4 * DOUBLES,
     .select_up_to = select_up_to,
     .pick_ring = pick_ring,
     .deepest = deepest,
@@ -406,6 +476,7 @@ const kernel_set KERNEL_SET = {
     .select_short = select_short,
     .sift_rivals = sift_rivals,
     .count_sectors = count_sectors,
+    .close_rings = close_rings,
 };
 
 #endif

@@ -11,7 +11,7 @@
 
 #include "geometry/vec.h"
 
-enum { LANE_SLACK = 16, SECTORS = 16, TRIAL_RADII = 4 };
+enum { LANE_SLACK = 16, SECTORS = 16, TRIAL_RADII = 4, RINGS = 7 };
 
 /* Boxes, a column for each axis, stride apart. Points have hi == lo. */
 typedef struct box_columns {
@@ -85,6 +85,11 @@ typedef struct kernel_set {
     double (*least)(const double *values, size_t count, size_t *position);
     size_t (*count_up_to)(const double *values, size_t count, double bound);
 
+    /* The k-th least of values padded in that way. It compares all pairs, which pays up to `few`.
+     */
+    double (*kth_of_few)(const double *values, size_t count, size_t k);
+    size_t few;
+
     /* The positions of the values that are at most a bound. */
     size_t (*select_up_to)(const double *values, size_t count, double bound, uint32_t *out);
 
@@ -122,6 +127,11 @@ typedef struct kernel_set {
      * the least, over the sectors, of those that win the whole of the sector's far part. */
     void (*count_sectors)(const sector_fan *fan, const rivals *list, size_t count, unsigned dims,
                           const float radii[TRIAL_RADII], uint32_t fewest[TRIAL_RADII]);
+
+    /* For RANN: a bit for each ring, from one radius to the next, in whose every sector some rival
+     * certainly beats the query throughout. */
+    unsigned (*close_rings)(const sector_fan *fan, const rivals *list, size_t count,
+                            const contest *rules, const float radii[RINGS + 1]);
 } kernel_set;
 
 const kernel_set *kernels_chosen(void);

@@ -33,6 +33,7 @@ static inline __m128i lanes_of(unsigned mask)
 #define d_mul_add _mm256_fmadd_pd
 #define d_below(a, b) ((unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)))
 #define d_up_to(a, b) ((unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)))
+#define d_add_up_to(sum, a, b) ((sum) + _mm256_and_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ), d_all(1)))
 #define d_store_floats(to, a) _mm_storeu_ps(to, _mm256_cvtpd_ps(a))
 
 static inline double d_least(doubles a)
@@ -59,6 +60,7 @@ static inline void d_store_chosen(double *to, unsigned mask, doubles a)
 #define f_all _mm256_set1_ps
 #define f_load _mm256_loadu_ps
 #define f_min _mm256_min_ps
+#define f_max _mm256_max_ps
 #define f_abs(a) _mm256_andnot_ps(f_all(-0.0F), a)
 #define f_mul_add _mm256_fmadd_ps
 #define f_mul_sub _mm256_fmsub_ps

@@ -24,6 +24,8 @@ typedef __m512i tallies;
 #define d_least _mm512_reduce_min_pd
 #define d_below(a, b) ((unsigned)_mm512_cmp_pd_mask(a, b, _CMP_LT_OQ))
 #define d_up_to(a, b) ((unsigned)_mm512_cmp_pd_mask(a, b, _CMP_LE_OQ))
+#define d_add_up_to(sum, a, b)                                                                     \
+    _mm512_mask_add_pd(sum, _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), sum, d_all(1))
 #define d_choose(mask, a, b) _mm512_mask_blend_pd((__mmask8)(mask), b, a)
 #define d_store_chosen(to, mask, a) d_store(to, _mm512_maskz_compress_pd((__mmask8)(mask), a))
 #define d_store_floats(to, a) _mm256_storeu_ps(to, _mm512_cvtpd_ps(a))
@@ -31,6 +33,7 @@ typedef __m512i tallies;
 #define f_all _mm512_set1_ps
 #define f_load _mm512_loadu_ps
 #define f_min _mm512_min_ps
+#define f_max _mm512_max_ps
 #define f_abs _mm512_abs_ps
 #define f_mul_add _mm512_fmadd_ps
 #define f_mul_sub _mm512_fmsub_ps

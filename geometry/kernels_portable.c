@@ -20,6 +20,7 @@ typedef uint32_t tallies;
 #define d_least(a) (a)
 #define d_below(a, b) ((unsigned)((a) < (b)))
 #define d_up_to(a, b) ((unsigned)((a) <= (b)))
+#define d_add_up_to(sum, a, b) ((sum) + d_up_to(a, b))
 #define d_choose(mask, a, b) ((mask)&1 ? (a) : (b))
 #define d_store_chosen(to, mask, a) d_store(to, a)
 #define d_store_floats(to, a) (*(to) = (float)(a))
@@ -35,6 +36,11 @@ typedef uint32_t tallies;
 static inline float f_min(float a, float b)
 {
     return a < b ? a : b;
+}
+
+static inline float f_max(float a, float b)
+{
+    return a > b ? a : b;
 }
 
 #define t_zero() 0U

@@ -133,6 +133,10 @@ static inline hl_status tree_read(const tree_view *view, page_id number, unsigne
     const page_header *page;
     TRY(pager_read(view->pages, number, PAGE_NODE, view->role, &page));
     const node_layout *layout = &view->tree->layout;
+    /* A leaf is seldom in the processor's cache, and asking for all of it overlaps the misses. */
+    const size_t wanted = level == 0 ? sizeof(double) * layout->dims * layout->leaf_capacity : 0;
+    for (size_t offset = 0; offset < wanted; offset += 64)
+        __builtin_prefetch((const uint8_t *)page + NODE_COLUMNS_START + offset);
     if (page->level != level || page->count == 0 || page->count > layout_capacity(layout, level))
         return PAGE_DAMAGED(number, "its level or count does not fit its tree");
     node_view(layout, page, out);
@@ -159,6 +163,11 @@ static inline box columns_box(const box_columns *boxes, size_t i)
 static inline box node_box(const node *self, size_t i)
 {
     return columns_box(&self->boxes, i);
+}
+
+static inline box box_of_extent(hl_box extent)
+{
+    return (box){{extent.x0, extent.y0, 0}, {extent.x1, extent.y1, 0}};
 }
 
 /* The box in x and y as loaded. */

@@ -33,11 +33,6 @@ typedef struct cell_bounds {
     hl_box extent;
 } cell_bounds;
 
-static inline box box_of_extent(hl_box extent)
-{
-    return (box){{extent.x0, extent.y0, 0}, {extent.x1, extent.y1, 0}};
-}
-
 /* Bounds the part of a site's cell that lies within a window. ring is as sites_read gives it. */
 cell_bounds cell_measure(vec centre, const voronoi_site *ring, size_t count, hl_box window);
 

@@ -49,39 +49,51 @@ static hl_status step_down(cover *self, page_id page, unsigned level, vec place,
     const tree_view *view = &self->owner->facilities;
     const uint32_t page_size = view->pages->page_size;
     cover_step *step = &self->steps[level];
-    if (step->page != page) {
+    const bool fresh = step->page != page;
+    if (fresh) {
         TRY(tree_read(view, page, level, &step->inner));
         node_keep(&view->tree->layout, &step->inner, self->copies.items + (size_t)level * page_size,
                   page_size);
         step->page = page;
     }
-    const kernel_set *kernels = kernels_chosen();
-    const box_columns extents = node_extents(&step->inner);
-    double distances[extents.count + LANE_SLACK];
-    size_t nearest;
-    (void)kernels->distances(&extents, place, distances);
-    (void)kernels->least(distances, extents.count, &nearest);
-    step->extent = node_extent(&step->inner, nearest);
-    step->gap = gap_length(step->extent, step->inner.gaps[nearest]);
-    *child = step->inner.children[nearest];
+    if (fresh || !box_contains(box_of_extent(step->extent), place)) {
+        const kernel_set *kernels = kernels_chosen();
+        const box_columns extents = node_extents(&step->inner);
+        double distances[extents.count + LANE_SLACK];
+        (void)kernels->distances(&extents, place, distances);
+        (void)kernels->least(distances, extents.count, &step->taken);
+        step->extent = node_extent(&step->inner, step->taken);
+        step->gap = gap_length(step->extent, step->inner.gaps[step->taken]);
+    }
+    *child = step->inner.children[step->taken];
     return HL_OK;
 }
 
-hl_status cover_tighten(cover *self, hl_box users, double nearest2, double *bound2)
+/* Users beyond the bound are out already, so the extent shrinks with it and overhangs less. */
+static void tighten_by(const cover *self, const cover_step *step, hl_box *users, double *bound2)
+{
+    const vec q = self->owner->q;
+    *bound2 = lesser(*bound2, bound_by(self, step, *users));
+    if (self->owner->metric == HL_SPHERE)
+        return;
+    const double reach = (sqrt(*bound2) + (fabs(q.x) + fabs(q.y)) * 0x1p-50) * SAFETY;
+    *users = (hl_box){greater(users->x0, q.x - reach), greater(users->y0, q.y - reach),
+                      lesser(users->x1, q.x + reach), lesser(users->y1, q.y + reach)};
+}
+
+hl_status cover_tighten(cover *self, hl_box users, double enough2, double *bound2)
 {
     const tree_root *root = &self->owner->facilities.tree->root;
     /* Step 0 is the root's own extent and gap, since leaves are never stepped into. */
-    for (unsigned level = 0; level < root->height && *bound2 >= nearest2; level++)
-        if (level == 0 || self->steps[level].page != NO_PAGE)
-            *bound2 = lesser(*bound2, bound_by(self, &self->steps[level], users));
-    const vec centre = {(users.x0 + users.x1) / 2, (users.y0 + users.y1) / 2, 0};
-    const double size = gap_length(users, 0);
+    if (*bound2 >= enough2)
+        tighten_by(self, &self->steps[0], &users, bound2);
     page_id page = root->page;
-    for (unsigned level = root->height - 1; level > 0 && *bound2 >= nearest2; level--) {
-        TRY(step_down(self, page, level, centre, &page));
-        *bound2 = lesser(*bound2, bound_by(self, &self->steps[level], users));
-        /* Any entry further down is overhung by about half of the box, which is no gain. */
-        if (self->steps[level].gap < size)
+    for (unsigned level = root->height - 1; level > 0 && *bound2 >= enough2; level--) {
+        TRY(step_down(self, page, level,
+                      (vec){(users.x0 + users.x1) / 2, (users.y0 + users.y1) / 2, 0}, &page));
+        tighten_by(self, &self->steps[level], &users, bound2);
+        /* The box overhangs an entry further down by about this much, which is no gain. */
+        if (6 * self->steps[level].gap < (users.x1 - users.x0) + (users.y1 - users.y0))
             break;
     }
     return HL_OK;

@@ -9,7 +9,8 @@
 typedef struct cover_step {
     page_id page; /* whose copy is held; NO_PAGE: none */
     node inner;
-    hl_box extent; /* of the entry taken */
+    size_t taken;
+    hl_box extent; /* of that entry */
     double gap;
 } cover_step;
 
@@ -25,7 +26,7 @@ hl_status cover_start(cover *self, const search *owner);
 void cover_release(cover *self);
 
 /* Lowers *bound2, a squared straight distance from q beyond which the users within an extent are
- * out. It stops trying once that is below nearest2. It may request pages. */
-hl_status cover_tighten(cover *self, hl_box users, double nearest2, double *bound2);
+ * out. It stops trying once that is below enough2. It may request pages. */
+hl_status cover_tighten(cover *self, hl_box users, double enough2, double *bound2);
 
 #endif

@@ -147,7 +147,11 @@ static hl_status visit(counting *self, user_box *next, const tally *outer)
     const contest *rules = &self->rivals.rules;
     if (self->owner->factor > 1) {
         const double nearest2 = box_nearest2(*bounds, q);
-        TRY(cover_tighten(&self->gaps, next->extent, nearest2, &next->bound2));
+        const supply *source = &self->rivals;
+        TRY(cover_tighten(&self->gaps, next->extent, greater(nearest2, source->moat_outer2),
+                          &next->bound2));
+        if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->moat_outer2)
+            next->bound2 = lesser(next->bound2, source->moat_inner2);
         if (nearest2 > next->bound2)
             return HL_OK;
     }

@@ -8,6 +8,10 @@
  * this (1.3 m) that can outweigh the curvature, which the sectors count on to be on their side. */
 #define NEAREST_FOR_SECTORS 2e-7
 
+/* Within this chord (6 km) the sphere bends away from its tangent plane by less than the kernels'
+ * slack. */
+#define NEARLY_FLAT 1e-3
+
 hl_status rival_store_grow(rival_store *self, size_t more)
 {
     const size_t capacity = (2 * (self->count + more) + 1024) / LANE_SLACK * LANE_SLACK;
@@ -113,7 +117,7 @@ static double wider(const supply *self, double radius2, double wanted)
 static hl_status gather(supply *self, double *radius2)
 {
     const double factor = self->owner->factor;
-    const double k = (double)self->owner->limit * lesser(factor * factor * factor * factor, 64);
+    const double k = factor > 1 ? lesser(12 * factor * factor, 200) : (double)self->owner->limit;
     const double wanted = 4 * k + 7 * sqrt(k) + 6;
     frontier *unread = &self->unread;
     for (*radius2 = 0; unread->reach < INFINITY && (double)self->all.count < 3 * wanted;) {
@@ -155,7 +159,9 @@ static void spread_fan(supply *self)
             edge[s] = along[axis] * cosines[s] + across[axis] * cosines[(s + 12) % SECTORS];
         edge[SECTORS] = edge[0];
     }
-    self->fan.least_offset = (float)(NEAREST_FOR_SECTORS / 2 * self->rules.scale);
+    self->fan.least_offset = owner->metric == HL_SPHERE
+                                 ? (float)(NEAREST_FOR_SECTORS / 2 * self->rules.scale)
+                                 : 0x1p-30F;
     self->fan_is_planar = owner->metric == HL_PLANE;
 }
 
@@ -181,6 +187,35 @@ static void find_bound(supply *self, double radius2)
     }
 }
 
+/* For RANN a rival wins only a disc, so the sectors close a ring and not all that is beyond it. */
+static void find_moat(supply *self, double radius2)
+{
+    static const float steps[RINGS + 1] = {0.3F, 0.42F, 0.58F, 0.8F, 1.15F, 1.6F, 2.1F, 2.55F};
+    const double factor = self->owner->factor, gathered = sqrt(radius2) * self->rules.scale;
+    /* A disc reaches x / (x - 1) times as far as its facility, and the steps are for x = 1.5. */
+    const double stretch = lesser(factor / (factor - 1) / 3, 4);
+    float radii[RINGS + 1];
+    for (unsigned ring = 0; ring <= RINGS; ring++)
+        radii[ring] =
+            (float)(gathered * (ring < 4 ? steps[ring] : 0.8 + (steps[ring] - 0.8) * stretch));
+    if (!(gathered > 0x1p-20 && gathered < 0x1p20) ||
+        (self->owner->metric == HL_SPHERE && radii[RINGS] > NEARLY_FLAT * self->rules.scale))
+        return;
+    spread_fan(self);
+    const unsigned closed = self->kernels->close_rings(&self->fan, &self->all.columns,
+                                                       self->all.count, &self->rules, radii);
+    if (closed == 0)
+        return;
+    const unsigned last = 31U - (unsigned)__builtin_clz(closed);
+    unsigned first = last;
+    while (first > 0 && (closed >> (first - 1) & 1))
+        first--;
+    const double inner = radii[first] * (1 + PROBE_ERROR) / self->rules.scale;
+    const double outer = radii[last + 1] * (1 - PROBE_ERROR) / self->rules.scale;
+    self->moat_inner2 = inner * inner;
+    self->moat_outer2 = outer * outer;
+}
+
 static void set_rules(supply *self)
 {
     const search *owner = self->owner;
@@ -201,6 +236,7 @@ hl_status supply_start(supply *self, search *owner)
     set_rules(self);
     self->all.count = 0;
     self->bound2 = INFINITY;
+    self->moat_inner2 = self->moat_outer2 = 0;
     TRY(picked_reserve(&self->from_leaf, &self->picked_capacity, layout->leaf_capacity));
     TRY(rival_store_reserve(&self->all, 0));
     TRY(frontier_start(&self->unread, &owner->facilities, owner->q, true));
@@ -209,5 +245,7 @@ hl_status supply_start(supply *self, search *owner)
     TRY(gather(self, &radius2));
     if (self->all.count >= owner->limit && owner->factor == 1)
         find_bound(self, radius2);
+    else if (owner->factor > 1 && owner->factor < 2.5)
+        find_moat(self, radius2);
     return HL_OK;
 }

@@ -34,6 +34,7 @@ typedef struct supply {
     frontier unread;
     rival_store all;
     double bound2; /* users at a greater squared distance are out; may be infinite */
+    double moat_inner2, moat_outer2; /* RANN: so are those between these two */
     picked from_leaf;
     size_t picked_capacity;
     sector_fan fan;

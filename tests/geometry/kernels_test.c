@@ -100,6 +100,66 @@ Test(kernels, rounded_counts_bracket_the_exact_one)
     }
 }
 
+static bool is_beaten(const sample *facilities, vec user, double factor, vec q)
+{
+    for (size_t j = 0; j < COUNT; j++)
+        if (compare_scaled(user, point_of(facilities, j), factor, q) < 0)
+            return true;
+    return false;
+}
+
+/* Returns how many rings were closed. */
+static unsigned check_rings(const kernel_set *kernels, double factor, test_random *random)
+{
+    const hl_point site = shape_point(SHAPE_UNIFORM, random);
+    const vec q = {site.x, site.y, 0};
+    sample facilities;
+    draw(&facilities, SHAPE_UNIFORM, random, kernels, q);
+    const picked from = picks_of(&facilities);
+    const contest rules = {2, 1 / sqrt(from.distance2[0]), (1 - 1 / (factor * factor)) / 2, 0};
+    float floats[4][ROOM] = {{0}};
+    const rivals list = {{floats[0], floats[1], floats[2]}, floats[3]};
+    kernels->make_rivals(&from, facilities.count, &rules, &list);
+    sector_fan fan = {.least_offset = 0};
+    for (unsigned s = 0; s <= SECTORS; s++) {
+        fan.edge[0][s] = (float)cos(2 * M_PI * s / SECTORS);
+        fan.edge[1][s] = (float)sin(2 * M_PI * s / SECTORS);
+    }
+    const float radii[RINGS + 1] = {0.1F, 0.15F, 0.2F, 0.3F, 0.45F, 0.7F, 1, 1.5F};
+    const unsigned closed = kernels->close_rings(&fan, &list, facilities.count, &rules, radii);
+    for (unsigned ring = 0; ring < RINGS; ring++)
+        for (unsigned step = 0; (closed >> ring & 1) && step < 3 * 256; step++) {
+            const double across = (step % 3) / 2.0, angle = 2 * M_PI * step / (3 * 256);
+            const double radius =
+                (radii[ring] + across * (radii[ring + 1] - radii[ring])) / rules.scale;
+            const vec user = {q.x + radius * cos(angle), q.y + radius * sin(angle), 0};
+            require(is_beaten(&facilities, user, factor, q), "%s, ring %u", kernels->name, ring);
+        }
+    return (unsigned)__builtin_popcount(closed);
+}
+
+Test(kernels, every_user_in_a_closed_ring_is_out)
+{
+    for (size_t set = 0; kernels_available(set); set++) {
+        test_random random = {11};
+        unsigned closed = 0;
+        for (int round = 0; round < 200; round++)
+            closed += check_rings(kernels_available(set), 1.01 + round % 8 / 8.0, &random);
+        require(closed > 50, "only %u rings were closed", closed);
+    }
+}
+
+Test(kernels, the_kth_of_few_counts_ties)
+{
+    const double values[16] = {5, 1, 5, 0,        9,        5,        2,        7,
+                               1, 8, 3, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY};
+    const double sorted[] = {0, 1, 1, 2, 3, 5, 5, 5, 7, 8, 9, INFINITY};
+    for (size_t set = 0; kernels_available(set); set++)
+        for (size_t k = 1; k <= COUNT_OF(sorted); k++)
+            require(kernels_available(set)->kth_of_few(values, 11, k) == sorted[k - 1],
+                    "%s, k = %zu", kernels_available(set)->name, k);
+}
+
 Test(kernels, all_sets_select_alike)
 {
     test_random random = {11};

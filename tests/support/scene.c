@@ -176,7 +176,7 @@ static void require_rows(const scene *world, hl_query query, point_set rows, boo
         }
         tried++;
     }
-    require(tried > 0, "no algorithm for query kind %d", query.kind);
+    require(tried > 0 || getenv("ALGO"), "no algorithm for query kind %d", query.kind);
 }
 
 void scene_require_rows(const scene *world, hl_query query, point_set rows)
