@@ -1,6 +1,7 @@
 #include "tools/batch/sites.h"
 
 #include "tools/base/failure.h"
+#include "tools/base/temporary.h"
 #include "tools/write/escape.h"
 
 #include <errno.h>
@@ -23,18 +24,7 @@ static bool fail_copy(void)
 
 static bool open_temporary(FILE **file)
 {
-    const char *folder = getenv("TMPDIR");
-    char *path = NULL;
-    if (asprintf(&path, "%s/hinterland-XXXXXX", folder && *folder ? folder : "/tmp") < 0)
-        return FAIL_MEMORY();
-    const int descriptor = mkstemp(path);
-    if (descriptor >= 0) {
-        unlink(path);
-        *file = fdopen(descriptor, "w+");
-        if (!*file)
-            close(descriptor);
-    }
-    free(path);
+    *file = temporary_open();
     return *file || fail_copy();
 }
 

@@ -1,10 +1,9 @@
 #include "tools/read/row_spool.h"
 
 #include "tools/base/failure.h"
+#include "tools/base/temporary.h"
 
 #include <errno.h>
-#include <stdlib.h>
-#include <unistd.h>
 
 static bool fail_spool(void)
 {
@@ -13,17 +12,8 @@ static bool fail_spool(void)
 
 bool row_spool_open(FILE **file)
 {
-    const char *folder = getenv("TMPDIR");
-    buffer path = {0};
-    buffer_format(&path, "%s/hinterland-XXXXXX", folder && *folder ? folder : "/tmp");
-    buffer_add_char(&path, '\0');
-    const int descriptor = path.failed ? -1 : mkstemp(path.data);
-    *file = descriptor < 0 || unlink(path.data) != 0 ? NULL : fdopen(descriptor, "w+");
-    const bool opened = *file || fail_spool();
-    if (!opened && descriptor >= 0)
-        close(descriptor);
-    buffer_free(&path);
-    return opened;
+    *file = temporary_open();
+    return *file || fail_spool();
 }
 
 bool row_spool_write(FILE *file, const spooled_row *row, const char *text)
