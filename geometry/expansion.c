@@ -10,7 +10,7 @@ difference exact_difference(double a, double b)
     return (difference){high, (a - a_taken) + (b_taken - b)};
 }
 
-void expansion_add(expansion *sum, double value)
+static void expansion_add(expansion *sum, double value)
 {
     if (value == 0)
         return;

@@ -21,7 +21,6 @@ typedef struct difference {
 
 difference exact_difference(double a, double b);
 
-void expansion_add(expansion *sum, double value);
 void expansion_add_product(expansion *sum, double a, double b);
 
 /* sum += sign * a * b, where sign is 1 or -1. */

@@ -30,7 +30,7 @@ static void tally(bool happened, int blocks, size_t mapped_bytes)
         memory_hook(blocks, mapped_bytes);
 }
 
-void *mem_resize(void *block, size_t count, size_t size)
+static void *mem_resize(void *block, size_t count, size_t size)
 {
     size_t total;
     const bool is_new = !block;

@@ -6,7 +6,6 @@
 
 void *mem_alloc(size_t count, size_t size);
 void *mem_zeroed(size_t count, size_t size);
-void *mem_resize(void *block, size_t count, size_t size);
 void *mem_copy(const void *bytes, size_t size);
 char *mem_copy_text(const char *text);
 void mem_free(void *block);

@@ -36,7 +36,7 @@ hl_status spool_append(spool *self, const void *bytes, size_t size)
     return HL_OK;
 }
 
-hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size)
+static hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size)
 {
     const size_t from_file = offset < self->spilled ? MIN(size, self->spilled - offset) : 0;
     if (from_file > 0)

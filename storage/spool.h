@@ -15,7 +15,6 @@ typedef struct spool {
 /* directory must outlive the spool. Nothing is allocated before the first append. */
 spool spool_make(const char *directory, size_t memory);
 hl_status spool_append(spool *self, const void *bytes, size_t size);
-hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size);
 uint64_t spool_size(const spool *self);
 
 /* Gives back the memory and the disk space. The spool is then empty. */

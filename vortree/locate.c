@@ -4,7 +4,9 @@
 
 #include "rstar/walk.h"
 
-hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring)
+/* Steps from a site to ever closer neighbours. That ends at a site that none is closer to the place
+ * than, exactly. *current is where to start and then the result, and ring is then its ring. */
+static hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring)
 {
     for (site_ref from = NO_SITE; from != current->ref;) {
         from = current->ref;

@@ -4,10 +4,6 @@
 
 #include "vortree/sites.h"
 
-/* Steps from a site to ever closer neighbours. That ends at a site that none is closer to the place
- * than, exactly. *current is where to start and then the result, and ring is then its ring. */
-hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring);
-
 /* The same from a site that one descent of the tree finds nearby. The tree must not be empty. */
 hl_status site_nearest(const tree_view *view, vec at, voronoi_site *nearest, site_ring *ring);
 

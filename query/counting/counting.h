@@ -49,9 +49,6 @@ typedef struct counting {
 /* Starts a box's tally from that of a box around it, whose list must be the top of the stack. */
 hl_status tally_narrow(counting *self, const tally *outer, const probe_box *extent, tally *inner);
 
-/* Accounts for the rivals that were read since. The list must be the top of the stack. */
-hl_status tally_catch_up(counting *self, tally *current);
-
 static inline void tally_drop(counting *self, const tally *current)
 {
     self->stack.count = current->first;

@@ -57,7 +57,8 @@ hl_status tally_narrow(counting *self, const tally *outer, const probe_box *exte
     return sift(self, &self->stack, outer->first, outer->count, inner);
 }
 
-hl_status tally_catch_up(counting *self, tally *current)
+/* Accounts for the rivals that were read since. The list must be the top of the stack. */
+static hl_status tally_catch_up(counting *self, tally *current)
 {
     const size_t first = current->seen;
     current->seen = self->rivals.all.count;

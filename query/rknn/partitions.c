@@ -24,7 +24,8 @@ unsigned partition_of(const partitions *self, vec point)
 
 /* From the two corners that outline the box as q sees it. Should rounding swap them across an edge,
  * the span goes all the way round, which is safe. */
-partition_span partitions_of_box(const partitions *self, box bounds)
+/* Every point of the box is in one of these, widened. */
+static partition_span partitions_of_box(const partitions *self, box bounds)
 {
     vec first = box_nearest(bounds, self->q), last = first;
     const vec way = vec_minus(first, self->q), lo = bounds.lo, hi = bounds.hi;

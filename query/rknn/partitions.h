@@ -33,9 +33,6 @@ void partitions_find_widest(partitions *self);
 
 unsigned partition_of(const partitions *self, vec point);
 
-/* Every point of the box is in one of these, widened. */
-partition_span partitions_of_box(const partitions *self, box bounds);
-
 /* Whether the box may reach into a partition nearer than this multiple of its arc. */
 bool partitions_reach(const partitions *self, box bounds, double multiple);
 
