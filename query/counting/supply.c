@@ -165,6 +165,19 @@ static void spread_fan(supply *self)
     self->fan_is_planar = owner->metric == HL_PLANE;
 }
 
+/* Takes as the bound the least of the rising radii beyond which every sector is closed. */
+static bool try_radii(supply *self, const float radii[TRIAL_RADII])
+{
+    uint32_t fewest[TRIAL_RADII];
+    self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
+                                 self->rules.dims, radii, fewest);
+    for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
+        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->rules.scale;
+        self->bound2 = radius * radius;
+    }
+    return self->bound2 < INFINITY;
+}
+
 /* Tries a few radii beyond which every sector may be closed. Where one stays open, as at a coast,
  * there is no bound, and the counting alone prunes: that reads no facility for empty space. */
 static void find_bound(supply *self, double radius2)
@@ -175,16 +188,16 @@ static void find_bound(supply *self, double radius2)
     if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
         return;
     float radii[TRIAL_RADII];
-    uint32_t fewest[TRIAL_RADII];
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
         radii[trial] = (float)(expected * (1.08 + steps[trial] * (1 / sqrt(k) + 0.02)));
     spread_fan(self);
-    self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
-                                 self->rules.dims, radii, fewest);
-    for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
-        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->rules.scale;
-        self->bound2 = radius * radius;
-    }
+    if (try_radii(self, radii))
+        return;
+    static const float wider_steps[TRIAL_RADII] = {1.3F, 1.8F, 2.7F, 5};
+    const float largest = radii[TRIAL_RADII - 1];
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+        radii[trial] = largest * wider_steps[trial];
+    (void)try_radii(self, radii);
 }
 
 /* For RANN a rival wins only a disc, so the sectors close a ring and not all that is beyond it. */
