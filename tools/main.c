@@ -11,12 +11,11 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const command *const commands[] = {&load_command,    &insert_command,   &delete_command,
-                                          &info_command,    &dump_command,     &drop_command,
-                                          &knn_command,     &range_command,    &rknn_command,
-                                          &rann_command,    &zone_command,     &influence_command,
-                                          &monitor_command, &check_command,    &compact_command,
-                                          &backup_command,  &generate_command, NULL};
+static const command *const commands[] = {
+    &load_command,  &insert_command,    &delete_command,  &info_command,     &dump_command,
+    &drop_command,  &knn_command,       &range_command,   &rknn_command,     &rann_command,
+    &zone_command,  &influence_command, &monitor_command, &bench_command,    &curve_command,
+    &check_command, &compact_command,   &backup_command,  &generate_command, NULL};
 
 static const command *find_command(const char *name)
 {

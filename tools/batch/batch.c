@@ -10,6 +10,7 @@ enum {
     MAX_CHUNK_SITES = 2048,
     CHUNKS_PER_DOUBLING = 4,  /* of each thread */
     MAX_HELD_BYTES = 8 << 20, /* of rows, before a thread waits for its turn to write them */
+    MODEL_POOL_PAGES = 1024,
     CACHE_LINE = 128
 };
 
@@ -33,6 +34,8 @@ struct worker {
     pthread_t thread;
     pthread_cond_t woken;
     hl_reader *reader;
+    hl_reader *model_reader; /* so that predicting leaves the measured pool alone */
+    forecast forecast;
     void *state;
     uint64_t chunk;
     site_list sites;
@@ -130,25 +133,47 @@ static bool print_answers(worker *self)
     return true;
 }
 
+static void announce(const batch *plan, measure_step step)
+{
+    if (plan->on_step)
+        plan->on_step(plan->context, step);
+}
+
+static bool predict_sites(worker *self, size_t first, size_t end)
+{
+    hl_query query = *self->pass->plan->task.query;
+    for (size_t i = first; i < end; i++) {
+        const site *where = site_at(&self->sites, i);
+        query.site = site_to_ask(where, site_label(&self->sites, where));
+        if (!forecast_add(&self->forecast, self->model_reader, &query))
+            return false;
+    }
+    return true;
+}
+
 /* Runs sites from *next on, until their answers should be printed. */
 static bool run_sites(worker *self, size_t *next)
 {
     const batch *plan = self->pass->plan;
     /* A cold query is printed before the pool is emptied again, and so pays for its own records. */
     bool full = plan->cache == CACHE_COLD, ran;
-    if (full)
+    if (full) {
         hl_reader_empty_pool(self->reader);
+        announce(plan, STEP_EMPTIED);
+    }
+    const size_t first = *next;
     const site *where;
     set_querying(self->pass, true);
     do {
         where = site_at(&self->sites, (*next)++);
         ran = plan->task.run(plan->task.context, self->state, self->reader, where,
                              site_label(&self->sites, where), &full);
+        announce(plan, STEP_ANSWERED);
     } while (ran && !full && *next < site_count(&self->sites));
     set_querying(self->pass, false);
     if (!ran && where->line)
         failure_at_line(plan->sites->name, where->line);
-    return ran;
+    return ran && (!plan->forecast || predict_sites(self, first, *next));
 }
 
 static bool answer_chunk(worker *self)
@@ -189,6 +214,7 @@ static bool run_pass(const batch *plan, worker *workers, table *output, double *
     for (size_t i = 0; i < plan->threads; i++) {
         workers[i].pass = &shared;
         workers[i].chunk = i;
+        workers[i].forecast = (forecast){0};
         hl_stats_reset(workers[i].reader);
     }
     size_t started = 1;
@@ -222,6 +248,10 @@ static bool equip(const batch *plan, worker *workers)
             return FAIL_MEMORY();
         if (!succeeded(hl_reader_clone(plan->snapshot, &plan->pool, &workers[i].reader)))
             return false;
+        const hl_pool_options model_pool = {.pages = MODEL_POOL_PAGES};
+        if (plan->forecast &&
+            !succeeded(hl_reader_clone(plan->snapshot, &model_pool, &workers[i].model_reader)))
+            return false;
     }
     return true;
 }
@@ -232,6 +262,8 @@ static void dismiss(const batch *plan, worker *member)
         plan->task.release(member->state);
     if (member->reader)
         hl_reader_close(member->reader);
+    if (member->model_reader)
+        hl_reader_close(member->model_reader);
     free(member->state);
     site_list_free(&member->sites);
     buffer_free(&member->text);
@@ -241,8 +273,11 @@ static void dismiss(const batch *plan, worker *member)
 static void sum_stats(const batch *plan, const worker *workers, double elapsed, hl_stats *stats)
 {
     *stats = (hl_stats){0};
-    for (size_t i = 0; i < plan->threads; i++)
+    for (size_t i = 0; i < plan->threads; i++) {
         hl_stats_add(workers[i].reader, stats);
+        if (plan->forecast)
+            forecast_merge(plan->forecast, &workers[i].forecast);
+    }
     if (plan->threads == 1 || stats->total.seconds <= 0)
         return;
     for (int phase = 0; phase < HL_PHASE_COUNT; phase++)
@@ -261,6 +296,7 @@ bool batch_run(const batch *plan, hl_stats *stats)
     bool ran = equip(plan, workers);
     if (ran && plan->cache == CACHE_WARM)
         ran = run_pass(plan, workers, NULL, &elapsed) && sites_replay(plan->sites);
+    announce(plan, STEP_COUNTING);
     ran = ran && run_pass(plan, workers, plan->output, &elapsed);
     if (ran)
         sum_stats(plan, workers, elapsed, stats);

@@ -7,12 +7,14 @@
 #define TOOLS_BATCH_BATCH_H
 
 #include "tools/batch/sites.h"
+#include "tools/measure/forecast.h"
 #include "tools/write/table.h"
 
 /* What is done for a site. Each thread has a state of its own, which starts as zeros.
  * print and release may be NULL. */
 typedef struct batch_task {
     const void *context;
+    const hl_query *query; /* all but the site, if the task is an hl_run */
     size_t state_size;
     /* Runs the query and keeps its answer. Sets *full when the kept answers should be printed. */
     bool (*run)(const void *context, void *state, hl_reader *reader, const site *where,
@@ -28,6 +30,14 @@ typedef enum cache_mode {
     CACHE_KEEP
 } cache_mode;
 
+typedef enum measure_step {
+    STEP_EMPTIED,  /* the pool has just been emptied */
+    STEP_COUNTING, /* any warming is over, and what follows is measured */
+    STEP_ANSWERED  /* a query has ended, in either pass */
+} measure_step;
+
+enum { LEAST_POOL_PAGES = 2 };
+
 typedef struct batch {
     const hl_reader *snapshot;
     hl_pool_options pool; /* of each thread */
@@ -35,7 +45,11 @@ typedef struct batch {
     cache_mode cache;
     site_source *sites;
     batch_task task;
-    table *output; /* NULL: discard the rows */
+    table *output;      /* NULL: discard the rows */
+    forecast *forecast; /* NULL, or gets the predictions for the task's query at every site */
+    /* NULL, or for one thread, is told of each step. */
+    void (*on_step)(void *context, measure_step step);
+    void *context;
 } batch;
 
 /* On failure the rows of all earlier sites have been written. With several threads the seconds are

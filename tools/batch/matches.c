@@ -124,6 +124,7 @@ static void release(void *state)
 batch_task match_task(const match_plan *plan)
 {
     return (batch_task){.context = plan,
+                        .query = &plan->query,
                         .state_size = sizeof(kept_answers),
                         .run = run_query,
                         .print = plan->query.count_only ? print_counts : print_matches,

@@ -78,7 +78,7 @@ static bool take_option(const command *chosen, const char *word, const char *nex
         value->text = next;
         *took_next = true;
     }
-    return option_value_parse(value);
+    return entry->listed || option_value_parse(value);
 }
 
 static bool is_complete(const command *chosen, const arguments *given)

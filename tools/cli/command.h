@@ -31,6 +31,7 @@ typedef struct option {
     const char *const *choices; /* ends with NULL */
     uint64_t least, most;       /* most 0: no limit */
     bool required;
+    bool listed; /* takes several values with commas, for option_list_parse */
 } option;
 
 /* All zero for an option that was not given. */
@@ -43,7 +44,7 @@ typedef struct option_value {
     double numbers[4];
 } option_value;
 
-enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 7, MAX_OPTIONS = 48 };
+enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 8, MAX_OPTIONS = 48 };
 
 typedef struct arguments {
     const char *operands[MAX_OPERANDS]; /* NULL where left out */
@@ -72,5 +73,17 @@ const option *command_option(const command *chosen, size_t position);
 
 /* Fills in the rest of a value from its option and text. */
 bool option_value_parse(option_value *value);
+
+enum { MAX_LIST_ITEMS = 64, MAX_LIST_BYTES = 1024 };
+
+/* The items point into the list, so do not move it. */
+typedef struct option_list {
+    option_value items[MAX_LIST_ITEMS];
+    size_t count;
+    char text[MAX_LIST_BYTES];
+} option_list;
+
+/* The values of a listed option; none if it was not given. */
+bool option_list_parse(const option_value *value, option_list *list);
 
 #endif

@@ -121,3 +121,25 @@ bool option_value_parse(option_value *value)
         return *value->text || FAIL_USAGE("the value of %s is empty", value->option->name);
     }
 }
+
+bool option_list_parse(const option_value *value, option_list *list)
+{
+    *list = (option_list){0};
+    if (!value->given)
+        return true;
+    const char *name = value->option->name;
+    const size_t length = strlen(value->text);
+    if (length >= sizeof list->text)
+        return FAIL_USAGE("the list of %s is over %d bytes long", name, MAX_LIST_BYTES - 1);
+    memcpy(list->text, value->text, length);
+    for (char *rest = list->text; rest;) {
+        if (list->count == MAX_LIST_ITEMS)
+            return FAIL_USAGE("%s takes at most %d values", name, MAX_LIST_ITEMS);
+        option_value *item = &list->items[list->count++];
+        rest += strspn(rest, " ");
+        *item = (option_value){.option = value->option, .given = true, .text = strsep(&rest, ",")};
+        if (!option_value_parse(item))
+            return false;
+    }
+    return true;
+}

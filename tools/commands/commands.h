@@ -9,5 +9,6 @@ extern const command insert_command, delete_command;
 extern const command check_command, compact_command, backup_command;
 extern const command knn_command, range_command, rknn_command, rann_command, zone_command;
 extern const command influence_command, monitor_command, generate_command;
+extern const command bench_command, curve_command;
 
 #endif

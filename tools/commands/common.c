@@ -3,6 +3,8 @@
 #include "tools/base/failure.h"
 #include "tools/write/escape.h"
 
+#include <unistd.h>
+
 const char *const metric_names[] = {"plane", "sphere", NULL};
 const char *const index_names[] = {"rstar", "vortree", NULL};
 
@@ -81,6 +83,22 @@ table_format chosen_format(const arguments *given)
                 argument(given, &drawing_format_options[RAW])->given);
     const option_value *plain = argument(given, format_options);
     return (table_format)(plain->given ? plain : argument(given, drawing_format_options))->integer;
+}
+
+static const char *const sheet_formats[] = {"text", "csv", "json", NULL};
+
+const option sheet_format_options[] = {
+    {"--format", OPTION_CHOICE, "NAME", .help = "default text on a terminal, and otherwise csv",
+     .choices = sheet_formats},
+    {0},
+};
+
+sheet_format chosen_sheet_format(const arguments *given)
+{
+    const option_value *format = argument(given, sheet_format_options);
+    if (format->given)
+        return (sheet_format)format->integer;
+    return isatty(STDOUT_FILENO) ? SHEET_TEXT : SHEET_CSV;
 }
 
 bool snapshot_open(snapshot *view, const char *path, const hl_pool_options *pool)

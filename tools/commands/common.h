@@ -4,7 +4,7 @@
 
 #include "tools/cli/command.h"
 #include "tools/read/rows.h"
-#include "tools/write/table.h"
+#include "tools/write/sheet.h"
 
 extern const char *const metric_names[], *const index_names[];
 
@@ -16,6 +16,10 @@ bool chosen_columns(const arguments *given, const option *id_column, row_options
  * effect. */
 extern const option format_options[], drawing_format_options[];
 table_format chosen_format(const arguments *given);
+
+/* For a table of figures, which by default is aligned on a terminal and CSV elsewhere. */
+extern const option sheet_format_options[];
+sheet_format chosen_sheet_format(const arguments *given);
 
 typedef struct snapshot {
     hl_db *db;

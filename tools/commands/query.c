@@ -3,6 +3,9 @@
 #include "tools/base/failure.h"
 #include "tools/batch/matches.h"
 #include "tools/batch/picture.h"
+#include "tools/measure/explain.h"
+#include "tools/measure/label.h"
+#include "tools/trace/trace.h"
 #include "tools/write/stats.h"
 
 #include <inttypes.h>
@@ -30,16 +33,14 @@ const option query_answer_options[] = {
 
 enum { WITH, CACHE, THREADS };
 enum { BUFFER, POLICY, SEED, DIRECT, STATS };
-enum { DEFAULT_BUFFER_BYTES = 256 << 20, LEAST_POOL_PAGES = 2, MAX_THREADS = 256 };
+enum { DEFAULT_BUFFER_BYTES = 256 << 20, MAX_THREADS = 256 };
 enum { SNAPSHOT_POOL_PAGES = 64 };
-
-static const char *const policies[] = {"lru", "clock", "fifo", "random", NULL};
-static const char *const cache_modes[] = {[CACHE_COLD] = "cold", [CACHE_WARM] = "warm", NULL};
 
 const option query_run_options[] = {
     [WITH] = {"--with", OPTION_TEXT, "COL,...", .help = "add stored columns to the rows"},
     [CACHE] = {"--cache", OPTION_CHOICE, "MODE",
-               .help = "empty the pool for each query, or fill it first", .choices = cache_modes},
+               .help = "empty the pool for each query, fill it first, or neither (default)",
+               .choices = cache_names},
     [THREADS] = {"--threads", OPTION_INTEGER, "N",
                  .help = "share the queries and the pool among N threads", .least = 1,
                  .most = MAX_THREADS},
@@ -50,11 +51,21 @@ const option query_pool_options[] = {
     [BUFFER] = {"--buffer", OPTION_POOL_SIZE, "SIZE",
                 .help = "of the pool, as 64M or in pages as 10p (default 256M)"},
     [POLICY] = {"--policy", OPTION_CHOICE, "NAME", .help = "of eviction (default lru)",
-                .choices = policies},
+                .choices = policy_names},
     [SEED] = {"--seed", OPTION_INTEGER, "N", .help = "for random eviction (default 0)"},
     [DIRECT] = {"--direct", OPTION_FLAG, .help = "bypass the operating system's cache"},
     [STATS] = {"--stats", OPTION_FILE, "FILE",
                .help = "write time and page counts as JSON (-: standard error)"},
+    {0},
+};
+
+enum { EXPLAIN, TRACE };
+
+const option query_study_options[] = {
+    [EXPLAIN] = {"--explain", OPTION_FLAG,
+                 .help = "print predicted and measured costs on standard error"},
+    [TRACE] = {"--trace", OPTION_FILE, "FILE",
+               .help = "record the page requests, for 'hinterland curve'"},
     {0},
 };
 
@@ -141,18 +152,21 @@ bool is_algorithm(const char *name, hl_query_kind kind,
     return false;
 }
 
-bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool)
+bool pool_pages(const option_value *size, uint32_t page_size, uint64_t *pages)
 {
-    const option_value *size = pool_option(given, BUFFER);
-    const uint32_t page_size = hl_page_size(db);
     const uint64_t amount = size->given ? size->integer : DEFAULT_BUFFER_BYTES;
-    *pool = (hl_pool_options){.pages = size->in_pages ? amount : amount / page_size,
-                              .policy = (hl_policy)pool_option(given, POLICY)->integer,
-                              .seed = pool_option(given, SEED)->integer,
-                              .direct = pool_option(given, DIRECT)->given};
-    return pool->pages >= LEAST_POOL_PAGES ||
+    *pages = size->in_pages ? amount : amount / page_size;
+    return *pages >= LEAST_POOL_PAGES ||
            FAIL_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
                       size->text, page_size);
+}
+
+bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool)
+{
+    *pool = (hl_pool_options){.policy = (hl_policy)pool_option(given, POLICY)->integer,
+                              .seed = pool_option(given, SEED)->integer,
+                              .direct = pool_option(given, DIRECT)->given};
+    return pool_pages(pool_option(given, BUFFER), hl_page_size(db), &pool->pages);
 }
 
 static bool choose_running(const arguments *given, const snapshot *view, batch *plan)
@@ -165,6 +179,26 @@ static bool choose_running(const arguments *given, const snapshot *view, batch *
     plan->cache = cache->given ? (cache_mode)cache->integer : CACHE_KEEP;
     const uint64_t share = plan->pool.pages / plan->threads;
     plan->pool.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share;
+    return true;
+}
+
+static bool start_trace(const arguments *given, uint32_t page_size, batch *plan,
+                        trace_writer *trace)
+{
+    const char *path = argument(given, &query_study_options[TRACE])->text;
+    if (!path)
+        return true;
+    if (plan->threads > 1)
+        return FAIL_USAGE("--trace follows one pool, so it cannot go with --threads");
+    if (!trace_create(trace, path, page_size))
+        return false;
+    buffer label = {0};
+    label_query(&label, plan->task.query);
+    label_pool(&label, &plan->pool, plan->cache);
+    trace_begin_part(trace, buffer_string(&label), &plan->pool);
+    buffer_free(&label);
+    plan->on_step = trace_step;
+    plan->context = trace;
     return true;
 }
 
@@ -187,10 +221,15 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     if (!succeeded(hl_layer_find(view->reader, given->operands[1], &layer)))
         return false;
     located.metric = hl_layer_describe(layer).metric;
-    batch plan = {.sites = &sites, .task = task, .output = output};
+    forecast predicted = {0};
+    trace_writer trace = {0};
+    const bool explained = argument(given, &query_study_options[EXPLAIN])->given;
+    batch plan = {
+        .sites = &sites, .task = task, .output = output, .forecast = explained ? &predicted : NULL};
     run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
     const bool ran = choose_running(given, view, &plan) &&
                      sites_open(&sites, &located, plan.cache == CACHE_WARM) &&
+                     start_trace(given, stats.page_size, &plan, &trace) &&
                      batch_run(&plan, &stats.counted) &&
                      (!output || table_finish(output, &(buffer){0}));
     if (ran)
@@ -199,7 +238,8 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     stats.threads = plan.threads;
     stats.buffer_pages = plan.pool.pages * plan.threads;
     const char *path = chosen_stats(given);
-    return ran && (!path || write_stats(path, &stats));
+    return trace_close(&trace, ran) && (!explained || explain_batch(&plan, &stats.counted)) &&
+           (!path || write_stats(path, &stats));
 }
 
 bool run_and_draw(const arguments *given, const snapshot *view, const site_options *where,
@@ -207,9 +247,10 @@ bool run_and_draw(const arguments *given, const snapshot *view, const site_optio
 {
     scene *const filled = &subject;
     buffer text = {0};
-    const bool drawn =
-        run_and_report(given, view, where, subject.query.algorithm, picture_task(&filled), NULL) &&
-        scene_draw(&subject, view->reader, &text) && write_standard_output(&text);
+    batch_task task = picture_task(&filled);
+    task.query = &subject.query;
+    const bool drawn = run_and_report(given, view, where, subject.query.algorithm, task, NULL) &&
+                       scene_draw(&subject, view->reader, &text) && write_standard_output(&text);
     buffer_free(&text);
     buffer_free(&subject.answer);
     return drawn;

@@ -7,11 +7,11 @@
 #include "tools/draw/scene.h"
 
 extern const option query_site_options[], query_answer_options[], query_run_options[];
-extern const option query_pool_options[];
+extern const option query_pool_options[], query_study_options[];
 
 #define QUERY_OPTIONS(formats)                                                                     \
     query_site_options, column_options, formats, query_answer_options, query_run_options,          \
-        query_pool_options
+        query_pool_options, query_study_options
 #define QUERY_USAGE "(--id ID | --at X,Y | --ids FILE | --points FILE)"
 
 /* Answers the query for each site. The operands are the database, the facilities and, if there is
@@ -27,6 +27,9 @@ bool choose_sites(const arguments *given, site_options *sites);
 const char *chosen_with(const arguments *given);
 const char *chosen_stats(const arguments *given);
 bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool);
+
+/* The pages in a value of --buffer, or the default if it was not given. */
+bool pool_pages(const option_value *size, uint32_t page_size, uint64_t *pages);
 
 /* Wrong usage unless name_at lists the name. */
 bool is_algorithm(const char *name, hl_query_kind kind,

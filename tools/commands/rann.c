@@ -1,18 +1,14 @@
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
+#include "tools/measure/label.h"
 
 enum { FACTOR, STRATEGY };
-
-static const char *const strategies[] = {[HL_MODERATE] = "moderate",
-                                         [HL_AGGRESSIVE_PRUNING] = "aggressive-pruning",
-                                         [HL_AGGRESSIVE_FILTERING] = "aggressive-filtering",
-                                         NULL};
 
 static const option options[] = {
     [FACTOR] = {"--factor", OPTION_FACTOR, "X",
                 .help = "how many times farther than its nearest a user will go", .required = true},
     [STRATEGY] = {"--strategy", OPTION_CHOICE, "NAME", .help = "of --algo standard",
-                  .choices = strategies},
+                  .choices = strategy_names},
     {0},
 };
 

@@ -5,12 +5,6 @@
 #include "tools/batch/batch.h"
 #include "tools/measure/sample.h"
 
-typedef enum measure_step {
-    STEP_EMPTIED,  /* the pool has just been emptied */
-    STEP_COUNTING, /* any warming is over, and what follows is measured */
-    STEP_ANSWERED  /* a query has ended, in either pass */
-} measure_step;
-
 typedef struct measure_plan {
     const hl_reader *snapshot; /* that the query's layers are from; it is only cloned */
     hl_query query;            /* all but the site */

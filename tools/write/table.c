@@ -156,6 +156,12 @@ void row_boolean(table_row *row, bool value)
     buffer_add_text(row->text, value ? "true" : "false");
 }
 
+void row_blank(table_row *row)
+{
+    begin_cell(row);
+    buffer_add_text(row->text, row->format == FORMAT_CSV ? "" : "null");
+}
+
 void row_wkt(table_row *row, const hl_ring *parts, size_t count)
 {
     begin_cell(row);

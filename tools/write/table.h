@@ -48,6 +48,7 @@ void row_text(table_row *row, const char *value);
 void row_number(table_row *row, double value);
 void row_integer(table_row *row, int64_t value);
 void row_boolean(table_row *row, bool value);
+void row_blank(table_row *row); /* null in JSON */
 void row_wkt(table_row *row, const hl_ring *parts, size_t count);
 void row_end(table_row *row);
 
