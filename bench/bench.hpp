@@ -29,8 +29,16 @@ Points data_points(const std::string &name);
 double seconds(const std::function<void()> &work);
 
 // The best time of each contender. They take turns, so that a busy moment hits them alike, and
-// each runs once unmeasured first.
-std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds);
+// with warm_up each runs once unmeasured first.
+std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds,
+                                 bool warm_up = true);
+
+// A figure beside its target, as "2.41 (target at most 3: met)".
+std::string at_most(double figure, double target);
+std::string at_least(double figure, double target);
+
+// For cross-checks: throws the complaint unless the condition holds.
+void require(bool condition, const char *complaint);
 
 // Throws the library's message unless the status is HL_OK.
 void check(hl_status status);
@@ -49,12 +57,15 @@ class Folder
     // Writes `id,x,y` under a header, and gives the file's path.
     std::string csv(const std::string &name, const Points &points) const;
 
+    // Writes one key a line, for --ids.
+    std::string ids(const std::string &name, const Points &points) const;
+
   private:
     std::string path;
 };
 
-// Runs the program that the environment variable HINTERLAND names, discarding what it prints.
-void run_program(std::vector<std::string> words);
+// Runs the program that the environment variable HINTERLAND names; it prints to the file output.
+void run_program(std::vector<std::string> words, const std::string &output = "/dev/null");
 
 // A database in a temporary folder, read through a pool that holds all of it. Failures throw.
 class Database
@@ -68,6 +79,7 @@ class Database
     // Layers found earlier are not valid after a load.
     void load(const char *name, const Points &points, hl_index index = HL_RSTAR,
               hl_metric metric = HL_PLANE);
+    void insert(const char *name, const Points &points); // in one transaction
     const hl_layer *layer(const char *name) const;
 
     // The size of the answer from the stored facility with this key.

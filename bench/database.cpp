@@ -25,14 +25,19 @@ Database::~Database()
     hl_close(db);
 }
 
+static std::unique_ptr<hl_txn, void (*)(hl_txn *)> begin(hl_db *db)
+{
+    hl_txn *begun = nullptr;
+    check(hl_begin(db, &begun));
+    return {begun, hl_abort};
+}
+
 void Database::load(const char *name, const Points &points, hl_index index, hl_metric metric)
 {
     hl_load_options options{};
     options.index = index;
     options.metric = metric;
-    hl_txn *begun = nullptr;
-    check(hl_begin(db, &begun));
-    std::unique_ptr<hl_txn, void (*)(hl_txn *)> txn(begun, hl_abort);
+    auto txn = begin(db);
     hl_loader *started = nullptr;
     check(hl_load_begin(txn.get(), name, &options, &started));
     std::unique_ptr<hl_loader, void (*)(hl_loader *)> loader(started, hl_load_cancel);
@@ -42,6 +47,18 @@ void Database::load(const char *name, const Points &points, hl_index index, hl_m
         check(hl_load_row(loader.get(), &row));
     }
     check(hl_load_finish(loader.release(), nullptr));
+    check(hl_commit(txn.release()));
+    check(hl_reader_refresh(reader));
+}
+
+void Database::insert(const char *name, const Points &points)
+{
+    auto txn = begin(db);
+    for (const hl_point &point : points) {
+        std::string id = std::to_string(point.key);
+        hl_row row{id.c_str(), point.x, point.y, nullptr, 0};
+        check(hl_insert(txn.get(), name, &row, false));
+    }
     check(hl_commit(txn.release()));
     check(hl_reader_refresh(reader));
 }

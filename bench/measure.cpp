@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <cstdio>
 #include <cstdlib>
 #include <random>
+#include <stdexcept>
 #include <zlib.h>
 
 #include "bench/bench.hpp"
@@ -48,13 +50,39 @@ double seconds(const std::function<void()> &work)
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds)
+std::vector<double> best_seconds(const std::vector<std::function<void()>> &contenders, int rounds,
+                                 bool warm_up)
 {
-    for (const auto &contender : contenders)
-        contender();
+    if (warm_up)
+        for (const auto &contender : contenders)
+            contender();
     std::vector<double> best(contenders.size(), INFINITY);
     for (int round = 0; round < rounds; round++)
         for (size_t i = 0; i < contenders.size(); i++)
             best[i] = std::min(best[i], seconds(contenders[i]));
     return best;
+}
+
+static std::string verdict(double figure, const char *side, double target, bool met)
+{
+    char text[80];
+    std::snprintf(text, sizeof text, "%.2f (target at %s %g: %s)", figure, side, target,
+                  met ? "met" : "MISSED");
+    return text;
+}
+
+std::string at_most(double figure, double target)
+{
+    return verdict(figure, "most", target, figure <= target);
+}
+
+std::string at_least(double figure, double target)
+{
+    return verdict(figure, "least", target, figure >= target);
+}
+
+void require(bool condition, const char *complaint)
+{
+    if (!condition)
+        throw std::runtime_error(complaint);
 }

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <fcntl.h>
 #include <filesystem>
+#include <fstream>
 #include <spawn.h>
 #include <stdexcept>
 #include <sys/wait.h>
@@ -43,7 +44,18 @@ std::string Folder::csv(const std::string &name, const Points &points) const
     return file;
 }
 
-void run_program(std::vector<std::string> words)
+std::string Folder::ids(const std::string &name, const Points &points) const
+{
+    std::string file = *this / name;
+    std::ofstream out(file);
+    for (const hl_point &point : points)
+        out << point.key << '\n';
+    if (!out.flush())
+        throw std::runtime_error("cannot write " + file);
+    return file;
+}
+
+void run_program(std::vector<std::string> words, const std::string &output)
 {
     const char *program = std::getenv("HINTERLAND");
     words.insert(words.begin(), program ? program : "build/hinterland");
@@ -52,8 +64,9 @@ void run_program(std::vector<std::string> words)
         arguments[i] = words[i].data();
     posix_spawn_file_actions_t quiet;
     posix_spawn_file_actions_init(&quiet);
-    for (int output : {STDOUT_FILENO, STDERR_FILENO})
-        posix_spawn_file_actions_addopen(&quiet, output, "/dev/null", O_WRONLY, 0);
+    posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, output.c_str(),
+                                     O_WRONLY | O_CREAT | O_TRUNC, 0600);
+    posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
     pid_t child = 0;
     int status = posix_spawn(&child, arguments[0], &quiet, nullptr, arguments.data(), environ);
     posix_spawn_file_actions_destroy(&quiet);

@@ -4,7 +4,7 @@ BENCH_CXXFLAGS = -std=c++17 -DNDEBUG -pthread -I. -Iinclude
 BENCH_SOURCES := $(call files_in,bench,*.cpp)
 BENCH_OBJECTS = $(BENCH_SOURCES:%.cpp=$(BUILD)/%.o)
 BENCH_TRAFFIC = $(filter $(addprefix $(BUILD)/tools/,traffic/% base/% read/lines.o),$(TOOL_OBJECTS))
-BENCH_LIBS = -lgmp -lmpfr
+BENCH_LIBS = -lgmp -lmpfr -lspatialindex -lsqlite3
 
 .PHONY: bench bench-deps
 

@@ -1,25 +1,20 @@
 // kNN and RkNN on uniform points, beside Boost's kNN.
-#include <algorithm>
 #include <cstdio>
 
-#include "bench/peers/boost_rtree.hpp"
+#include "bench/race.hpp"
 
 static void run()
 {
-    Points facilities = uniform_points(1000000, 1);
-    Database db;
-    db.load("f", facilities);
-    db.load("u", uniform_points(1000000, 2));
-    BoostTrees boost(facilities);
-
-    std::puts("10^6 + 10^6 points, warm pool, random stored facilities by id, best of 5 rounds");
+    const Million &data = Million::get();
+    const Database &db = data.db;
+    std::puts("10^6 + 10^6 points, warm pool, random stored facilities by id, best of 4 rounds");
     print_race_header();
-    auto sites = [&](uint64_t k) {
-        return sample(facilities, std::clamp<size_t>(1000000 / k, 200, 50000), 3);
-    };
-    print_race("knn", 10, boost.race(db, knn_query(db, 10), sites(10)));
-    for (uint64_t k : {10, 100, 1000, 10000})
-        print_race("rknn count", k, boost.race(db, rknn_count_query(db, k), sites(k)));
+    print_race("knn", db, knn_query(db, 10), data.boost, data.sites(10), 2);
+    const std::pair<uint64_t, double> targets[] = {{10, 3}, {100, 3}, {1000, 4}, {10000, 6}};
+    for (const auto &[k, target] : targets)
+        print_race("rknn count", db, rknn_count_query(db, k), data.boost, data.sites(k), target);
+    for (uint64_t k : {10, 100})
+        print_spread(db, rknn_count_query(db, k), data.boost, data.sites(k));
 }
 
 static const Section section("uniform", run);

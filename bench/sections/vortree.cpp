@@ -15,9 +15,8 @@ static void compare_loads(const Points &points)
         run_program({"load", folder / std::to_string(loads++), "f", file, "--index", "vortree"});
     };
     const std::vector<double> best = best_seconds({load, cgal_triangulation(points)}, 3);
-    std::printf("load 10^6 points from CSV, synced: %.2f s; CGAL in memory: %.2f s; ratio %.2f "
-                "(target 2)\n\n",
-                best[0], best[1], best[0] / best[1]);
+    std::printf("load 10^6 points from CSV, synced: %.2f s; CGAL in memory: %.2f s; ratio %s\n\n",
+                best[0], best[1], at_most(best[0] / best[1], 2).c_str());
 }
 
 static void compare_conic(const Database &db, const Points &points)
@@ -65,6 +64,22 @@ static void compare_rann(const Database &db, const Points &points, const char *d
         }
 }
 
+// The layer "plain" has the points of "f" and no Voronoi diagram.
+static void compare_rann_without_diagram(const Database &db, const Points &points)
+{
+    const Points sites = sample(points, 5000, 5);
+    const hl_query voronoi = with_algorithm(rann_count_query(db, 1.5), "voronoi");
+    hl_query plain = rann_count_query(db, 1.5);
+    plain.layer = db.layer("plain");
+    for (const hl_point &site : sites)
+        require(db.run(plain, site.key) == db.run(voronoi, site.key), "auto and voronoi differ");
+    const std::vector<double> best = best_seconds(
+        {[&] { db.run_all(plain, sites); }, [&] { db.run_all(voronoi, sites); }}, 3, false);
+    const double micro = 1e6 / static_cast<double>(sites.size());
+    std::printf("\nrann x=1.5: auto with no VoR-tree %.1f us; voronoi %.1f us; speed-up %s\n",
+                best[0] * micro, best[1] * micro, at_least(best[1] / best[0], 1).c_str());
+}
+
 static void run()
 {
     const Points facilities = uniform_points(1000000, 1);
@@ -72,7 +87,9 @@ static void run()
     Database db;
     db.load("f", facilities, HL_VORTREE);
     db.load("u", uniform_points(1000000, 2));
+    db.load("plain", facilities);
     compare_conic(db, facilities);
+    compare_rann_without_diagram(db, facilities);
 
     std::printf("\n%-14s %4s %-9s %12s %11s\n", "RANN", "x", "algo", "us, warm", "cold reads");
     compare_rann(db, facilities, "uniform");
