@@ -77,7 +77,8 @@ Test(cli_bench, the_report_stands_alone)
         "hinterland bench db f u -k 1,8 --algo slice,six --buffer 2p,20p --policy lru,fifo "
         "--queries 5 --trace t --report r.html > rows; test $(grep -o '<tr' r.html | wc -l) = 17;"
         "for words in 'By k' 'By pool size' 'By policy' 'slice, model' 'pool size (pages)' "
-        "Belady; do grep -qF \"$words\" r.html; done; test -z \"$(grep -Ew 'src|href|nan' "
+        "Belady; do grep -qF \"$words\" r.html; done; test -z \"$(grep -Ew -e 'src|href|nan' -e "
+        "'.*\xEF\xBF\xBD.*' "
         "r.html)\"");
 }
 

@@ -214,6 +214,9 @@ static void add_section(buffer *out, const section *all, figure x)
     else if (kind == HL_RKNN || kind == HL_RANN)
         add_with_models(out, &view, "Candidates", "candidates per query", FIGURE_CANDIDATES);
     add_chart(out, &view, (chart){"CPU time, median", "time per query (µs)", FIGURE_CPU_MEDIAN, 0});
+    if (x == FIGURE_BUFFER || x == FIGURE_POLICY)
+        add_chart(out, &view,
+                  (chart){"Wall time, median", "time per query (µs)", FIGURE_WALL_MEDIAN, 0});
     add_chart(out, &view,
               (chart){"Wall time, 99th percentile", "time per query (µs)", FIGURE_WALL_P99, 0});
 }
@@ -342,6 +345,9 @@ static void add_introduction(buffer *out, const sweep *done)
     html_paragraph(out, buffer_string(&text));
     text.size = 0;
     figures_caption(done, &text);
+    for (size_t i = 0; i < text.size; i++)
+        if (text.data[i] == '\n')
+            text.data[i] = ' ';
     if (query->kind != HL_RANN)
         buffer_add_text(&text, "Dashed lines are models. The published ones take the points for "
                                "uniform, and leave out the lookup of the site.");

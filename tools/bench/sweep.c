@@ -94,6 +94,7 @@ static bool trace_query(sweeper *self, const hl_query *query)
     traced.on_step = trace_with_progress;
     trace_part part = {0};
     label_query(&part.label, query);
+    buffer_format(&part.label, " --cache %s", cache_names[plan->cache]);
     label_pool(&self->label, &traced.pool, plan->cache);
     trace_begin_part(plan->trace, buffer_string(&self->label), &traced.pool);
     buffer sizes = {0};
