@@ -1,5 +1,5 @@
 # make lint [FILES='a.c b.h'] | strict | includes
-CODE_FOLDERS = include $(LIB_FOLDERS) tools tests bench examples
+CODE_FOLDERS = include $(LIB_FOLDERS) tools tests bench examples reproduce
 FILES ?= $(foreach pattern,*.c *.h *.cpp *.hpp,$(call files_in,$(CODE_FOLDERS),$(pattern)))
 # Headers are checked through the files that include them.
 TIDY_C = $(filter %.c,$(FILES))
