@@ -75,11 +75,14 @@ Test(cli_bench, the_report_stands_alone)
     cli_sample_database(0);
     cli_ok(
         "hinterland bench db f u -k 1,8 --algo slice,six --buffer 2p,20p --policy lru,fifo "
-        "--queries 5 --trace t --report r.html > rows; test $(grep -o '<tr' r.html | wc -l) = 17;"
-        "for words in 'By k' 'By pool size' 'By policy' 'slice, model' 'pool size (pages)' "
-        "Belady; do grep -qF \"$words\" r.html; done; test -z \"$(grep -Ew -e 'src|href|nan' -e "
-        "'.*\xEF\xBF\xBD.*' "
-        "r.html)\"");
+        "--queries 5 --trace t --report r.html > rows;"
+        "test $(grep -o '<tr' r.html | wc -l) = 17; test -z \"$(grep -Ew 'src|href|nan' r.html)\"");
+    const char *page = cli_ok("cat r.html");
+    static const char *const words[] = {"By k",         "By pool size",      "By policy",
+                                        "slice, model", "pool size (pages)", "Belady"};
+    for (size_t i = 0; i < COUNT_OF(words); i++)
+        require(strstr(page, words[i]), "%s", words[i]);
+    require(!strstr(page, "\uFFFD"), "a character was replaced");
 }
 
 Test(cli_bench, mistakes_are_named)
@@ -100,6 +103,7 @@ Test(cli_bench, mistakes_are_named)
     for (size_t i = 0; i < COUNT_OF(usage); i++)
         cli_fails(2, usage[i][1], "hinterland %s", usage[i][0]);
     cli_ok("hinterland knn db f -k 1 --ids ids --trace t");
+    cli_ok("sed 's/$/ \\r/' t | hinterland curve - | cmp - <(hinterland curve t)");
     cli_fails(1, "make a trace", "hinterland curve ids");
     cli_fails(1, "cut short", "head -5 t | hinterland curve -");
     cli_fails(1, "not '4294967296'", "sed 4s/.*/4294967296/ t | hinterland curve -");

@@ -134,7 +134,11 @@ static bool next_line(line_source *in, char **line)
     const line_status status = lines_next(in, line);
     if (status == LINE_END)
         return FAIL("%s has no line '" END "', so it was cut short; record it again", in->name);
-    return status == LINE_READ || (status == LINE_BAD && lines_fail_here(in));
+    if (status != LINE_READ)
+        return status == LINE_BAD && lines_fail_here(in);
+    for (char *end = *line + strlen(*line); end > *line && is_line_blank(end[-1]);)
+        *--end = '\0';
+    return true;
 }
 
 bool trace_read(const char *path,

@@ -41,7 +41,7 @@ static bool is_whole(const sheet *self)
 
 size_t sheet_height(const sheet *self)
 {
-    return is_whole(self) ? self->cells.size / sizeof(cell) / self->width : 0;
+    return is_whole(self) && self->width ? self->cells.size / sizeof(cell) / self->width : 0;
 }
 
 static const cell *cell_at(const sheet *self, size_t row, size_t column)
