@@ -9,9 +9,6 @@
 
 #include "bench/bench.hpp"
 #include "tools/traffic/traffic.h"
-extern "C" {
-#include "storage/faults.h"
-}
 
 namespace
 {
@@ -73,12 +70,11 @@ Points in_towns(size_t count)
     return places;
 }
 
-double mapped = 0;
-
+// A monitor takes all its memory from the heap.
 double bytes_in_use()
 {
     const struct mallinfo2 heap = mallinfo2();
-    return static_cast<double>(heap.uordblks + heap.hblkhd) + mapped;
+    return static_cast<double>(heap.uordblks + heap.hblkhd);
 }
 
 double charge(Contender &contender, const std::function<void()> &work)
@@ -190,11 +186,9 @@ void run()
     const char *asked = std::getenv("POINTS");
     const size_t count = asked ? std::max(std::strtoull(asked, nullptr, 10), 200ULL) : 100000;
     std::printf("Ticks are timed with the moves; the target is auto at 10 times kNN or more\n");
-    memory_hook = [](int blocks, size_t bytes) { mapped += blocks * static_cast<double>(bytes); };
     compare("along the roads", along_roads(count));
     // Smaller, to keep the section short.
     compare("in towns", in_towns(std::max<size_t>(count / 5, 200)));
-    memory_hook = nullptr;
 }
 
 const Section section("monitor", run);
