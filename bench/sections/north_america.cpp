@@ -17,11 +17,12 @@ static void run()
     const KnnPeers boost = boost_trees(facilities);
     Points sites = sample(facilities, facilities.size(), 1);
 
-    std::printf("%zu + %zu points, warm pool, every facility in random order, best of 4 rounds\n",
+    std::printf("%zu + %zu points, warm pool, 20,000 random facilities, best of 4 rounds\n",
                 facilities.size(), users.size());
     print_race_header();
     for (uint64_t k : {10, 100})
-        print_race("rknn count", db, rknn_count_query(db, k), boost, sites, 5);
+        print_race("rknn count", db, rknn_count_query(db, k), boost, sample(sites, 20000, 2), 5);
+    std::puts("over every facility:");
     for (uint64_t k : {10, 100})
         print_spread(db, rknn_count_query(db, k), boost, sites);
 }
