@@ -7,7 +7,8 @@ enum { NA_FACILITIES = 87902, NA_USERS = 87901, HISTORIC = 49601 };
 #define SIZES(count) [FACILITIES] = (count), [USERS] = (count)
 #define ZONE_PAPER [K] = 8, [QUERIES] = 500
 #define SLICE_PAPER [K] = 10, [QUERIES] = 500
-#define CONIC_PAPER [K] = 200, [PARTITIONS] = 6, [QUERIES] = 30
+/* It has no buffer. Through 10 pages, one query at the largest k reads millions. */
+#define CONIC_PAPER [K] = 200, [PARTITIONS] = 6, [QUERIES] = 30, [POOL] = 16384
 #define RANN_PAPER [FACTOR] = 1.5, [QUERIES] = 200
 
 static const setting zone_real = {NORTH_AMERICA, NORTH_AMERICA, {ZONE_PAPER, REAL_SIZES}};
@@ -132,6 +133,9 @@ const experiment experiments[] = {
     {"conic-3b", "Conic, Tables III to V: k, real", .remark = conic_sites, .base = &conic_real,
      CONIC_K, CONIC, .contenders = conic_by_k,
      .charts = {CHART_CPU, CHART_VERIFIED, CHART_ACCESSED, CHART_PAGES}},
+    {"conic-pool", "Conic, by buffer", .remark = "The paper names no buffer, so this varies it.",
+     .base = &conic_real, .varied = POOL, .values = {10, 40, 100, 1000}, .index = HL_VORTREE,
+     .cap = 0.3, .contenders = conic_by_size, .charts = {CHART_CPU, CHART_PAGES}},
     {"rann-14a", "RANN, Figures 14 and 15: x, real", .remark = rann_queries, .base = &rann_real,
      RANN_X, RANN, .contenders = rann_rivals, .charts = {CHART_CPU, CHART_PAGES, CHART_CANDIDATES}},
     {"rann-14b", "RANN, Figures 14 and 15: x, towns",

@@ -83,7 +83,7 @@ typedef struct experiment {
 /* Ends with {0}. */
 extern const experiment experiments[];
 
-/* Means of one query or tick. Pages and times leave out the lookup of the site's id. */
+/* Means of one query or tick. They leave out the lookup of the site's id, but for its leaf. */
 typedef enum metric {
     NO_METRIC,
     QUERIES_RUN,

@@ -254,8 +254,8 @@ void report_open(report *out)
     html_open(&out->html, "The papers' experiments on Hinterland");
     html_paragraph(&out->html,
                    "Queries stand at stored facilities chosen at random, and the lookup of their "
-                   "ids is left out. "
-                   "Pages have 4,096 bytes. The pool has 10 unless it is varied, evicts at random, "
+                   "ids is left out, but for the leaf that it ends in. "
+                   "Pages have 4,096 bytes. The pool has 10 unless stated, evicts at random, "
                    "and is emptied before each query. "
                    "A request is a page asked of the pool; a read is one that it did not hold. "
                    "All algorithms take the same sites in the same order, but one that has used up "

@@ -32,7 +32,10 @@ static void add_measurement(totals *all, const measurement *more)
     all->sig_lists += (double)total->sig_lists;
     sum[CPU] += (total->seconds - lookup->seconds) * to_cpu_ms;
     sum[REQUESTS] += (double)(total->page_requests - lookup->page_requests);
-    sum[READS] += (double)(total->page_reads - lookup->page_reads);
+    /* The lookup ends in the site's leaf, and so spares the search a read that is its own. */
+    const uint64_t own_leaves = lookup->reads_by_role[HL_ROLE_FACILITIES];
+    sum[READS] += (double)(total->page_reads - lookup->page_reads + own_leaves);
+    sum[READS_PRUNING] += (double)own_leaves;
     for (int i = 0; i < 3; i++) {
         sum[CPU_PRUNING + i] += phases[HL_PHASE_PRUNING + i].seconds * to_cpu_ms;
         sum[READS_PRUNING + i] += (double)phases[HL_PHASE_PRUNING + i].page_reads;
@@ -62,8 +65,9 @@ static void take_means(const totals *all, double *mean)
 static void take_model(const hl_figures *model, double *mean)
 {
     const double lookup = model->phase_reads[HL_PHASE_LOOKUP];
-    mean[READS] = model->page_reads - (isnan(lookup) ? 0 : lookup);
-    mean[READS_PRUNING] = model->phase_reads[HL_PHASE_PRUNING];
+    const bool has_lookup = lookup > 0; /* whose last page is the site's leaf, as above */
+    mean[READS] = model->page_reads - (has_lookup ? lookup - 1 : 0);
+    mean[READS_PRUNING] = model->phase_reads[HL_PHASE_PRUNING] + has_lookup;
     mean[RESULTS] = model->results;
     mean[CANDIDATES] = model->candidates;
     mean[VERIFIED] = model->verified;

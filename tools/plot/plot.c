@@ -108,6 +108,47 @@ static double round_step(double least)
     return power * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
 }
 
+static void draw_y_tick(buffer *out, const scale *axis, double value)
+{
+    const double y = place(axis, value);
+    char number[PLOT_NUMBER_ROOM];
+    buffer_format(out, "<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
+    add_text(out, LEFT - 6, y + 4, "text-anchor='end'", plot_number(number, value),
+             NAME_CHARACTERS);
+}
+
+/* The logarithm of the i-th of ... 0.5, 1, 2, 5, 10 ..., where the 0th is 1. */
+static double log_third(int i)
+{
+    static const double digits[] = {1, 2, 5};
+    return floor(i / 3.0) + log10(digits[(i % 3 + 3) % 3]);
+}
+
+/* Each widens the axis to whole ticks. */
+static void draw_thirds(buffer *out, scale *axis)
+{
+    int first = 3 * (int)ceil(axis->low);
+    while (log_third(first) > axis->low)
+        first--;
+    int last = first + 1;
+    while (log_third(last) < axis->high)
+        last++;
+    axis->low = log_third(first);
+    axis->high = log_third(last);
+    for (int i = first; i <= last; i++)
+        draw_y_tick(out, axis, pow(10, log_third(i)));
+}
+
+static void draw_steps(buffer *out, scale *axis)
+{
+    const double span = axis->high > axis->low ? axis->high - axis->low : 1;
+    const double step = axis->log ? ceil(span / 8) : round_step(span / 6);
+    axis->high = ceil((axis->low + span) / step) * step;
+    axis->low = floor(axis->low / step) * step;
+    for (int i = 0; i < MOST_TICKS && axis->low + (i - 0.5) * step < axis->high; i++)
+        draw_y_tick(out, axis, axis->log ? pow(10, axis->low + i * step) : axis->low + i * step);
+}
+
 static scale draw_y_axis(buffer *out, const plot *figure)
 {
     scale axis = {figure->y_axis.log, INFINITY, -INFINITY, BOTTOM, TOP};
@@ -116,19 +157,11 @@ static scale draw_y_axis(buffer *out, const plot *figure)
         for (size_t i = 0; i < figure->count; i++)
             widen(&axis, figure->series[s].y[i]);
     if (!isfinite(axis.low))
-        axis.low = 0;
-    const double span = axis.high > axis.low ? axis.high - axis.low : 1;
-    const double step = axis.log ? ceil(span / 8) : round_step(span / 6);
-    axis.high = ceil((axis.low + span) / step) * step;
-    axis.low = floor(axis.low / step) * step;
-    for (int i = 0; i < MOST_TICKS && axis.low + (i - 0.5) * step < axis.high; i++) {
-        const double value = axis.log ? pow(10, axis.low + i * step) : axis.low + i * step;
-        const double y = place(&axis, value);
-        char number[PLOT_NUMBER_ROOM];
-        buffer_format(out, "<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
-        add_text(out, LEFT - 6, y + 4, "text-anchor='end'", plot_number(number, value),
-                 NAME_CHARACTERS);
-    }
+        axis.low = axis.high = 0;
+    if (axis.log && axis.high - axis.low < 3)
+        draw_thirds(out, &axis);
+    else
+        draw_steps(out, &axis);
     add_text(out, -(TOP + BOTTOM) / 2.0, 15, "text-anchor='middle' transform='rotate(-90)'",
              figure->y_axis.label, TITLE_CHARACTERS);
     return axis;
