@@ -8,6 +8,10 @@
 #define UNIT_VECTOR_ERROR 0x1p-48
 #define SAFETY (1 + 0x1p-40)
 
+/* A box of users seldom lies within one entry of the facilities. Two cuts take it round a corner.
+ */
+enum { MOST_CUTS = 3 };
+
 hl_status cover_start(cover *self, const search *owner)
 {
     const rtree *tree = owner->facilities.tree;
@@ -43,6 +47,27 @@ static double bound_by(const cover *self, const cover_step *step, hl_box users)
     return bound * bound;
 }
 
+static void take_entry(cover_step *step, size_t i)
+{
+    step->taken = i;
+    step->extent = node_extent(&step->inner, i);
+    step->gap = gap_length(step->extent, step->inner.gaps[i]);
+}
+
+/* Takes the next entry that holds the place too, if there is one. */
+static bool step_aside(cover_step *step, vec place)
+{
+    const size_t count = step->inner.boxes.count;
+    for (size_t ahead = 1; ahead < count; ahead++) {
+        const size_t i = (step->taken + ahead) % count;
+        if (box_contains(box_of_extent(node_extent(&step->inner, i)), place)) {
+            take_entry(step, i);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Takes the entry of a node that is nearest to a place. */
 static hl_status step_down(cover *self, page_id page, unsigned level, vec place, page_id *child)
 {
@@ -61,9 +86,9 @@ static hl_status step_down(cover *self, page_id page, unsigned level, vec place,
         const box_columns extents = node_extents(&step->inner);
         double distances[extents.count + LANE_SLACK];
         (void)kernels->distances(&extents, place, distances);
-        (void)kernels->least(distances, extents.count, &step->taken);
-        step->extent = node_extent(&step->inner, step->taken);
-        step->gap = gap_length(step->extent, step->inner.gaps[step->taken]);
+        size_t nearest;
+        (void)kernels->least(distances, extents.count, &nearest);
+        take_entry(step, nearest);
     }
     *child = step->inner.children[step->taken];
     return HL_OK;
@@ -81,20 +106,58 @@ static void tighten_by(const cover *self, const cover_step *step, hl_box *users,
                       lesser(users->x1, q.x + reach), lesser(users->y1, q.y + reach)};
 }
 
-hl_status cover_tighten(cover *self, hl_box users, double enough2, double *bound2)
+/* Cuts a box at the side of an entry that it overhangs most, if that is by more than the gap. */
+static bool cut_at_overhang(hl_box users, const cover_step *step, hl_box parts[2])
+{
+    const hl_box entry = step->extent;
+    const double dx = overhang(users.x0, users.x1, entry.x0, entry.x1);
+    const double dy = overhang(users.y0, users.y1, entry.y0, entry.y1);
+    parts[0] = parts[1] = users;
+    if (!(greater(dx, dy) > step->gap / 2))
+        return false;
+    if (dx > dy)
+        parts[0].x1 = parts[1].x0 = entry.x0 - users.x0 == dx ? entry.x0 : entry.x1;
+    else
+        parts[0].y1 = parts[1].y0 = entry.y0 - users.y0 == dy ? entry.y0 : entry.y1;
+    return dx > dy ? users.x0 < parts[0].x1 && parts[0].x1 < users.x1
+                   : users.y0 < parts[0].y1 && parts[0].y1 < users.y1;
+}
+
+static hl_status tighten_part(cover *self, hl_box users, unsigned lowest, unsigned cuts,
+                              double enough2, double *bound2)
 {
     const tree_root *root = &self->owner->facilities.tree->root;
+    page_id page = root->page;
+    unsigned level = root->height;
+    while (level > lowest && *bound2 >= enough2) {
+        const vec centre = {(users.x0 + users.x1) / 2, (users.y0 + users.y1) / 2, 0};
+        cover_step *step = &self->steps[--level];
+        TRY(step_down(self, page, level, centre, &page));
+        /* Where boxes overlap, a hole in one node is often filled by its sibling. */
+        if (level + 1 < root->height &&
+            box_nearest2(box_of_extent(step->extent), centre) > step->gap * step->gap / 16 &&
+            step_aside(step + 1, centre))
+            TRY(step_down(self, step[1].inner.children[step[1].taken], level, centre, &page));
+        tighten_by(self, step, &users, bound2);
+        /* The box overhangs an entry further down by about this much, which is no gain. */
+        if (6 * step->gap < (users.x1 - users.x0) + (users.y1 - users.y0))
+            break;
+    }
+    hl_box parts[2];
+    if (cuts == 0 || level == root->height || *bound2 < enough2 ||
+        !cut_at_overhang(users, &self->steps[level], parts))
+        return HL_OK;
+    double bounds2[2] = {*bound2, *bound2};
+    for (int part = 0; part < 2; part++)
+        TRY(tighten_part(self, parts[part], level, cuts - 1, enough2, &bounds2[part]));
+    *bound2 = greater(bounds2[0], bounds2[1]);
+    return HL_OK;
+}
+
+hl_status cover_tighten(cover *self, hl_box users, bool is_leaf, double enough2, double *bound2)
+{
     /* Step 0 is the root's own extent and gap, since leaves are never stepped into. */
     if (*bound2 >= enough2)
         tighten_by(self, &self->steps[0], &users, bound2);
-    page_id page = root->page;
-    for (unsigned level = root->height - 1; level > 0 && *bound2 >= enough2; level--) {
-        TRY(step_down(self, page, level,
-                      (vec){(users.x0 + users.x1) / 2, (users.y0 + users.y1) / 2, 0}, &page));
-        tighten_by(self, &self->steps[level], &users, bound2);
-        /* The box overhangs an entry further down by about this much, which is no gain. */
-        if (6 * self->steps[level].gap < (users.x1 - users.x0) + (users.y1 - users.y0))
-            break;
-    }
-    return HL_OK;
+    return tighten_part(self, users, 1, is_leaf ? 0 : MOST_CUTS, enough2, bound2);
 }

@@ -27,6 +27,6 @@ void cover_release(cover *self);
 
 /* Lowers *bound2, a squared straight distance from q beyond which the users within an extent are
  * out. It stops trying once that is below enough2. It may request pages. */
-hl_status cover_tighten(cover *self, hl_box users, double enough2, double *bound2);
+hl_status cover_tighten(cover *self, hl_box users, bool is_leaf, double enough2, double *bound2);
 
 #endif

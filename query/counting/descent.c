@@ -149,8 +149,8 @@ static hl_status visit(counting *self, user_box *next, const tally *outer)
     if (self->owner->factor > 1) {
         const double nearest2 = box_nearest2(*bounds, q);
         const supply *source = &self->rivals;
-        TRY(cover_tighten(&self->gaps, next->extent, greater(nearest2, source->moat_outer2),
-                          &next->bound2));
+        TRY(cover_tighten(&self->gaps, next->extent, next->users.level == 0,
+                          greater(nearest2, source->moat_outer2), &next->bound2));
         if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->moat_outer2)
             next->bound2 = lesser(next->bound2, source->moat_inner2);
         if (nearest2 > next->bound2)
