@@ -73,12 +73,10 @@ static double measure(const creditor *self, const facility_list *list, vec from)
     return self->kernels->distances(&points, from, list->distances);
 }
 
-static hl_status kth_of_many(creditor *self, const facility_list *list, size_t k, double *kth2)
+/* Puts the entries within a bound in list->chosen, and their distances, padded, in self->ranked. */
+static hl_status shortlist(creditor *self, const facility_list *list, double bound)
 {
-    const double bound = 2 * k > list->count ? INFINITY
-                                             : select_bound(self->kernels, list->distances,
-                                                            list->count, k, self->guess);
-    const size_t near =
+    const size_t near = self->ranked.count =
         self->kernels->select_up_to(list->distances, list->count, bound, list->chosen);
     TRY(ARRAY_RESERVE(self->ranked, near + LANE_SLACK));
     double *ranked = self->ranked.items;
@@ -86,21 +84,36 @@ static hl_status kth_of_many(creditor *self, const facility_list *list, size_t k
         ranked[i] = list->distances[list->chosen[i]];
     for (size_t i = 0; i < 8; i++)
         ranked[near + i] = INFINITY;
-    *kth2 = near < k || near <= self->kernels->few ? self->kernels->kth_of_few(ranked, near, k)
-                                                   : select_value(ranked, near, k - 1);
     return HL_OK;
 }
 
-/* Of a measured list with at least k entries. */
+/* Of a measured list with at least k entries. It leaves a shortlist, which has all that rounding
+ * may have put after the k-th; self->ranked keeps its order only if it is of few. */
 static hl_status kth_distance2(creditor *self, const facility_list *list, size_t k, double *kth2)
 {
-    if (list->count <= self->kernels->few)
-        *kth2 = self->kernels->kth_of_few(list->distances, list->count, k);
-    else
-        TRY(kth_of_many(self, list, k, kth2));
-    if (!(*kth2 < INFINITY))
-        return FAIL(HL_DAMAGED, "a coordinate is not a number; restore a backup");
-    self->guess = *kth2 * 1.25;
+    const kernel_set *kernels = self->kernels;
+    /* For a small k, twice the usual distance nearly always has enough, and few. */
+    const double generous = 1.8 * self->usual2;
+    *kth2 = INFINITY;
+    if (3 * k <= kernels->few) {
+        TRY(shortlist(self, list, generous));
+        if (self->ranked.count <= kernels->few)
+            *kth2 = kernels->kth_of_few(self->ranked.items, self->ranked.count, k);
+    }
+    if (!(*kth2 * SURELY_ABOVE <= generous && *kth2 < INFINITY)) {
+        const double bound =
+            2 * k > list->count
+                ? INFINITY
+                : select_bound(kernels, list->distances, list->count, k, 1.25 * self->usual2);
+        TRY(shortlist(self, list, bound * SURELY_ABOVE));
+        const size_t near = self->ranked.count;
+        if (near < k)
+            return FAIL(HL_DAMAGED, "a coordinate is not a number; restore a backup");
+        *kth2 = near <= kernels->few ? kernels->kth_of_few(self->ranked.items, near, k)
+                                     : select_value(self->ranked.items, near, k - 1);
+        self->usual2 = *kth2;
+    }
+    self->usual2 += (*kth2 - self->usual2) / 4;
     return HL_OK;
 }
 
@@ -139,6 +152,21 @@ static int compare_entries(const void *a, const void *b, void *context)
                              list_at(order->list, *(const uint32_t *)b));
 }
 
+/* The numbers are looked up first, so that no load waits for the address of a store. */
+static void credit_shortlisted(const creditor *self, const facility_list *list,
+                               const uint32_t *positions, size_t count, const group *users)
+{
+    uint64_t numbers[count];
+    for (size_t i = 0; i < count; i++)
+        numbers[i] = list->numbers[list->chosen[positions[i]]];
+    int64_t *counts = self->book->counts;
+    const int64_t gain = self->sign * (int64_t)users->count;
+    for (size_t i = 0; i < count; i++)
+        counts[numbers[i]] += gain;
+    for (size_t i = 0; self->book->weights && i < count; i++)
+        self->book->weights[numbers[i]] += self->sign * users->weight;
+}
+
 static hl_status credit_nearest(creditor *self, const group *user, const facility_list *list,
                                 size_t k)
 {
@@ -146,9 +174,14 @@ static hl_status credit_nearest(creditor *self, const group *user, const facilit
     size_t credited = 0;
     (void)measure(self, list, user->centre);
     TRY(kth_distance2(self, list, k, &kth2));
-    const size_t near = self->kernels->select_up_to(list->distances, list->count,
-                                                    kth2 * SURELY_ABOVE, list->chosen);
-    TRY(ARRAY_RESERVE(self->tied, near));
+    const size_t near = self->ranked.count;
+    TRY(ARRAY_RESERVE(self->tied, near + LANE_SLACK));
+    if (near <= self->kernels->few &&
+        self->kernels->select_up_to(self->ranked.items, near, kth2 * SURELY_ABOVE,
+                                    self->tied.items) == k) {
+        credit_shortlisted(self, list, self->tied.items, k, user); /* no tie with the k-th */
+        return HL_OK;
+    }
     uint32_t *tied = self->tied.items, *sure = list->chosen;
     size_t tied_count = 0;
     for (size_t i = 0; i < near; i++) {
@@ -244,15 +277,19 @@ static hl_status narrow(creditor *self, const group *users, const facility_list 
                                                     group_reach2(self, users, kth2), outer->chosen);
     inner->count = 0;
     TRY(list_reserve(inner, near));
+    /* Copies, which the loop's stores cannot be taken to change. */
+    const facility_list from = *outer;
+    facility_list to = *inner;
     for (size_t i = 0; i < near; i++) {
-        const uint32_t entry = outer->chosen[i];
-        if (outer->distances[entry] < sure * sure) {
-            credit(self, outer->numbers[entry], users);
+        const uint32_t entry = from.chosen[i];
+        if (from.distances[entry] < sure * sure) {
+            credit(self, from.numbers[entry], users);
             --*k;
         } else {
-            list_append(inner, list_at(outer, entry), outer->numbers[entry]);
+            list_append(&to, list_at(&from, entry), from.numbers[entry]);
         }
     }
+    inner->count = to.count;
     return HL_OK;
 }
 
@@ -284,9 +321,10 @@ static hl_status credit_group(creditor *self, const group *users, size_t depth, 
         TRY(credit_group(self, &halves[0], depth + 1, k));
         return credit_group(self, &halves[1], depth + 1, k);
     }
+    group user = {.count = 1};
     for (size_t i = 0; i < users->count; i++) {
-        const group user = {
-            .count = 1, .centre = users->users[i].at, .weight = users->users[i].weight};
+        user.centre = users->users[i].at;
+        user.weight = users->users[i].weight;
         TRY(credit_place(self, &user, list, k));
     }
     return HL_OK;

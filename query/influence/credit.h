@@ -51,7 +51,7 @@ typedef struct creditor {
     facility_list lists[MAX_HALVINGS + 1];
     ARRAY(double) ranked;
     ARRAY(uint32_t) tied;
-    double guess; /* of the next k-th squared distance */
+    double usual2; /* a running mean of k-th squared distances */
 
     /* Set for each call of credit_users. */
     ledger *book;

@@ -15,15 +15,21 @@ typedef struct decimal {
     int exponent;
 } decimal;
 
-/* Splits a number below 10^8 into halves, quarters and digits, all lanes at once. */
-static inline void eight_digits(char *out, uint64_t value)
+/* Splits a number below 10^8 into halves, quarters and digits, all lanes at once. The first digit
+ * is in the lowest byte. */
+static inline uint64_t digit_lanes(uint64_t value)
 {
     uint64_t lanes = value / 10000 | (value % 10000) << 32;
     uint64_t high = (lanes * 10486 >> 20) & 0x0000007F0000007FU;
     lanes = high | (lanes - high * 100) << 16;
     high = (lanes * 103 >> 10) & 0x000F000F000F000FU;
-    lanes = htole64(high | (lanes - high * 10) << 8 | 0x3030303030303030U);
-    memcpy(out, &lanes, 8);
+    return high | (lanes - high * 10) << 8;
+}
+
+static inline void store_digits(char *out, uint64_t lanes)
+{
+    const uint64_t text = htole64(lanes | 0x3030303030303030U);
+    memcpy(out, &text, 8);
 }
 
 /* Writes value so that it ends at out + DIGITS, and returns where it starts. */
@@ -32,7 +38,7 @@ static inline const char *spell(char *out, uint64_t value)
     char *at = out + DIGITS;
     do {
         at -= 8;
-        eight_digits(at, value % 100000000);
+        store_digits(at, digit_lanes(value % 100000000));
         value /= 100000000;
     } while (value);
     while (*at == '0' && at < out + DIGITS - 1)
@@ -42,6 +48,12 @@ static inline const char *spell(char *out, uint64_t value)
 
 size_t number_print_integer(char *out, int64_t value)
 {
+    if (value > 0 && value < 100000000) {
+        const uint64_t lanes = digit_lanes((uint64_t)value);
+        const unsigned zeros = (unsigned)__builtin_ctzll(lanes) / 8;
+        store_digits(out, lanes >> 8 * zeros);
+        return 8 - zeros;
+    }
     char text[2 * DIGITS] = {0};
     const char *first = spell(text, value < 0 ? 0 - (uint64_t)value : (uint64_t)value);
     *out = '-';
