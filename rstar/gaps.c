@@ -59,7 +59,7 @@ uint8_t gap_measure(const node *self, hl_box extent)
 {
     const double steps =
         255 * SAFETY * measured_length(self, extent, grid_for(self)) / gap_length(extent, 0);
-    return steps < 254 ? (uint8_t)(steps + 1) : 255;
+    return (uint8_t)(steps < 254 ? steps + 1 : 255);
 }
 
 bool gap_is_sound(const node *self, hl_box extent, uint8_t gap)
