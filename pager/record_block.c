@@ -33,7 +33,7 @@ static void learn_ratio(record_cursor *cursor, size_t weight)
 {
     const size_t room = page_room(cursor->pages);
     cursor->plain_per_page =
-        MIN(MAX_PAGES_UNPACKED * room, weight * room / cursor->packed.count) * 15 / 16 + 1;
+        MIN(MAX_PAGES_UNPACKED * room, weight * room / MAX(cursor->packed.count, 1)) * 15 / 16 + 1;
 }
 
 /* Chains are short, so any longer one is a loop. */

@@ -274,13 +274,18 @@ hl_status store_open_pages(const store *self, int flags, file *pages)
     return file_open(pages, self->pages_path, flags);
 }
 
-void store_publish(store *self, snapshot *committed)
+static void replace_newest(store *self, snapshot *owned)
 {
     (void)pthread_mutex_lock(&self->mutex);
     snapshot *replaced = self->newest;
-    self->newest = committed ? snapshot_share(committed) : NULL;
+    self->newest = owned;
     (void)pthread_mutex_unlock(&self->mutex);
     snapshot_release(replaced);
+}
+
+void store_publish(store *self, snapshot *committed)
+{
+    replace_newest(self, committed ? snapshot_share(committed) : NULL);
 }
 
 static hl_status last_commit(store *self, snapshot **out)
@@ -295,7 +300,7 @@ static hl_status last_commit(store *self, snapshot **out)
         return HL_OK;
     snapshot_release(*out);
     TRY(snapshot_load(self->catalog_path, out));
-    store_publish(self, *out);
+    replace_newest(self, snapshot_share(*out));
     return HL_OK;
 }
 

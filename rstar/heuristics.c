@@ -93,7 +93,8 @@ size_t choose_subtree(const node_layout *layout, const node *inner, const node_e
         }
     }
     /* If the child that grows least adds no overlap, no other can beat it. */
-    if (inner->level > 1 || least.parts[1] == 0 || overlap_growth(inner, best, added) == 0)
+    if (inner->level > 1 || inner->boxes.count < 2 || least.parts[1] == 0 ||
+        overlap_growth(inner, best, added) == 0)
         return best;
     return least_overlap(inner, added);
 }

@@ -29,8 +29,7 @@ Test(cli_delimited, dialects)
         "x,y\n\"0,5\",\"-2\"\n3,40\n",
         "x^y\n0.5^-2\n3^40\n",
         "x§y\n0.5§\"-2\"\n3§40\n",
-        "0.5\x1f-2\n3\x1f"
-        "40\n",
+        "0.5\037-2\n3\03740\n",
         "sep=;\r\nx;y\r\n0.5;-2\r\n3;40\r\n",
         "Shops; by \"x, y\"\nMade 2024\n\nx,y\n0.5,-2\n3,40\n",
         "Shops,\n,\n X , Y \n0.5,-2\n3,40\n",
