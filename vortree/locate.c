@@ -57,11 +57,13 @@ static hl_status search_nearer(const tree_view *view, page_id page, unsigned lev
     (void)kernels->distances(&opened.boxes, at, distances);
     if (level > 0)
         memcpy(children, opened.children, sizeof children);
-    for (size_t i;; distances[i] = INFINITY) {
+    for (;;) {
+        size_t i;
         const double least2 = kernels->least(distances, count, &i);
         if (!(least2 <
               (nearest->ref == NO_SITE ? INFINITY : distance2(at, nearest->at) * SURELY_ABOVE)))
             return HL_OK;
+        distances[i] = INFINITY;
         if (level > 0)
             TRY(search_nearer(view, children[i], level - 1, at, nearest));
         else if (nearest->ref == NO_SITE ||
