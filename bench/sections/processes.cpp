@@ -12,6 +12,7 @@ using Words = std::vector<std::string>;
 using Counts = std::vector<uint32_t>; // by key
 
 constexpr unsigned k = 10;
+constexpr int rounds = 5;
 
 void compare_loads(const Points &points)
 {
@@ -23,10 +24,9 @@ void compare_loads(const Points &points)
         require(spatialindex_load(file, folder / std::to_string(loads++)) == points.size(),
                 "libspatialindex lost points");
     };
-    const std::vector<double> best = best_seconds({ours, theirs, ours}, 2, false);
-    const double least = std::min(best[0], best[2]);
+    const std::vector<double> best = best_seconds({ours, theirs}, rounds, false);
     std::printf("load from CSV, synced: %.3f s; libspatialindex's bulk load %.3f s; speed-up %s\n",
-                least, best[1], at_least(best[1] / least, 5).c_str());
+                best[0], best[1], at_least(best[1] / best[0], 5).c_str());
 }
 
 Counts count_by_knn(const KnnPeer &peer, const Points &users, size_t facilities)
@@ -76,7 +76,7 @@ void compare_influence(const Million &data, const Words &influence)
         best_seconds({[&] { run_program(influence); },
                       [&] { counts = count_by_knn(boost, data.users, facilities); },
                       [&] { count_by_knn(boost, sorted, facilities); }},
-                     2, false);
+                     rounds, false);
     const Folder folder;
     run_program(influence, folder / "counts");
     require(read_counts(folder / "counts", facilities) == counts, "Boost's counts are not ours");
@@ -91,7 +91,7 @@ void compare_threads(const char *work, const Words &one)
     Words two = one;
     two.insert(two.end(), {"--threads", "2"});
     const std::vector<double> best =
-        best_seconds({[&] { run_program(one); }, [&] { run_program(two); }}, 2, false);
+        best_seconds({[&] { run_program(one); }, [&] { run_program(two); }}, rounds, false);
     std::printf("%s: one thread %.3f s; two %.3f s; speed-up %s\n", work, best[0], best[1],
                 at_least(best[0] / best[1], 1.7).c_str());
 }
@@ -103,7 +103,7 @@ void run()
     const std::string ids = folder.ids("ids", sample(data.facilities, 200000, 3));
     const Words influence{"influence", data.db.path, "f", "u", "-k", std::to_string(k)};
     std::puts(
-        "10^6 points a layer, files in the system's cache, output discarded, best of 2 rounds");
+        "10^6 points a layer, files in the system's cache, output discarded, best of 5 rounds");
     compare_loads(data.facilities);
     compare_influence(data, influence);
     compare_threads("rknn k=10, 200,000 ids", {"rknn", data.db.path, "f", "u", "-k",

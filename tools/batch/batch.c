@@ -122,13 +122,24 @@ static bool write_rows(worker *self)
            (!shared->output || table_write(shared->output, &self->text));
 }
 
+/* Rows pile up only while another chunk has the turn. */
+static bool should_write(worker *self)
+{
+    pass *shared = self->pass;
+    if (self->text.size < TABLE_WRITE_BYTES)
+        return false;
+    pthread_mutex_lock(&shared->lock);
+    const bool has_turn = shared->write_turn == self->chunk;
+    pthread_mutex_unlock(&shared->lock);
+    return has_turn || self->text.size >= MAX_HELD_BYTES;
+}
+
 static bool print_answers(worker *self)
 {
     const batch *plan = self->pass->plan;
-    const size_t held = plan->threads > 1 ? MAX_HELD_BYTES : TABLE_WRITE_BYTES;
     for (bool done = !plan->task.print; !done;)
         if (!plan->task.print(plan->task.context, self->state, self->reader, &self->text, &done) ||
-            (self->text.size >= held && !write_rows(self)))
+            (should_write(self) && !write_rows(self)))
             return false;
     return true;
 }
