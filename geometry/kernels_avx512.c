@@ -27,7 +27,7 @@ typedef __m512i tallies;
 #define d_add_up_to(sum, a, b)                                                                     \
     _mm512_mask_add_pd(sum, _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), sum, d_all(1))
 #define d_choose(mask, a, b) _mm512_mask_blend_pd((__mmask8)(mask), b, a)
-#define d_store_chosen(to, mask, a) d_store(to, _mm512_maskz_compress_pd((__mmask8)(mask), a))
+#define d_store_chosen(to, mask, a) d_store(to, _mm512_mask_compress_pd(a, (__mmask8)(mask), a))
 #define d_store_floats(to, a) _mm256_storeu_ps(to, _mm512_cvtpd_ps(a))
 
 #define f_all _mm512_set1_ps
@@ -39,7 +39,7 @@ typedef __m512i tallies;
 #define f_mul_sub _mm512_fmsub_ps
 #define f_below(a, b) ((unsigned)_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ))
 #define f_store_chosen(to, mask, a)                                                                \
-    _mm512_storeu_ps(to, _mm512_maskz_compress_ps((__mmask16)(mask), a))
+    _mm512_storeu_ps(to, _mm512_mask_compress_ps(a, (__mmask16)(mask), a))
 
 #define t_zero _mm512_setzero_si512
 #define t_load _mm512_loadu_si512
@@ -55,7 +55,7 @@ static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
 {
     const __m256i all =
         _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-    _mm256_storeu_si256((void *)to, _mm256_maskz_compress_epi32((__mmask8)mask, all));
+    _mm256_storeu_si256((void *)to, _mm256_mask_compress_epi32(all, (__mmask8)mask, all));
 }
 
 static inline unsigned keys_equal(const int64_t *keys, int64_t key)

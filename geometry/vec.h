@@ -96,6 +96,14 @@ static inline bool boxes_meet(box a, box b)
            a.lo.z <= b.hi.z && b.lo.z <= a.hi.z;
 }
 
+/* As a unit vector. */
+static inline vec box_longest_axis(box bounds)
+{
+    const vec side = vec_minus(bounds.hi, bounds.lo);
+    const bool by_x = side.x >= side.y && side.x >= side.z, by_y = !by_x && side.y >= side.z;
+    return (vec){by_x, by_y, !by_x && !by_y};
+}
+
 static inline box box_including(box b, vec p)
 {
     return (box){{lesser(b.lo.x, p.x), lesser(b.lo.y, p.y), lesser(b.lo.z, p.z)},

@@ -3,7 +3,7 @@
 #include "query/counting/counting.h"
 
 /* More children than this are first counted all at once, as balls. */
-enum { FEW_CHILDREN = 6, SHORT_LIST = 512 };
+enum { FEW_CHILDREN = 6, SHORT_LIST = 512, LONG_LIST = 2048 };
 
 static void release_counting(void *scratch)
 {
@@ -108,15 +108,74 @@ static hl_status queue_children(counting *self, const user_box *parent, const ta
 
 static hl_status visit(counting *self, user_box *next, const tally *outer);
 
+static hl_status tally_for_box(counting *self, const tally *outer, box bounds, tally *inner)
+{
+    const vec q = self->owner->q;
+    const contest *rules = &self->rivals.rules;
+    const probe_box extent =
+        probe_box_between(rules, vec_times(vec_minus(bounds.lo, q), rules->scale),
+                          vec_times(vec_minus(bounds.hi, q), rules->scale));
+    return tally_narrow(self, outer, &extent, inner);
+}
+
+static box bounds_of_waiting(const counting *self, size_t first, size_t end)
+{
+    box all = self->waiting.items[first].users.bounds;
+    for (size_t i = first + 1; i < end; i++) {
+        const box *one = &self->waiting.items[i].users.bounds;
+        all = box_including(box_including(all, one->lo), one->hi);
+    }
+    return all;
+}
+
+/* Moves the boxes in the lower half of the longest side to the front, and returns where they end.
+ */
+static size_t halve_waiting(counting *self, size_t first, size_t end)
+{
+    const box all = bounds_of_waiting(self, first, end);
+    const vec axis = box_longest_axis(all);
+    const double middle = vec_dot(vec_plus(all.lo, all.hi), axis);
+    user_box *boxes = self->waiting.items;
+    for (size_t i = first; i < end; i++) {
+        const user_box one = boxes[i];
+        if (vec_dot(vec_plus(one.users.bounds.lo, one.users.bounds.hi), axis) < middle) {
+            boxes[i] = boxes[first];
+            boxes[first++] = one;
+        }
+    }
+    return first;
+}
+
+/* A long list is first narrowed for each half of the boxes, so that each box sifts less. */
+static hl_status visit_waiting(counting *self, size_t first, size_t end, tally *current)
+{
+    const bool halving = end - first > FEW_CHILDREN && current->count > LONG_LIST;
+    const size_t limits[] = {first, halving ? halve_waiting(self, first, end) : first, end};
+    if (limits[1] == first || limits[1] == end) {
+        for (size_t i = first; i < end; i++) {
+            user_box child = self->waiting.items[i];
+            TRY(tally_catch_up(self, current));
+            TRY(visit(self, &child, current));
+        }
+        return HL_OK;
+    }
+    for (int half = 0; half < 2; half++) {
+        tally narrowed;
+        TRY(tally_catch_up(self, current));
+        TRY(tally_for_box(self, current, bounds_of_waiting(self, limits[half], limits[half + 1]),
+                          &narrowed));
+        if (narrowed.sure < self->owner->limit)
+            TRY(visit_waiting(self, limits[half], limits[half + 1], &narrowed));
+        tally_drop(self, &narrowed);
+    }
+    return HL_OK;
+}
+
 static hl_status visit_children(counting *self, const user_box *parent, tally *current)
 {
     const size_t first = self->waiting.count;
     TRY(queue_children(self, parent, current));
-    for (size_t i = first; i < self->waiting.count; i++) {
-        user_box child = self->waiting.items[i];
-        TRY(tally_catch_up(self, current));
-        TRY(visit(self, &child, current));
-    }
+    TRY(visit_waiting(self, first, self->waiting.count, current));
     self->waiting.count = first;
     return HL_OK;
 }
@@ -145,7 +204,6 @@ static hl_status visit(counting *self, user_box *next, const tally *outer)
 {
     const vec q = self->owner->q;
     const box *bounds = &next->users.bounds;
-    const contest *rules = &self->rivals.rules;
     if (self->owner->factor > 1) {
         const double nearest2 = box_nearest2(*bounds, q);
         const supply *source = &self->rivals;
@@ -156,11 +214,8 @@ static hl_status visit(counting *self, user_box *next, const tally *outer)
         if (nearest2 > next->bound2)
             return HL_OK;
     }
-    const probe_box extent =
-        probe_box_between(rules, vec_times(vec_minus(bounds->lo, q), rules->scale),
-                          vec_times(vec_minus(bounds->hi, q), rules->scale));
     tally current;
-    TRY(tally_narrow(self, outer, &extent, &current));
+    TRY(tally_for_box(self, outer, *bounds, &current));
     TRY(decide(self, next, &current));
     tally_drop(self, &current);
     return HL_OK;

@@ -246,9 +246,7 @@ static group group_of(weighted_user *users, size_t count)
 /* Across the longest side. Both halves have users, since the group is more than one place. */
 static void halve(const group *whole, group halves[2])
 {
-    const vec side = vec_minus(whole->bounds.hi, whole->bounds.lo);
-    const bool by_x = side.x >= side.y && side.x >= side.z, by_y = !by_x && side.y >= side.z;
-    const vec axis = {by_x, by_y, !by_x && !by_y};
+    const vec axis = box_longest_axis(whole->bounds);
     const double middle = vec_dot(whole->centre, axis), lowest = vec_dot(whole->bounds.lo, axis);
     size_t front = 0;
     for (size_t i = 0; i < whole->count; i++) {
