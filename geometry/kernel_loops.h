@@ -414,11 +414,15 @@ static void count_sectors(const sector_fan *fan, const rivals *list, size_t coun
 
 /* Along a ray a rival's lead less the bias is concave, so it wins between two radii if it does at
  * both. Taking the slack from the slope covers the roundings, since the slope's term is the
- * largest. */
+ * largest. On the sphere a chord r, up to 0.5, covers over r (1 - r^2 / 7) of the tangent plane,
+ * and its dip below that plane only helps the rival. */
 LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t count,
-                               double weight, const float *radii, unsigned dims)
+                               const contest rules, const float *radii, unsigned dims)
 {
-    unsigned closed = (1U << RINGS) - 1;
+    const double chord = dims == 3 ? radii[RINGS] / rules.scale : 0;
+    const double weight = rules.weight + rules.bend * chord * chord;
+    const float slack = (float)(PROBE_ERROR + chord * chord / 7);
+    unsigned closed = chord <= 0.5 ? (1U << RINGS) - 1 : 0;
     float bias[RINGS + 1];
     for (unsigned ring = 0; ring <= RINGS; ring++)
         bias[ring] = (float)(weight * radii[ring] * radii[ring]);
@@ -432,8 +436,7 @@ LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t 
                                  (dims == 3 ? fabsf(list.normal[2][j]) : 0);
             if (!(length > fan->least_offset && length < (float)LARGEST_PROBE))
                 continue;
-            const floats slope =
-                least_slope(fan, sector, &list, j, length * (float)PROBE_ERROR, dims);
+            const floats slope = least_slope(fan, sector, &list, j, length * slack, dims);
             const floats offset = f_all(list.offset[j]);
             floats inner = f_mul_sub(slope, f_all(radii[0]), offset) - f_all(bias[0]);
 #pragma GCC unroll 8
@@ -455,7 +458,7 @@ LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t 
 static unsigned close_rings(const sector_fan *fan, const rivals *list, size_t count,
                             const contest *rules, const float radii[RINGS + 1])
 {
-    return BY_DIMS(rules->dims, close_rings_loop, fan, *list, count, rules->weight, radii);
+    return BY_DIMS(rules->dims, close_rings_loop, fan, *list, count, *rules, radii);
 }
 
 const kernel_set KERNEL_SET = {

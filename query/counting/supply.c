@@ -8,10 +8,6 @@
  * this (1.3 m) that can outweigh the curvature, which the sectors count on to be on their side. */
 #define NEAREST_FOR_SECTORS 2e-7
 
-/* Within this chord (6 km) the sphere bends away from its tangent plane by less than the kernels'
- * slack. */
-#define NEARLY_FLAT 1e-3
-
 hl_status rival_store_grow(rival_store *self, size_t more)
 {
     const size_t capacity = (2 * (self->count + more) + 1024) / LANE_SLACK * LANE_SLACK;
@@ -211,8 +207,7 @@ static void find_moat(supply *self, double radius2)
     for (unsigned ring = 0; ring <= RINGS; ring++)
         radii[ring] =
             (float)(gathered * (ring < 4 ? steps[ring] : 0.8 + (steps[ring] - 0.8) * stretch));
-    if (!(gathered > 0x1p-20 && gathered < 0x1p20) ||
-        (self->owner->metric == HL_SPHERE && radii[RINGS] > NEARLY_FLAT * self->rules.scale))
+    if (!(gathered > 0x1p-20 && gathered < 0x1p20))
         return;
     spread_fan(self);
     const unsigned closed = self->kernels->close_rings(&self->fan, &self->all.columns,
