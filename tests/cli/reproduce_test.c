@@ -5,11 +5,11 @@
 Test(reproduce, every_experiment_runs_at_a_tiny_scale)
 {
     const char *said = cli_ok(REPRODUCE);
-    cr_assert(strstr(said, "in place of North America"));
-    cr_assert(strstr(said, "41/41"));
-    cr_assert_str_eq(cli_ok("cut -d, -f1 out/results.csv | sort -u | wc -l"), "42\n");
-    cr_assert_str_eq(cli_ok("grep -c '<h2>' out/index.html"), "41\n");
-    cr_assert_str_eq(cli_ok("ls out | grep -v svg"), "index.html\nresults.csv\n");
+    require(strstr(said, "in place of North America"), "%s", said);
+    require(strstr(said, "41/41"), "%s", said);
+    require_text(cli_ok("cut -d, -f1 out/results.csv | sort -u | wc -l"), "42\n");
+    require_text(cli_ok("grep -c '<h2>' out/index.html"), "41\n");
+    require_text(cli_ok("ls out | grep -v svg"), "index.html\nresults.csv\n");
     cli_ok("test $(ls out/*.svg | wc -l) = $(grep -c '<svg' out/index.html)");
     cli_ok("! grep -qE '[ML ,]-?(nan|inf)[ ,]' out/index.html out/results.csv");
     /* InfZone's candidates are its answer, and the model's answer is k |U| / |F|. */
@@ -21,8 +21,8 @@ Test(reproduce, every_experiment_runs_at_a_tiny_scale)
 Test(reproduce, experiments_are_chosen_by_id)
 {
     cli_ok(REPRODUCE " zone-6.1 slice-14");
-    cr_assert_str_eq(cli_ok("cut -d, -f1 out/results.csv | uniq | xargs"),
-                     "experiment zone-6.1 slice-14a slice-14b\n");
+    require_text(cli_ok("cut -d, -f1 out/results.csv | uniq | xargs"),
+                 "experiment zone-6.1 slice-14a slice-14b\n");
     cli_fails(2, "no experiment 'zone-6'", REPRODUCE " zone-6");
     cli_fails(2, "SCALE=big", "DATA= SCALE=big \"$HINTERLAND-reproduce\" out");
     cli_fails(2, "not a folder", "DATA=missing \"$HINTERLAND-reproduce\" out");
