@@ -23,7 +23,7 @@ static size_t record_words(const node_layout *layout, unsigned level)
 
 hl_status pack_begin(packer *self, pager *pages, rtree *tree, workspace space)
 {
-    *self = (packer){pages, tree, space, NULL};
+    *self = (packer){.pages = pages, .tree = tree, .space = space};
     return sorter_open(workspace_share(space, 6), POINT_WORDS, &self->level);
 }
 

@@ -7,6 +7,9 @@
 
 enum { MIN_MEMORY = 64 << 10, MIN_WINDOW_BYTES = 4 << 10, READING_MEMORY = 64 << 20 };
 
+/* A smaller scratch is kept, since a sorter that is reset needs it again. */
+enum { WORTH_DISCARDING = 16 << 20 };
+
 /* A sorted stretch of the temporary file, and the part of it that is in memory while merging. */
 typedef struct run {
     uint64_t next, end; /* in records */
@@ -184,7 +187,10 @@ static hl_status start_reading(sorter *self)
 {
     self->reading = true;
     if (self->runs.count == 0) {
+        const size_t size = self->buffered * record_bytes(self);
         sort_buffered(self);
+        if (size >= WORTH_DISCARDING)
+            mem_discard((uint8_t *)self->memory + size, size);
         return HL_OK;
     }
     TRY(spill_run(self));

@@ -1,7 +1,5 @@
 #include "storage/spool.h"
 
-#include <string.h>
-
 #include "storage/memory.h"
 
 spool spool_make(const char *directory, size_t memory)
@@ -19,7 +17,7 @@ static hl_status spill(spool *self)
     return HL_OK;
 }
 
-hl_status spool_append(spool *self, const void *bytes, size_t size)
+hl_status spool_append_in_parts(spool *self, const void *bytes, size_t size)
 {
     if (!self->buffer)
         self->buffer = mem_reserve(self->capacity);
@@ -36,20 +34,14 @@ hl_status spool_append(spool *self, const void *bytes, size_t size)
     return HL_OK;
 }
 
+/* From an offset that is in the file. */
 static hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size)
 {
-    const size_t from_file = offset < self->spilled ? MIN(size, self->spilled - offset) : 0;
-    if (from_file > 0)
-        TRY(file_read(&self->spill, offset, bytes, from_file));
+    const size_t from_file = MIN(size, self->spilled - offset);
+    TRY(file_read(&self->spill, offset, bytes, from_file));
     if (from_file < size)
-        memcpy((uint8_t *)bytes + from_file, self->buffer + (offset + from_file - self->spilled),
-               size - from_file);
+        memcpy((uint8_t *)bytes + from_file, self->buffer, size - from_file);
     return HL_OK;
-}
-
-uint64_t spool_size(const spool *self)
-{
-    return self->spilled + self->buffered;
 }
 
 void spool_clear(spool *self)
@@ -66,12 +58,12 @@ void spool_cursor_start(spool_cursor *self, const spool *source)
     self->size = 0;
 }
 
-hl_status spool_cursor_read(spool_cursor *self, uint64_t offset, void *bytes, size_t size)
+hl_status spool_cursor_read_spilled(spool_cursor *self, uint64_t offset, void *bytes, size_t size)
 {
     const uint64_t end = self->start + self->size;
     if (offset < self->start || offset + size > end) {
         const bool in_order = offset + size >= self->start && offset <= end + sizeof self->window;
-        if (!in_order || size > sizeof self->window || offset >= self->source->spilled) {
+        if (!in_order || size > sizeof self->window) {
             self->start = offset + size;
             self->size = 0;
             return spool_read(self->source, offset, bytes, size);

@@ -114,15 +114,14 @@ static hl_status settle_ids(hl_loader *self, hl_load_report *report)
     report->repeats = repeated->count;
     if (repeated->count == 0)
         return HL_OK;
-    staged_row row, original;
+    uint64_t original_line;
     byte_span text;
-    TRY(staging_row(&self->rows, repeated->earliest, &row));
-    TRY(staging_row(&self->rows, repeated->earliest_original, &original));
+    TRY(staging_line(&self->rows, repeated->earliest, &report->first_repeat_line));
+    TRY(staging_line(&self->rows, repeated->earliest_original, &original_line));
     TRY(staging_text(&self->rows, repeated->earliest, &text));
-    report->first_repeat_line = row.line;
     if (self->options.on_repeat == HL_REPEAT_FAIL)
         return FAIL(HL_EXISTS, "line %" PRIu64 ": id %.200s is repeated from line %" PRIu64,
-                    row.line, (const char *)text.bytes, original.line);
+                    report->first_repeat_line, (const char *)text.bytes, original_line);
     return self->options.on_repeat == HL_REPEAT_RENUMBER ? keep_ids_as_column(self) : HL_OK;
 }
 
@@ -131,16 +130,15 @@ static bool keys_are_ids(const hl_loader *self)
     return self->rows.ids == IDS_INTEGER && !self->renumbered;
 }
 
-typedef hl_status (*row_visitor)(hl_loader *self, void *target, uint64_t number, int64_t key,
-                                 const staged_row *row);
+typedef hl_status (*row_visitor)(hl_loader *self, void *target, uint64_t number, int64_t key);
 
 static hl_status visit_row(hl_loader *self, row_visitor visit, void *target, uint64_t number)
 {
-    staged_row row;
-    TRY(staging_row(&self->rows, number, &row));
-    const int64_t key = keys_are_ids(self) ? row.id : (int64_t)number + 1;
+    int64_t key = (int64_t)number + 1;
+    if (keys_are_ids(self))
+        TRY(staging_integer_id(&self->rows, number, &key));
     self->layer.last_key = MAX(self->layer.last_key, key);
-    TRY(visit(self, target, number, key, &row));
+    TRY(visit(self, target, number, key));
     return progress_add(&self->progress, 1);
 }
 
@@ -174,10 +172,8 @@ static hl_status each_row_by_key(hl_loader *self, row_visitor visit, void *targe
     return HL_OK;
 }
 
-static hl_status put_record(hl_loader *self, void *records, uint64_t number, int64_t key,
-                            const staged_row *row)
+static hl_status put_record(hl_loader *self, void *records, uint64_t number, int64_t key)
 {
-    (void)row;
     byte_span text;
     const char *id;
     TRY(staging_text(&self->rows, number, &text));
@@ -211,12 +207,11 @@ static hl_status list_names(hl_loader *self, table_builder *names)
     return HL_OK;
 }
 
-static hl_status pack_row(hl_loader *self, void *tree, uint64_t number, int64_t key,
-                          const staged_row *row)
+static hl_status pack_row(hl_loader *self, void *tree, uint64_t number, int64_t key)
 {
-    (void)self;
-    (void)number;
-    return pack_add(tree, row->x, row->y, key);
+    staged_point point;
+    TRY(staging_point(&self->rows, number, &point));
+    return pack_add(tree, point.x, point.y, key);
 }
 
 static hl_status feed_points(void *context, packer *tree)
@@ -227,12 +222,12 @@ static hl_status feed_points(void *context, packer *tree)
     return HL_OK;
 }
 
-static hl_status insert_row(hl_loader *self, void *editor, uint64_t number, int64_t key,
-                            const staged_row *row)
+static hl_status insert_row(hl_loader *self, void *editor, uint64_t number, int64_t key)
 {
-    (void)number;
-    const node_entry point = entry_of_point(&self->layer.tree.layout, row->x, row->y, key);
-    return tree_insert(editor, &point);
+    staged_point point;
+    TRY(staging_point(&self->rows, number, &point));
+    const node_entry entry = entry_of_point(&self->layer.tree.layout, point.x, point.y, key);
+    return tree_insert(editor, &entry);
 }
 
 static hl_status write_index(hl_loader *self)

@@ -16,15 +16,15 @@ typedef struct finder {
 static hl_status sort_ids(finder *self)
 {
     for (uint64_t number = 0; number < self->rows->count; number++) {
-        staged_row row;
+        int64_t id;
         byte_span text;
         if (self->rows->ids == IDS_TEXT) {
             TRY(staging_text(self->rows, number, &text));
-            row.id = name_bucket((const char *)text.bytes);
+            id = name_bucket((const char *)text.bytes);
         } else {
-            TRY(staging_row(self->rows, number, &row));
+            TRY(staging_integer_id(self->rows, number, &id));
         }
-        TRY(sorter_add(self->by_id, (const uint64_t[]){word_of_integer(row.id), number}));
+        TRY(sorter_add(self->by_id, (const uint64_t[]){word_of_integer(id), number}));
         TRY(progress_add(self->progress, 1));
     }
     return HL_OK;

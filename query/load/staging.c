@@ -9,16 +9,22 @@ void staging_open(staging *self, workspace space, hl_metric metric, size_t colum
 {
     *self = (staging){.metric = metric,
                       .column_count = column_count,
-                      .rows = spool_make(space.directory, space.memory / 8),
-                      .texts = spool_make(space.directory, space.memory / 8),
+                      .points = spool_make(space.directory, space.memory / 16),
+                      .texts = spool_make(space.directory, space.memory / 64 * 7),
                       .ids_rise = true};
-    spool_cursor_start(&self->row_cursor, &self->rows);
+    series_open(&self->integer_ids, space.directory, space.memory / 32);
+    series_open(&self->lines, space.directory, space.memory / 64);
+    series_open(&self->text_ends, space.directory, space.memory / 32);
+    spool_cursor_start(&self->point_cursor, &self->points);
     spool_cursor_start(&self->text_cursor, &self->texts);
 }
 
 void staging_close(staging *self)
 {
-    spool_clear(&self->rows);
+    series_close(&self->integer_ids);
+    series_close(&self->lines);
+    series_close(&self->text_ends);
+    spool_clear(&self->points);
     spool_clear(&self->texts);
     mem_free(self->text.items);
     self->text = (byte_buffer){0};
@@ -50,13 +56,14 @@ hl_status row_append_values(const hl_row *row, size_t column_count, byte_buffer 
 
 hl_status staging_add(staging *self, const hl_row *row)
 {
-    staged_row staged = {.line = row->line ? row->line : self->count + 1};
-    TRY(row_admit(row, self->metric, &staged.x, &staged.y));
+    staged_point point;
+    int64_t id = 0;
+    TRY(row_admit(row, self->metric, &point.x, &point.y));
     if (self->count > 0 && !row->id != (self->ids == IDS_NONE))
         return FAIL(HL_INVALID, "give ids for all rows or for none");
     id_kind kind = IDS_NONE;
     if (row->id)
-        kind = id_parse_integer(row->id, &staged.id) ? IDS_INTEGER : IDS_TEXT;
+        kind = id_parse_integer(row->id, &id) ? IDS_INTEGER : IDS_TEXT;
 
     /* An integer id is not kept as text, and a row with nothing else to keep has no text. */
     if (kind == IDS_TEXT || self->column_count > 0) {
@@ -65,35 +72,54 @@ hl_status staging_add(staging *self, const hl_row *row)
         TRY(row_append_values(row, self->column_count, &self->text));
         TRY(spool_append(&self->texts, self->text.items, self->text.count));
     }
-    staged.text_end = spool_size(&self->texts);
-    TRY(spool_append(&self->rows, &staged, sizeof staged));
+    TRY(spool_append(&self->points, &point, sizeof point));
+    TRY(series_append(&self->integer_ids, (uint64_t)id));
+    TRY(series_append(&self->lines, row->line ? row->line : self->count + 1));
+    TRY(series_append(&self->text_ends, spool_size(&self->texts)));
     self->ids = MAX(self->ids, kind);
-    self->ids_rise &= self->count == 0 || staged.id > self->last_id;
-    self->last_id = staged.id;
+    self->ids_rise &= self->count == 0 || id > self->last_id;
+    self->last_id = id;
     self->count++;
     return HL_OK;
 }
 
-hl_status staging_row(staging *self, uint64_t number, staged_row *row)
+hl_status staging_point(staging *self, uint64_t number, staged_point *point)
 {
-    return spool_cursor_read(&self->row_cursor, number * sizeof *row, row, sizeof *row);
+    return spool_cursor_read(&self->point_cursor, number * sizeof *point, point, sizeof *point);
+}
+
+hl_status staging_integer_id(staging *self, uint64_t number, int64_t *id)
+{
+    uint64_t word;
+    TRY(series_read(&self->integer_ids, number, &word));
+    *id = (int64_t)word;
+    return HL_OK;
+}
+
+hl_status staging_line(staging *self, uint64_t number, uint64_t *line)
+{
+    return series_read(&self->lines, number, line);
 }
 
 hl_status staging_text(staging *self, uint64_t number, byte_span *text)
 {
-    staged_row pair[2] = {{0}};
-    if (number == 0)
-        TRY(staging_row(self, 0, &pair[1]));
-    else
-        TRY(spool_cursor_read(&self->row_cursor, (number - 1) * sizeof *pair, pair, sizeof pair));
-    const size_t size = pair[1].text_end - pair[0].text_end;
+    uint64_t offset = 0, end;
+    if (number > 0)
+        TRY(series_read(&self->text_ends, number - 1, &offset));
+    TRY(series_read(&self->text_ends, number, &end));
+    const size_t size = end - offset;
     TRY(ARRAY_RESERVE(self->text, INTEGER_TEXT_BYTES + size + 1));
     uint8_t *start = self->text.items + INTEGER_TEXT_BYTES;
     *start = '\0';
     if (size > 0)
-        TRY(spool_cursor_read(&self->text_cursor, pair[0].text_end, start, size));
+        TRY(spool_cursor_read(&self->text_cursor, offset, start, size));
     char digits[INTEGER_TEXT_BYTES];
-    const size_t length = *start == '\0' ? id_format(pair[1].id, digits) : 0;
+    size_t length = 0;
+    if (*start == '\0') {
+        int64_t id;
+        TRY(staging_integer_id(self, number, &id));
+        length = id_format(id, digits);
+    }
     *text = (byte_span){memcpy(start - length, digits, length), length + MAX(size, 1)};
     return HL_OK;
 }

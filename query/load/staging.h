@@ -3,28 +3,28 @@
 #define QUERY_LOAD_STAGING_H
 
 #include "storage/bytes.h"
+#include "storage/series.h"
 #include "storage/sorter.h"
-#include "storage/spool.h"
 
-typedef struct staged_row {
+typedef struct staged_point {
     double x, y;
-    int64_t id; /* if its id is an integer */
-    uint64_t line;
-    uint64_t text_end; /* its text starts where the previous row's ends */
-} staged_row;
+} staged_point;
 
 typedef enum id_kind { IDS_NONE, IDS_INTEGER, IDS_TEXT } id_kind;
 
 typedef struct staging {
     hl_metric metric;
     size_t column_count;
-    spool rows, texts;
+    spool points, texts;
+    series integer_ids; /* 0 for a row that has none */
+    series lines;
+    series text_ends; /* a row's text starts where the previous row's ends */
     uint64_t count;
     id_kind ids;
     bool ids_rise;
     int64_t last_id;
     byte_buffer text;
-    spool_cursor row_cursor, text_cursor;
+    spool_cursor point_cursor, text_cursor;
 } staging;
 
 /* Uses a quarter of the space's memory. The staging must not be moved afterwards. */
@@ -35,7 +35,9 @@ void staging_close(staging *self);
 hl_status staging_add(staging *self, const hl_row *row);
 
 /* Rows are numbered from 0. Reading them in order is fastest. */
-hl_status staging_row(staging *self, uint64_t number, staged_row *row);
+hl_status staging_point(staging *self, uint64_t number, staged_point *point);
+hl_status staging_integer_id(staging *self, uint64_t number, int64_t *id);
+hl_status staging_line(staging *self, uint64_t number, uint64_t *line);
 
 /* The row's id and then its values, each ending in NUL. Valid until the next call. */
 hl_status staging_text(staging *self, uint64_t number, byte_span *text);

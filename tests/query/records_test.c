@@ -81,6 +81,23 @@ Test(records, integer_ids_span_64_bits)
     round_trip(rows, COUNT_OF(rows), NULL, false);
 }
 
+Test(records, integer_ids_with_holes_near_and_far_apart)
+{
+    enum { ROWS = 500 };
+    static test_id ids[ROWS];
+    static hl_row rows[ROWS];
+    const int64_t starts[] = {INT64_MIN, -300, INT64_MAX - INT64_C(30) * ROWS};
+    for (size_t start = 0; start < COUNT_OF(starts); start++) {
+        for (int64_t step = 3; step <= 30; step *= 10) {
+            for (int64_t i = 0; i < ROWS; i++) {
+                ids[i] = test_id_of(starts[start] + (i + 1) * step - i % 3);
+                rows[i] = (hl_row){.id = ids[i].text, .x = (double)(i * 7 % ROWS)};
+            }
+            round_trip(rows, ROWS, NULL, false);
+        }
+    }
+}
+
 Test(records, one_id_that_is_not_plain_makes_all_text)
 {
     static const char *const ids[] = {"007", "+7",  "-0",     "7.0", "9223372036854775808",
