@@ -57,6 +57,18 @@ Test(number, rounds_ties_and_their_neighbours)
     }
 }
 
+Test(number, rounds_long_fractions_next_to_a_tie)
+{
+    test_random random = {4};
+    char text[64];
+    for (int round = 0; round < 100000; round++) {
+        const uint64_t tie = draw_bits(&random) >> 10 | (uint64_t)1 << 53 | 1;
+        const long double value = ldexpl((long double)tie, -(int)draw_below(&random, 80));
+        snprintf(text, sizeof text, "%.*Le", 17 + round % 2, value);
+        require_parsed(text);
+    }
+}
+
 Test(number, takes_decimals_and_nothing_else)
 {
     static const char *const good[] = {"-0",

@@ -41,19 +41,19 @@ static inline const char *read_digits(const char *at, const char *end, uint64_t 
 }
 
 /* Fractions are long and of uneven length, so a loop over digits would be mispredicted. The last
- * one to eight digits come from a word that overlaps those already read. */
+ * digits, up to seven, come from a word that overlaps those already read: 16 and 17 go one way. */
 static inline const char *read_fraction(const char *at, const char *end, uint64_t *sum)
 {
     if (end - at < 8)
         return read_digits(at, end, sum);
-    for (; end - at > 8 && word_is_digits(load_word(at)); at += 8)
+    for (; end - at >= 8 && word_is_digits(load_word(at)); at += 8)
         *sum = *sum * 100000000 + word_value(load_word(at));
     const uint64_t last = load_word(end - 8);
-    if (end - at > 8 || !word_is_digits(last))
+    if (end - at >= 8 || !word_is_digits(last))
         return read_digits(at, end, sum);
     const int count = (int)(end - at);
-    *sum =
-        *sum * (power_of_five(count) << count) + word_value(last & UINT64_MAX << (64 - 8 * count));
+    const uint64_t unread = ~(UINT64_MAX >> 8 * count);
+    *sum = *sum * (power_of_five(count) << count) + word_value(last & unread);
     return end;
 }
 
@@ -92,12 +92,18 @@ static double scale(uint64_t digits, int exponent)
     if ((digits >> 44 | divisor >> 53) == 0 || digits == 0)
         return (double)(int64_t)digits / (double)(int64_t)divisor * power_of_two(exponent);
 
-    /* The quotient has 62 or 63 bits, so its last can stand for the remainder. */
+    /* The quotient has 62 or 63 bits, so its rounding can change only at multiples of 256. The
+     * estimate is short by less than 2. Next to such a multiple it takes a division, and then the
+     * last bit stands for the remainder. */
     const int digits_shift = __builtin_clzll(digits), divisor_shift = __builtin_clzll(divisor);
-    const uint128 dividend = (uint128)(digits << digits_shift) << 62;
-    divisor <<= divisor_shift;
-    uint64_t quotient = (uint64_t)(dividend / divisor);
-    quotient |= (uint128)quotient * divisor != dividend;
+    digits <<= digits_shift;
+    uint64_t quotient = (uint64_t)((uint128)digits * reciprocal_of_five(-exponent) >> 64);
+    if ((quotient + 1) % 256 < 2) {
+        const uint128 dividend = (uint128)digits << 62;
+        divisor <<= divisor_shift;
+        quotient = (uint64_t)(dividend / divisor);
+        quotient |= (uint128)quotient * divisor != dividend;
+    }
     return (double)(int64_t)quotient * power_of_two(exponent + divisor_shift - digits_shift - 62);
 }
 
