@@ -239,6 +239,13 @@ hl_status hl_reader_open(hl_db *db, const hl_pool_options *options, hl_reader **
 hl_status hl_reader_clone(const hl_reader *reader, const hl_pool_options *options,
                           hl_reader **clone);
 
+/* Fills team with count clones that together have the pool of options. If that can hold the whole
+ * snapshot they use it in common, and each page is read once. Otherwise each has an equal part, of
+ * at least two pages; so has one that empties its pool or moves to a later commit. They are closed
+ * one by one, in any order. After a failure none is open. */
+hl_status hl_reader_team(const hl_reader *reader, const hl_pool_options *options, size_t count,
+                         hl_reader **team);
+
 /* Moves to the last commit, keeping the unchanged pages in the pool. Find layers again after it. */
 hl_status hl_reader_refresh(hl_reader *reader);
 void hl_reader_empty_pool(hl_reader *reader);
@@ -429,7 +436,7 @@ typedef struct hl_influence_query {
     const char *weight;
     bool has_site; /* count as if there were one more facility, at x, y */
     double x, y;
-    uint32_t threads; /* each further one opens a pool like the reader's; 0: one */
+    uint32_t threads; /* each further one adds a pool of the reader's size; 0: one */
 } hl_influence_query;
 
 typedef struct hl_influence_row {

@@ -7,20 +7,21 @@
 
 enum { DEFAULT_POOL_BYTES = 256 << 20 };
 
-static uint64_t frames_asked(const pager *self)
+static uint64_t frames_asked(const pager *self, const hl_pool_options *options)
 {
-    return self->options.pages ? self->options.pages : DEFAULT_POOL_BYTES / self->page_size;
+    return options->pages ? options->pages : DEFAULT_POOL_BYTES / self->page_size;
 }
 
 /* Frames beyond the snapshot's pages would never be used; the margin leaves room to refresh. */
 static hl_status size_pool(pager *self, const snapshot *state)
 {
-    const uint64_t useful = MIN(frames_asked(self), state->map.count);
+    const uint64_t asked = frames_asked(self, &self->options);
+    const uint64_t useful = MIN(asked, state->map.count);
     if (self->pool.capacity >= useful)
         return HL_OK;
     pool larger;
-    TRY(pool_open(&larger, MIN(frames_asked(self), 2 * useful + 1024), self->page_size,
-                  self->options.policy, self->options.seed));
+    TRY(pool_open(&larger, MIN(asked, 2 * useful + 1024), self->page_size, self->options.policy,
+                  self->options.seed));
     pool_close(&self->pool);
     self->pool = larger;
     return HL_OK;
@@ -56,6 +57,20 @@ hl_status pager_open(pager *self, store *source, const pager *beside,
     return status;
 }
 
+uint64_t pager_pool_share(const pager *self, const hl_pool_options *options, size_t readers)
+{
+    const uint64_t asked = frames_asked(self, options);
+    return MAX(asked / readers, MIN(asked, 2));
+}
+
+hl_status pager_open_common(pager *self, const hl_pool_options *options, size_t readers)
+{
+    const size_t page_count = self->state->map.count;
+    if (readers < 2 || frames_asked(self, options) < page_count)
+        return HL_OK;
+    return common_pool_open(&self->common, page_count, self->page_size, readers);
+}
+
 /* The old snapshot is still held, so none of its physical pages can have been reused: a page is
  * unchanged exactly when it is in the same place. */
 static void forget_changed_pages(pager *self, const snapshot *next)
@@ -78,6 +93,8 @@ hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const sn
         status = size_pool(self, next);
     snapshot *dropped = next;
     if (status == HL_OK) {
+        if (next->generation != self->state->generation)
+            common_pool_leave(&self->common);
         forget_changed_pages(self, next);
         dropped = self->state;
         self->state = next;
@@ -92,6 +109,7 @@ void pager_close(pager *self)
 {
     if (self->shadow)
         shadow_close(self);
+    common_pool_leave(&self->common);
     pool_close(&self->pool);
     snapshot_release(self->state);
     file_close(&self->pages);
@@ -108,43 +126,68 @@ hl_status pager_take_frame(pager *self, uint32_t *at)
     return HL_OK;
 }
 
-static hl_status read_from_file(pager *self, page_id number, hl_role role, uint32_t *at)
+typedef struct page_request {
+    pager *pages;
+    hl_role role;
+    bool read;
+} page_request;
+
+static hl_status read_from_file(void *context, page_id number, page_header *page)
 {
-    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
-        return PAGE_DAMAGED(number, "it is referred to but does not exist");
-    TRY(pool_cover(&self->pool, self->state->map.count));
-    TRY(pager_take_frame(self, at));
+    page_request *asked = context;
+    pager *self = asked->pages;
     const page_place place = self->state->map.items[number];
     if (self->shadow)
         TRY(shadow_before_read(self, place.physical));
-    page_header *page = pool_page(&self->pool, *at);
     const hl_status status =
         file_read(&self->pages, (uint64_t)place.physical * self->page_size, page, self->page_size);
     if (status == HL_DAMAGED)
         return PAGE_DAMAGED(number, hl_last_error());
     TRY(status);
+    asked->read = true;
     self->counters->page_reads++;
-    self->counters->reads_by_role[role]++;
+    self->counters->reads_by_role[asked->role]++;
     if (page->crc != page_crc(page, self->page_size))
         return PAGE_DAMAGED(number, "it fails its checksum");
     if (page->crc != place.crc || page->number != number)
         return PAGE_DAMAGED(number, "it is not the page that was committed");
-    pool_assign(&self->pool, *at, number);
+    return HL_OK;
+}
+
+static const page_header *find_in_pool(pager *self, page_id number)
+{
+    const uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
+    if (at == 0)
+        return self->common.pool ? common_pool_find(self->common.pool, number) : NULL;
+    pool_touch(&self->pool, at);
+    return pool_page(&self->pool, at);
+}
+
+static hl_status bring_into_pool(page_request *asked, page_id number, const page_header **page)
+{
+    pager *self = asked->pages;
+    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
+        return PAGE_DAMAGED(number, "it is referred to but does not exist");
+    if (self->common.pool)
+        return common_pool_fill(&self->common, number, read_from_file, asked, page);
+    uint32_t at;
+    TRY(pool_cover(&self->pool, self->state->map.count));
+    TRY(pager_take_frame(self, &at));
+    TRY(read_from_file(asked, number, pool_page(&self->pool, at)));
+    pool_assign(&self->pool, at, number);
+    *page = pool_page(&self->pool, at);
     return HL_OK;
 }
 
 static hl_status request(pager *self, page_id number, hl_role role, const page_header **page)
 {
-    uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
-    const bool absent = at == 0;
+    page_request asked = {self, role, false};
     self->counters->page_requests++;
-    if (absent)
-        TRY(read_from_file(self, number, role, &at));
-    else
-        pool_touch(&self->pool, at);
+    *page = find_in_pool(self, number);
+    if (!*page)
+        TRY(bring_into_pool(&asked, number, page));
     if (self->options.trace)
-        self->options.trace(self->options.context, number, role, absent);
-    *page = pool_page(&self->pool, at);
+        self->options.trace(self->options.context, number, role, asked.read);
     return HL_OK;
 }
 

@@ -5,6 +5,7 @@
 #ifndef PAGER_PAGER_H
 #define PAGER_PAGER_H
 
+#include "pager/common_pool.h"
 #include "pager/pool.h"
 #include "pager/store.h"
 
@@ -16,6 +17,7 @@ typedef struct pager {
     snapshot *state;
     uint32_t page_size;
     pool pool;
+    pool_member common; /* while it has a pool, pages are read into that */
     hl_pool_options options;
     hl_counters *counters; /* where requests are counted now; at first, own_counters */
     hl_counters own_counters;
@@ -25,6 +27,13 @@ typedef struct pager {
 /* Reads the last commit, or the same snapshot as beside if that is not NULL. */
 hl_status pager_open(pager *self, store *source, const pager *beside,
                      const hl_pool_options *options);
+
+/* How many pages each of some readers gets of those that the options give to all of them. */
+uint64_t pager_pool_share(const pager *self, const hl_pool_options *options, size_t readers);
+
+/* Gives a reader a pool for itself and at most readers - 1 others to use in common, if the
+ * options make that large enough for the snapshot. */
+hl_status pager_open_common(pager *self, const hl_pool_options *options, size_t readers);
 
 /* Moves a reader to the last commit, if accept, which is shown that snapshot first, gives HL_OK. */
 hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),

@@ -37,6 +37,36 @@ hl_status hl_reader_clone(const hl_reader *reader, const hl_pool_options *option
     return open_reader(reader->pages.store, reader, options, clone);
 }
 
+static hl_status join_team(const hl_reader *reader, const hl_pool_options *whole, size_t count,
+                           hl_reader **team, size_t position)
+{
+    hl_pool_options part = *whole;
+    part.pages = pager_pool_share(&reader->pages, whole, count);
+    TRY(hl_reader_clone(reader, &part, &team[position]));
+    if (position == 0)
+        return pager_open_common(&team[0]->pages, whole, count);
+    if (team[0]->pages.common.pool)
+        common_pool_join(&team[position]->pages.common, team[0]->pages.common.pool);
+    return HL_OK;
+}
+
+hl_status hl_reader_team(const hl_reader *reader, const hl_pool_options *options, size_t count,
+                         hl_reader **team)
+{
+    const hl_pool_options whole = options ? *options : (hl_pool_options){0};
+    hl_status status = HL_OK;
+    size_t opened = 0;
+    for (size_t i = 0; i < count; i++)
+        team[i] = NULL;
+    while (status == HL_OK && opened < count)
+        status = join_team(reader, &whole, count, team, opened++);
+    while (status != HL_OK && opened > 0) {
+        hl_reader_close(team[--opened]);
+        team[opened] = NULL;
+    }
+    return status;
+}
+
 static hl_status adopt_layers(void *context, const snapshot *next)
 {
     return layer_set_decode(next, context);
@@ -57,6 +87,7 @@ hl_status hl_reader_refresh(hl_reader *reader)
 
 void hl_reader_empty_pool(hl_reader *reader)
 {
+    common_pool_leave(&reader->pages.common);
     pool_empty(&reader->pages.pool);
 }
 

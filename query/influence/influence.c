@@ -2,8 +2,7 @@
 #include "query/influence/pass.h"
 #include "query/search.h"
 #include "rstar/walk.h"
-
-enum { MAX_THREADS = 256 };
+#include "storage/parallel.h"
 
 typedef struct listed_facility {
     uint64_t key_word, number;
@@ -110,13 +109,20 @@ static hl_status order_rows(void *context)
     return HL_OK;
 }
 
+static void fill_some_rows(void *context, size_t part)
+{
+    const tabulation *self = context;
+    const size_t count = self->pass.rules.facility_count, parts = pass_threads(&self->pass);
+    hl_influence_row *rows = self->out->rows;
+    for (size_t i = count * part / parts, end = count * (part + 1) / parts; i < end; i++)
+        fill_row(&self->pass, &rows[i], rows[i].count);
+}
+
 static void fill_rows(tabulation *self, const search *owner)
 {
     const size_t count = self->pass.rules.facility_count;
-    hl_influence_row *rows = self->out->rows;
-    for (size_t i = 0; i < count; i++)
-        fill_row(&self->pass, &rows[i], rows[i].count);
-    *self->result = (hl_influence_result){rows,
+    run_in_parts(pass_threads(&self->pass), fill_some_rows, self);
+    *self->result = (hl_influence_result){self->out->rows,
                                           count,
                                           {.facility = {0, owner->site.x, owner->site.y}},
                                           self->pass.feed.blank_weights};

@@ -2,26 +2,33 @@
 
 #include <stdio.h>
 
+#include "storage/parallel.h"
+
 /* A turn at the feed takes several leaves, which lie side by side and share their facilities. */
 enum { LEAVES_PER_TURN = 32 };
 
+typedef struct worker worker;
+
 typedef struct shared_feed {
     influence_pass *pass;
+    worker *workers;
+    size_t threads;
+    hl_status (*errand)(void *context);
+    void *context;
+    common_pool *common; /* or NULL */
     pthread_mutex_t mutex;
     hl_status status; /* of the first failure */
     char message[1024];
 } shared_feed;
 
-typedef struct worker {
+struct worker {
     shared_feed *shared;
     hl_reader *reader;
-    pthread_t thread;
-    bool started;
     ledger stored, changes;
     creditor credits;
     leaf_job jobs[LEAVES_PER_TURN];
     ARRAY(weighted_user) users;
-} worker;
+};
 
 static size_t ledger_size(const influence_pass *pass)
 {
@@ -43,18 +50,25 @@ static void ledger_close(ledger *self, const influence_pass *pass)
     *self = (ledger){0};
 }
 
-/* Uses up the part. */
-static void ledger_merge(ledger *sum, ledger *part, const influence_pass *pass)
+static void ledger_add(const ledger *sum, const ledger *other, size_t first, size_t end)
 {
-    if (!sum->counts) {
-        *sum = *part;
-        *part = (ledger){0};
+    for (size_t i = first; sum->counts && i < end; i++)
+        sum->counts[i] += other->counts[i];
+    for (size_t i = first; sum->weights && i < end; i++)
+        sum->weights[i] += other->weights[i];
+}
+
+/* Adds a stretch of all the ledgers to the first worker's. */
+static void merge_ledgers(void *context, size_t part)
+{
+    const shared_feed *shared = context;
+    const worker *workers = shared->workers;
+    const size_t size = ledger_size(shared->pass);
+    const size_t first = size * part / shared->threads, end = size * (part + 1) / shared->threads;
+    for (size_t i = 1; i < shared->threads; i++) {
+        ledger_add(&workers[0].stored, &workers[i].stored, first, end);
+        ledger_add(&workers[0].changes, &workers[i].changes, first, end);
     }
-    for (size_t i = 0; part->counts && i < ledger_size(pass); i++)
-        sum->counts[i] += part->counts[i];
-    for (size_t i = 0; part->weights && sum->weights && i < ledger_size(pass); i++)
-        sum->weights[i] += part->weights[i];
-    ledger_close(part, pass);
 }
 
 void pass_release(influence_pass *self)
@@ -130,17 +144,14 @@ static size_t take_turn(worker *self, hl_status status)
     return count;
 }
 
-static void work(worker *self, hl_status status)
+static void work(void *context, size_t part)
 {
+    shared_feed *shared = context;
+    worker *self = &shared->workers[part];
+    hl_status status = part == 0 ? shared->errand(shared->context) : HL_OK;
     for (size_t count; (count = take_turn(self, status)) > 0;)
         for (size_t i = 0; i < count && status == HL_OK; i++)
             status = credit_leaf(self, &self->jobs[i]);
-}
-
-static void *work_in_thread(void *self)
-{
-    work(self, HL_OK);
-    return NULL;
 }
 
 static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reader, bool clones)
@@ -152,6 +163,8 @@ static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reade
     self->reader = reader;
     if (clones)
         TRY(hl_reader_clone(reader, &options, &self->reader));
+    if (clones && shared->common)
+        common_pool_join(&self->reader->pages.common, shared->common);
     self->credits =
         (creditor){&pass->rules, .facilities = {&self->reader->pages, &pass->query->layer->tree,
                                                 HL_ROLE_FACILITIES}};
@@ -159,10 +172,10 @@ static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reade
     return pass->query->has_site ? ledger_open(&self->changes, pass) : HL_OK;
 }
 
-static void worker_close(worker *self, influence_pass *pass, hl_reader *reader)
+static void worker_close(worker *self, const influence_pass *pass, hl_reader *reader)
 {
-    ledger_merge(&pass->stored, &self->stored, pass);
-    ledger_merge(&pass->changes, &self->changes, pass);
+    ledger_close(&self->stored, pass);
+    ledger_close(&self->changes, pass);
     creditor_release(&self->credits);
     for (size_t i = 0; i < LEAVES_PER_TURN; i++)
         mem_free(self->jobs[i].weights.items);
@@ -183,30 +196,43 @@ static hl_status credit_site(worker *self)
     return credit_to(self, &self->changes, 1, true);
 }
 
+/* Every thread needs nearly all facilities, so for the pass their pools become one if they can. */
+static hl_status join_pools(shared_feed *shared, pager *first)
+{
+    if (first->common.pool)
+        return HL_OK;
+    hl_pool_options whole = first->options;
+    whole.pages = shared->threads * (uint64_t)first->pool.capacity;
+    TRY(pager_open_common(first, &whole, shared->threads));
+    shared->common = first->common.pool;
+    return HL_OK;
+}
+
 hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),
                    void *context)
 {
-    const size_t threads = MAX(self->query->threads, 1);
-    shared_feed shared = {.pass = self, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    const size_t threads = pass_threads(self);
     worker *workers = mem_zeroed(threads, sizeof *workers);
     if (!workers)
         return HL_NO_MEMORY;
-    hl_status status = HL_OK;
+    shared_feed shared = {self,   workers, threads,
+                          errand, context, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    hl_status status = join_pools(&shared, &reader->pages);
     for (size_t i = 0; i < threads && status == HL_OK; i++)
         status = worker_open(&workers[i], &shared, reader, i > 0);
     if (status == HL_OK && self->query->has_site && !self->query->users)
         status = credit_site(&workers[0]);
-    /* A thread that cannot be started leaves its share to the others. */
-    for (size_t i = 1; i < threads && status == HL_OK; i++)
-        workers[i].started =
-            pthread_create(&workers[i].thread, NULL, work_in_thread, &workers[i]) == 0;
-    if (status == HL_OK)
-        work(&workers[0], errand(context));
-    for (size_t i = 0; i < threads; i++) {
-        if (workers[i].started)
-            (void)pthread_join(workers[i].thread, NULL);
-        worker_close(&workers[i], self, reader);
+    if (status == HL_OK) {
+        run_in_parts(threads, work, &shared);
+        run_in_parts(threads, merge_ledgers, &shared);
+        self->stored = workers[0].stored;
+        self->changes = workers[0].changes;
+        workers[0].stored = workers[0].changes = (ledger){0};
     }
+    for (size_t i = 0; i < threads; i++)
+        worker_close(&workers[i], self, reader);
+    if (shared.common)
+        common_pool_leave(&reader->pages.common);
     mem_free(workers);
     (void)pthread_mutex_destroy(&shared.mutex);
     return shared.status != HL_OK ? FAIL(shared.status, "%s", shared.message) : status;

@@ -13,6 +13,11 @@ typedef struct influence_pass {
     ledger changes; /* that the new site makes, if there is one */
 } influence_pass;
 
+static inline size_t pass_threads(const influence_pass *self)
+{
+    return MAX(self->query->threads, 1);
+}
+
 /* Fills the ledgers, which are to be released even after a failure. The calling thread does its
  * errand while the others make a start. */
 hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),

@@ -56,6 +56,7 @@ Test(cli_io, cache_modes)
     const double kept = reads_with(""), cold = reads_with("--cache cold");
     require(kept > 0 && cold > 2 * kept, "kept %g, cold %g", kept, cold);
     require(reads_with("--cache cold --threads 3") == cold, "cold queries are independent");
+    require(reads_with("--threads 3") == kept, "threads read a page once between them");
     require(reads_with("--cache warm") == 0, "one pool");
     require(reads_with("--cache warm --threads 3") == 0, "each thread's pool");
     require(reads_with("--cache warm --buffer 4p") > 0, "a small pool cannot hold it all");

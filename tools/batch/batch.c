@@ -250,15 +250,29 @@ static bool run_pass(const batch *plan, worker *workers, table *output, double *
     return !shared.failed;
 }
 
+static bool open_readers(const batch *plan, worker *workers)
+{
+    hl_pool_options whole = plan->pool;
+    whole.pages *= plan->threads;
+    hl_reader **team = (hl_reader **)calloc(plan->threads, sizeof(hl_reader *));
+    if (!team)
+        return FAIL_MEMORY();
+    const bool opened = succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team));
+    for (size_t i = 0; i < plan->threads; i++)
+        workers[i].reader = team[i];
+    free((void *)team);
+    return opened;
+}
+
 static bool equip(const batch *plan, worker *workers)
 {
+    if (!open_readers(plan, workers))
+        return false;
     for (size_t i = 0; i < plan->threads; i++) {
         /* Padded, so that two threads' states never share a cache line. */
         workers[i].state = calloc(1, plan->task.state_size + CACHE_LINE);
         if (!workers[i].state)
             return FAIL_MEMORY();
-        if (!succeeded(hl_reader_clone(plan->snapshot, &plan->pool, &workers[i].reader)))
-            return false;
         const hl_pool_options model_pool = {.pages = MODEL_POOL_PAGES};
         if (plan->forecast &&
             !succeeded(hl_reader_clone(plan->snapshot, &model_pool, &workers[i].model_reader)))

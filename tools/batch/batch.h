@@ -16,6 +16,7 @@ typedef struct batch_task {
     const void *context;
     const hl_query *query; /* all but the site, if the task is an hl_run */
     size_t state_size;
+    bool starts_threads; /* its one query does, so the batch needs only one */
     /* Runs the query and keeps its answer. Sets *full when the kept answers should be printed. */
     bool (*run)(const void *context, void *state, hl_reader *reader, const site *where,
                 const char *label, bool *full);

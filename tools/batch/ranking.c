@@ -165,6 +165,7 @@ batch_task ranking_task(const ranking_plan *plan)
 {
     return (batch_task){.context = plan,
                         .state_size = sizeof(ranking),
+                        .starts_threads = true,
                         .run = run_query,
                         .print = print_rows,
                         .release = release};

@@ -169,7 +169,8 @@ bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool)
     return pool_pages(pool_option(given, BUFFER), hl_page_size(db), &pool->pages);
 }
 
-static bool choose_running(const arguments *given, const snapshot *view, batch *plan)
+static bool choose_running(const arguments *given, const snapshot *view, batch *plan,
+                           run_stats *stats)
 {
     const option_value *threads = run_option(given, THREADS), *cache = run_option(given, CACHE);
     if (!choose_pool(given, view->db, &plan->pool))
@@ -179,6 +180,10 @@ static bool choose_running(const arguments *given, const snapshot *view, batch *
     plan->cache = cache->given ? (cache_mode)cache->integer : CACHE_KEEP;
     const uint64_t share = plan->pool.pages / plan->threads;
     plan->pool.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share;
+    stats->threads = plan->threads;
+    stats->buffer_pages = plan->pool.pages * plan->threads;
+    if (plan->task.starts_threads)
+        plan->threads = 1;
     return true;
 }
 
@@ -227,7 +232,7 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     batch plan = {
         .sites = &sites, .task = task, .output = output, .forecast = explained ? &predicted : NULL};
     run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
-    const bool ran = choose_running(given, view, &plan) &&
+    const bool ran = choose_running(given, view, &plan, &stats) &&
                      sites_open(&sites, &located, plan.cache == CACHE_WARM) &&
                      start_trace(given, stats.page_size, &plan, &trace) &&
                      batch_run(&plan, &stats.counted) &&
@@ -235,8 +240,6 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     if (ran)
         sites_report(&sites);
     sites_close(&sites);
-    stats.threads = plan.threads;
-    stats.buffer_pages = plan.pool.pages * plan.threads;
     const char *path = chosen_stats(given);
     return trace_close(&trace, ran) && (!explained || explain_batch(&plan, &stats.counted)) &&
            (!path || write_stats(path, &stats));

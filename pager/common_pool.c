@@ -1,0 +1,79 @@
+#include "pager/common_pool.h"
+
+#include "storage/memory.h"
+
+/* Members fill runs of their own, so that two seldom wait for the same huge page to be cleared. */
+enum { LONGEST_RUN_BYTES = 2 << 20, LEAST_RUNS_EACH = 8 };
+
+static void destroy(common_pool *self)
+{
+    for (size_t i = 0; i < COMMON_POOL_LOCKS; i++)
+        (void)pthread_mutex_destroy(&self->reading[i]);
+    mem_release(self->bytes, self->size);
+    mem_free((void *)self->pages);
+    mem_free(self);
+}
+
+hl_status common_pool_open(pool_member *first, size_t page_count, size_t page_size,
+                           size_t most_members)
+{
+    common_pool *self = mem_zeroed(1, sizeof *self);
+    if (!self)
+        return HL_NO_MEMORY;
+    for (size_t i = 0; i < COMMON_POOL_LOCKS; i++)
+        (void)pthread_mutex_init(&self->reading[i], NULL);
+    self->page_count = page_count;
+    self->page_size = page_size;
+    self->run_size =
+        MIN((page_count / most_members / LEAST_RUNS_EACH + 1) * page_size, LONGEST_RUN_BYTES);
+    self->size = page_count * page_size + most_members * self->run_size;
+    self->bytes = mem_reserve(self->size);
+    self->pages = mem_zeroed(page_count, sizeof *self->pages);
+    if (!self->bytes || !self->pages) {
+        destroy(self);
+        return HL_NO_MEMORY;
+    }
+    common_pool_join(first, self);
+    return HL_OK;
+}
+
+void common_pool_join(pool_member *self, common_pool *pool)
+{
+    atomic_fetch_add(&pool->members, 1);
+    *self = (pool_member){.pool = pool};
+}
+
+void common_pool_leave(pool_member *self)
+{
+    if (self->pool && atomic_fetch_sub(&self->pool->members, 1) == 1)
+        destroy(self->pool);
+    *self = (pool_member){0};
+}
+
+/* A frame is used up only by a page that was read whole. */
+static hl_status fill_next_frame(pool_member *self, page_id number, frame_filler fill,
+                                 void *context)
+{
+    common_pool *pool = self->pool;
+    if (self->next == self->end) {
+        self->next = pool->bytes + atomic_fetch_add(&pool->taken, pool->run_size);
+        self->end = self->next + pool->run_size;
+    }
+    page_header *frame = (void *)self->next;
+    TRY(fill(context, number, frame));
+    self->next += pool->page_size;
+    atomic_store_explicit(&pool->pages[number], frame, memory_order_release);
+    return HL_OK;
+}
+
+hl_status common_pool_fill(pool_member *self, page_id number, frame_filler fill, void *context,
+                           const page_header **page)
+{
+    pthread_mutex_t *lock = &self->pool->reading[number % COMMON_POOL_LOCKS];
+    (void)pthread_mutex_lock(lock);
+    const hl_status status =
+        common_pool_find(self->pool, number) ? HL_OK : fill_next_frame(self, number, fill, context);
+    (void)pthread_mutex_unlock(lock);
+    *page = common_pool_find(self->pool, number);
+    return status;
+}

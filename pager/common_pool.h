@@ -1,0 +1,50 @@
+/* One pool for the readers of several threads. It has room for every page of their snapshot, so
+ * nothing is ever evicted, a hit takes no lock, and each page is read by one reader, once. */
+#ifndef PAGER_COMMON_POOL_H
+#define PAGER_COMMON_POOL_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "pager/page.h"
+
+enum { COMMON_POOL_LOCKS = 64 };
+
+typedef struct common_pool {
+    _Atomic(const page_header *) *pages; /* by logical number; NULL: not read yet */
+    size_t page_count, page_size;
+    uint8_t *bytes;
+    size_t size, run_size;
+    atomic_size_t taken, members;
+    pthread_mutex_t reading[COMMON_POOL_LOCKS]; /* by page number, in rotation */
+} common_pool;
+
+/* A reader's part in it. All zero for a reader that has none. */
+typedef struct pool_member {
+    common_pool *pool;
+    uint8_t *next, *end; /* frames that only this reader fills */
+} pool_member;
+
+/* Makes the pool, with first as one of at most most_members who ever join it. */
+hl_status common_pool_open(pool_member *first, size_t page_count, size_t page_size,
+                           size_t most_members);
+void common_pool_join(pool_member *self, common_pool *pool);
+
+/* The last to leave frees the pool. Harmless for a reader that has left. */
+void common_pool_leave(pool_member *self);
+
+static inline const page_header *common_pool_find(const common_pool *self, page_id number)
+{
+    return number < self->page_count
+               ? atomic_load_explicit(&self->pages[number], memory_order_acquire)
+               : NULL;
+}
+
+typedef hl_status (*frame_filler)(void *context, page_id number, page_header *frame);
+
+/* For a page that was not found: has fill read it, unless another member does so first. The number
+ * must be below the page count. */
+hl_status common_pool_fill(pool_member *self, page_id number, frame_filler fill, void *context,
+                           const page_header **page);
+
+#endif
