@@ -13,6 +13,18 @@ LOOP unsigned lanes_below(size_t count, size_t first, unsigned width)
     return (1U << (count - first < width ? count - first : width)) - 1;
 }
 
+/* Takes a step for each vector of an array, with its start in i and its lanes in live. Only the
+ * last can be partly filled, so the others get a copy of the step without the masking. */
+#define EACH_VECTOR(count, width, step)                                                            \
+    do {                                                                                           \
+        size_t i = 0;                                                                              \
+        for (const unsigned live = (1U << (width)) - 1; i + (width) < (count); i += (width))       \
+            (step);                                                                                \
+        const unsigned live = (1U << ((count)-i)) - 1;                                             \
+        if (live)                                                                                  \
+            (step);                                                                                \
+    } while (0)
+
 LOOP size_t lanes_in(unsigned mask)
 {
     return FLOATS == 1 ? mask : (size_t)__builtin_popcount(mask);
@@ -40,22 +52,27 @@ static size_t find_key(const int64_t *keys, size_t count, int64_t key)
     return count;
 }
 
+LOOP doubles distances_step(const box_columns *boxes, vec from, double *out, size_t i,
+                            unsigned live, unsigned dims)
+{
+    doubles sum = d_all(0);
+    EACH_AXIS
+    {
+        const doubles gap = gap_to(boxes, axis, i, d_all(along(from, axis)));
+        sum = d_mul_add(gap, gap, sum);
+    }
+    if (live != (1U << DOUBLES) - 1)
+        sum = d_choose(live, sum, d_all(INFINITY));
+    d_store(out + i, sum);
+    return sum;
+}
+
 LOOP double distances_loop(const box_columns boxes, vec from, double *out, unsigned dims)
 {
     doubles smallest = d_all(INFINITY);
-    size_t i = 0;
-    for (; i < boxes.count; i += DOUBLES) {
-        doubles sum = d_all(0);
-        EACH_AXIS
-        {
-            const doubles gap = gap_to(&boxes, axis, i, d_all(along(from, axis)));
-            sum = d_mul_add(gap, gap, sum);
-        }
-        sum = d_choose(lanes_below(boxes.count, i, DOUBLES), sum, d_all(INFINITY));
-        d_store(out + i, sum);
-        smallest = d_min(sum, smallest);
-    }
-    for (; i % 8 != 0; i += DOUBLES)
+    EACH_VECTOR(boxes.count, DOUBLES,
+                smallest = d_min(distances_step(&boxes, from, out, i, live, dims), smallest));
+    for (size_t i = (boxes.count + DOUBLES - 1) / DOUBLES * DOUBLES; i % 8 != 0; i += DOUBLES)
         d_store(out + i, d_all(INFINITY));
     return d_least(smallest);
 }
@@ -82,12 +99,19 @@ static double least(const double *values, size_t count, size_t *position)
     return value;
 }
 
+/* Compares as many values as store_positions takes. */
+LOOP unsigned lanes_up_to(const double *values, double bound)
+{
+    unsigned mask = 0;
+    for (unsigned part = 0; part < POSITIONS; part += DOUBLES)
+        mask |= d_up_to(d_load(values + part), d_all(bound)) << part;
+    return mask;
+}
+
 static size_t count_up_to(const double *values, size_t count, double bound)
 {
     size_t found = 0;
-    for (size_t i = 0; i < count; i += DOUBLES)
-        found +=
-            lanes_in(d_up_to(d_load(values + i), d_all(bound)) & lanes_below(count, i, DOUBLES));
+    EACH_VECTOR(count, POSITIONS, found += lanes_in(lanes_up_to(values + i, bound) & live));
     return found;
 }
 
@@ -106,40 +130,46 @@ static double kth_of_few(const double *values, size_t count, size_t k)
     return d_least(kth);
 }
 
+LOOP size_t add_positions(uint32_t *to, unsigned chosen, size_t first)
+{
+    store_positions(to, chosen, first);
+    return lanes_in(chosen);
+}
+
 static size_t select_up_to(const double *values, size_t count, double bound, uint32_t *out)
 {
     size_t found = 0;
-    for (size_t i = 0; i < count; i += DOUBLES) {
-        const unsigned chosen =
-            d_up_to(d_load(values + i), d_all(bound)) & lanes_below(count, i, DOUBLES);
-        store_positions(out + found, chosen, i);
-        found += lanes_in(chosen);
-    }
+    EACH_VECTOR(count, POSITIONS,
+                found += add_positions(out + found, lanes_up_to(values + i, bound) & live, i));
     return found;
+}
+
+LOOP size_t pick_ring_step(const box_columns *points, vec origin, double low, double high,
+                           const picked *out, size_t found, size_t i, unsigned live, unsigned dims)
+{
+    doubles offset[3], sum = d_all(0);
+    EACH_AXIS
+    {
+        offset[axis] = d_load(points->lo + axis * points->stride + i) - d_all(along(origin, axis));
+        sum = d_mul_add(offset[axis], offset[axis], sum);
+    }
+    const unsigned chosen = d_below(d_all(low), sum) & d_up_to(sum, d_all(high)) & live;
+    if (!chosen)
+        return 0;
+    EACH_AXIS
+    {
+        d_store_chosen(out->offset[axis] + found, chosen, offset[axis]);
+    }
+    d_store_chosen(out->distance2 + found, chosen, sum);
+    return add_positions(out->index + found, chosen, i);
 }
 
 LOOP size_t pick_ring_loop(const box_columns points, vec origin, double low, double high,
                            const picked out, unsigned dims)
 {
     size_t found = 0;
-    for (size_t i = 0; i < points.count; i += DOUBLES) {
-        doubles offset[3], sum = d_all(0);
-        EACH_AXIS
-        {
-            offset[axis] =
-                d_load(points.lo + axis * points.stride + i) - d_all(along(origin, axis));
-            sum = d_mul_add(offset[axis], offset[axis], sum);
-        }
-        const unsigned chosen = d_below(d_all(low), sum) & d_up_to(sum, d_all(high)) &
-                                lanes_below(points.count, i, DOUBLES);
-        EACH_AXIS
-        {
-            d_store_chosen(out.offset[axis] + found, chosen, offset[axis]);
-        }
-        d_store_chosen(out.distance2 + found, chosen, sum);
-        store_positions(out.index + found, chosen, i);
-        found += lanes_in(chosen);
-    }
+    EACH_VECTOR(points.count, DOUBLES,
+                found += pick_ring_step(&points, origin, low, high, &out, found, i, live, dims));
     return found;
 }
 
@@ -278,36 +308,50 @@ LOOP int32_t as_tally(uint64_t count)
     return count < INT32_MAX ? (int32_t)count : INT32_MAX;
 }
 
+typedef struct probe_lanes {
+    floats at[3], high, low;
+    tallies sure, possible;
+} probe_lanes;
+
 /* A NaN, from a probe that overflowed, counts as possible and not as sure. */
+LOOP void count_rival(probe_lanes *users, const rivals *list, size_t j, unsigned dims)
+{
+    floats lead = f_mul_sub(users->at[0], f_all(list->normal[0][j]), f_all(list->offset[j]));
+    lead = f_mul_add(users->at[1], f_all(list->normal[1][j]), lead);
+    if (dims == 3)
+        lead = f_mul_add(users->at[2], f_all(list->normal[2][j]), lead);
+    users->sure = t_add_below(users->sure, users->high, lead);
+    users->possible = t_add_not_below(users->possible, lead, users->low);
+}
+
 LOOP void count_rivals_loop(const probes users, size_t user_count, const rivals list, size_t count,
                             int32_t enough, unsigned dims)
 {
     enum { BETWEEN_LOOKS = 16 };
     for (size_t i = 0; i < user_count; i += FLOATS) {
-        floats at[3];
-        EACH_AXIS
-        {
-            at[axis] = f_load(users.at[axis] + i);
-        }
         const unsigned live = lanes_below(user_count, i, FLOATS);
         const floats bias = f_load(users.bias + i), margin = f_load(users.margin + i);
-        const floats high = bias + margin, low = bias - margin;
-        tallies sure = t_load(users.sure + i), possible = t_load(users.possible + i);
-        for (size_t j = 0; j < count && (t_below(sure, enough) & live);) {
-            const size_t end = count - j < BETWEEN_LOOKS ? count : j + BETWEEN_LOOKS;
-#pragma GCC unroll 4
-            for (; j < end; j++) {
-                floats lead = f_mul_sub(at[0], f_all(list.normal[0][j]), f_all(list.offset[j]));
-                lead = f_mul_add(at[1], f_all(list.normal[1][j]), lead);
-                if (dims == 3)
-                    lead = f_mul_add(at[2], f_all(list.normal[2][j]), lead);
-                sure = t_add_below(sure, high, lead);
-                possible = t_add_not_below(possible, lead, low);
+        probe_lanes lanes = {.high = bias + margin,
+                             .low = bias - margin,
+                             .sure = t_load(users.sure + i),
+                             .possible = t_load(users.possible + i)};
+        EACH_AXIS
+        {
+            lanes.at[axis] = f_load(users.at[axis] + i);
+        }
+        for (size_t j = 0; j < count && (t_below(lanes.sure, enough) & live); j += BETWEEN_LOOKS) {
+            if (count - j < BETWEEN_LOOKS) {
+                for (size_t rest = j; rest < count; rest++)
+                    count_rival(&lanes, &list, rest, dims);
+                break;
             }
+#pragma GCC unroll 16
+            for (size_t step = 0; step < BETWEEN_LOOKS; step++)
+                count_rival(&lanes, &list, j + step, dims);
         }
         /* The lanes past the last user are other users' counts. */
-        t_store_chosen(users.sure + i, live, sure);
-        t_store_chosen(users.possible + i, live, possible);
+        t_store_chosen(users.sure + i, live, lanes.sure);
+        t_store_chosen(users.possible + i, live, lanes.possible);
     }
 }
 
@@ -323,37 +367,39 @@ static size_t select_short(const uint32_t *counts, size_t count, uint64_t enough
     for (size_t i = 0; i < count; i += FLOATS) {
         unsigned chosen =
             t_below(t_load(counts + i), as_tally(enough)) & lanes_below(count, i, FLOATS);
-        for (size_t part = 0; part < FLOATS; part += DOUBLES, chosen >>= DOUBLES) {
-            store_positions(out + found, chosen, i + part);
-            found += lanes_in(chosen & ((1U << DOUBLES) - 1));
-        }
+        for (size_t part = 0; part < FLOATS; part += POSITIONS, chosen >>= POSITIONS)
+            found += add_positions(out + found, chosen & ((1U << POSITIONS) - 1), i + part);
     }
     return found;
+}
+
+LOOP size_t sift_rivals_step(const probe_box *users, const rivals *list, const rivals *out,
+                             size_t kept, size_t *winners, size_t i, unsigned live, unsigned dims)
+{
+    const floats offset = f_load(list->offset + i);
+    floats normal[3], lead = f_all(-users->bias) - offset, spread = f_all(users->margin);
+    EACH_AXIS
+    {
+        normal[axis] = f_load(list->normal[axis] + i);
+        lead = f_mul_add(normal[axis], f_all(users->centre[axis]), lead);
+        spread = f_mul_add(f_abs(normal[axis]), f_all(users->half[axis]), spread);
+    }
+    const unsigned decided = f_below(spread, f_abs(lead)), open = live & ~decided;
+    *winners += lanes_in(live & f_below(spread, lead));
+    EACH_AXIS
+    {
+        f_store_chosen(out->normal[axis] + kept, open, normal[axis]);
+    }
+    f_store_chosen(out->offset + kept, open, offset);
+    return lanes_in(open);
 }
 
 LOOP size_t sift_rivals_loop(const probe_box users, const rivals list, size_t count,
                              const rivals out, uint64_t *sure, unsigned dims)
 {
     size_t kept = 0, winners = 0;
-    for (size_t j = 0; j < count; j += FLOATS) {
-        const floats offset = f_load(list.offset + j);
-        floats normal[3], lead = f_all(-users.bias) - offset, spread = f_all(users.margin);
-        EACH_AXIS
-        {
-            normal[axis] = f_load(list.normal[axis] + j);
-            lead = f_mul_add(normal[axis], f_all(users.centre[axis]), lead);
-            spread = f_mul_add(f_abs(normal[axis]), f_all(users.half[axis]), spread);
-        }
-        const unsigned live = lanes_below(count, j, FLOATS);
-        const unsigned decided = f_below(spread, f_abs(lead)), open = live & ~decided;
-        winners += lanes_in(live & f_below(spread, lead));
-        EACH_AXIS
-        {
-            f_store_chosen(out.normal[axis] + kept, open, normal[axis]);
-        }
-        f_store_chosen(out.offset + kept, open, offset);
-        kept += lanes_in(open);
-    }
+    EACH_VECTOR(count, FLOATS,
+                kept += sift_rivals_step(&users, &list, &out, kept, &winners, i, live, dims));
     *sure += winners;
     return kept;
 }
@@ -468,7 +514,7 @@ const kernel_set KERNEL_SET = {
     .least = least,
     .count_up_to = count_up_to,
     .kth_of_few = kth_of_few,
-    .few = 8 + 4 * DOUBLES,
+    .few = DOUBLES > 1 ? 40 : 12,
     .select_up_to = select_up_to,
     .pick_ring = pick_ring,
     .deepest = deepest,

@@ -7,20 +7,36 @@
 #define KERNEL_SET kernels_avx2
 #define KERNEL_NAME "avx2"
 
-enum { DOUBLES = 4, FLOATS = 8 };
+enum { DOUBLES = 4, FLOATS = 8, POSITIONS = 8 };
 
 typedef __m256d doubles;
 typedef __m256 floats;
 typedef __m256i tallies;
 
-/* For each mask of four lanes, the chosen lanes first. */
-static const uint32_t chosen_lanes[16][4] = {
-    {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
-    {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
+/* For a mask of eight lanes, the numbers of the chosen ones, four bits each. */
+#define PLACE(mask, lane)                                                                          \
+    (((mask) >> (lane)&1U) * (lane) << 4 * __builtin_popcount((mask) & ((1U << (lane)) - 1)))
+#define CHOSEN(m)                                                                                  \
+    (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) |           \
+     PLACE(m, 7))
+/* A double takes two lanes. */
+#define CHOSEN_PAIRS(m) CHOSEN(((m)&1U) * 3 | ((m)&2U) * 6 | ((m)&4U) * 12 | ((m)&8U) * 24)
+#define FOUR(of, first) of(first), of((first) + 1), of((first) + 2), of((first) + 3)
+#define SIXTEEN(of, first)                                                                         \
+    FOUR(of, first), FOUR(of, (first) + 4), FOUR(of, (first) + 8), FOUR(of, (first) + 12)
+#define SIXTY_FOUR(of, first)                                                                      \
+    SIXTEEN(of, first), SIXTEEN(of, (first) + 16), SIXTEEN(of, (first) + 32),                      \
+        SIXTEEN(of, (first) + 48)
 
-static inline __m128i lanes_of(unsigned mask)
+static const uint32_t chosen_pairs[16] = {SIXTEEN(CHOSEN_PAIRS, 0U)};
+static const uint32_t chosen_lanes[256] = {SIXTY_FOUR(CHOSEN, 0U), SIXTY_FOUR(CHOSEN, 64U),
+                                           SIXTY_FOUR(CHOSEN, 128U), SIXTY_FOUR(CHOSEN, 192U)};
+
+/* A lane's number is in its lowest three bits, which is all that a permutation reads. */
+static inline __m256i spread_out(uint32_t numbers)
 {
-    return _mm_loadu_si128((const void *)chosen_lanes[mask & 15]);
+    return _mm256_srlv_epi32(_mm256_set1_epi32((int)numbers),
+                             _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
 }
 
 #define d_all _mm256_set1_pd
@@ -51,10 +67,8 @@ static inline doubles d_choose(unsigned mask, doubles a, doubles b)
 
 static inline void d_store_chosen(double *to, unsigned mask, doubles a)
 {
-    const __m256i low = _mm256_slli_epi64(_mm256_cvtepu32_epi64(lanes_of(mask)), 1);
-    const __m256i high = _mm256_slli_epi64(_mm256_add_epi64(low, _mm256_set1_epi64x(1)), 32);
-    const floats packed = _mm256_permutevar8x32_ps(_mm256_castpd_ps(a), _mm256_or_si256(low, high));
-    d_store(to, _mm256_castps_pd(packed));
+    const __m256i order = spread_out(chosen_pairs[mask]);
+    d_store(to, _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(a), order)));
 }
 
 #define f_all _mm256_set1_ps
@@ -68,9 +82,7 @@ static inline void d_store_chosen(double *to, unsigned mask, doubles a)
 
 static inline void f_store_chosen(float *to, unsigned mask, floats a)
 {
-    _mm_storeu_ps(to, _mm_permutevar_ps(_mm256_castps256_ps128(a), lanes_of(mask)));
-    _mm_storeu_ps(to + __builtin_popcount(mask & 15),
-                  _mm_permutevar_ps(_mm256_extractf128_ps(a, 1), lanes_of(mask >> 4)));
+    _mm256_storeu_ps(to, _mm256_permutevar8x32_ps(a, spread_out(chosen_lanes[mask])));
 }
 
 #define t_zero _mm256_setzero_si256
@@ -80,11 +92,12 @@ static inline void f_store_chosen(float *to, unsigned mask, floats a)
 #define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)
 #define t_add_not_below(t, a, b) t_add_if(t, a, _CMP_NLT_UQ, b)
 
+/* A masked store is slow on AMD processors. */
 static inline void t_store_chosen(uint32_t *to, unsigned mask, tallies t)
 {
     const __m256i signs = _mm256_sllv_epi32(_mm256_set1_epi32((int)mask),
                                             _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));
-    _mm256_maskstore_epi32((int *)to, signs, t);
+    t_store(to, _mm256_blendv_epi8(t_load(to), t, _mm256_srai_epi32(signs, 31)));
 }
 
 static inline unsigned t_below(tallies t, int32_t bound)
@@ -95,7 +108,8 @@ static inline unsigned t_below(tallies t, int32_t bound)
 
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
 {
-    _mm_storeu_si128((void *)to, _mm_add_epi32(_mm_set1_epi32((int)first), lanes_of(mask)));
+    const __m256i lanes = _mm256_and_si256(spread_out(chosen_lanes[mask]), _mm256_set1_epi32(7));
+    t_store(to, _mm256_add_epi32(_mm256_set1_epi32((int)first), lanes));
 }
 
 static inline unsigned keys_equal(const int64_t *keys, int64_t key)

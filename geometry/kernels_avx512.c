@@ -7,7 +7,7 @@
 #define KERNEL_SET kernels_avx512
 #define KERNEL_NAME "avx512"
 
-enum { DOUBLES = 8, FLOATS = 16 };
+enum { DOUBLES = 8, FLOATS = 16, POSITIONS = 8 };
 
 typedef __m512d doubles;
 typedef __m512 floats;

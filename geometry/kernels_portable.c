@@ -3,7 +3,7 @@
 #define KERNEL_SET kernels_portable
 #define KERNEL_NAME "portable"
 
-enum { DOUBLES = 1, FLOATS = 1 };
+enum { DOUBLES = 1, FLOATS = 1, POSITIONS = 1 };
 
 typedef double doubles;
 typedef float floats;
