@@ -92,6 +92,18 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
     return front - first;
 }
 
+/* True if no unread rival matters in a box around probes, whatever their rounding to floats. */
+static bool is_covered(const supply *source, const probe_box *extent)
+{
+    double farthest2 = 0;
+    for (unsigned axis = 0; axis < 3; axis++) {
+        const double side =
+            (fabsf(extent->centre[axis]) + extent->half[axis]) / source->rules.scale;
+        farthest2 += side * side;
+    }
+    return extent->margin < INFINITY && supply_covers(source, farthest2 * (1 + PROBE_ERROR));
+}
+
 static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
                              const tally *whole, bool complete);
 
@@ -101,13 +113,14 @@ static hl_status count_part(counting *self, size_t first, size_t count, const ta
     const probe_box extent = extent_of(self, first, count);
     tally current;
     TRY(tally_narrow(self, outer, &extent, &current));
-    TRY(count_group(self, first, count, &current, whole, complete));
+    TRY(count_group(self, first, count, &current, whole,
+                    complete || is_covered(&self->rivals, &extent)));
     tally_drop(self, &current);
     return HL_OK;
 }
 
 /* Leaves each user's counts, less whole's sure count, in the probes. complete: no rival is unread
- * for any user of the leaf. */
+ * for any user of the group. */
 static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
                              const tally *whole, bool complete)
 {

@@ -178,14 +178,14 @@ static bool try_radii(supply *self, const float radii[TRIAL_RADII])
  * there is no bound, and the counting alone prunes: that reads no facility for empty space. */
 static void find_bound(supply *self, double radius2)
 {
-    static const double steps[TRIAL_RADII] = {0.7, 1.2, 2, 4};
+    static const double steps[TRIAL_RADII] = {0.2, 0.7, 1.5, 3.5};
     const double k = (double)self->owner->limit;
     const double expected = sqrt(radius2 * k / (double)self->all.count) * self->rules.scale;
     if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
         return;
     float radii[TRIAL_RADII];
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
-        radii[trial] = (float)(expected * (1.08 + steps[trial] * (1 / sqrt(k) + 0.02)));
+        radii[trial] = (float)(expected * (1.24 + steps[trial] * (1 / sqrt(k) + 0.01)));
     spread_fan(self);
     if (try_radii(self, radii))
         return;
