@@ -5,6 +5,10 @@
 #define LOOP static inline __attribute__((always_inline))
 #define EACH_AXIS _Pragma("GCC unroll 3") for (unsigned axis = 0; axis < dims; axis++)
 
+/* store_positions takes POSITIONS lanes, which are this many vectors of doubles. */
+enum { PARTS = POSITIONS / DOUBLES };
+#define EACH_PART _Pragma("GCC unroll 2") for (size_t part = 0; part < PARTS; part++)
+
 /* Compiles a loop once for each number of dimensions. */
 #define BY_DIMS(dims, loop, ...) ((dims) == 2 ? loop(__VA_ARGS__, 2) : loop(__VA_ARGS__, 3))
 
@@ -53,12 +57,15 @@ static size_t find_key(const int64_t *keys, size_t count, int64_t key)
 }
 
 LOOP doubles distances_step(const box_columns *boxes, vec from, double *out, size_t i,
-                            unsigned live, unsigned dims)
+                            unsigned live, bool points, unsigned dims)
 {
     doubles sum = d_all(0);
     EACH_AXIS
     {
-        const doubles gap = gap_to(boxes, axis, i, d_all(along(from, axis)));
+        const doubles origin = d_all(along(from, axis));
+        doubles gap = d_load(boxes->lo + axis * boxes->stride + i) - origin;
+        if (!points)
+            gap = gap_to(boxes, axis, i, origin);
         sum = d_mul_add(gap, gap, sum);
     }
     if (live != (1U << DOUBLES) - 1)
@@ -67,11 +74,13 @@ LOOP doubles distances_step(const box_columns *boxes, vec from, double *out, siz
     return sum;
 }
 
-LOOP double distances_loop(const box_columns boxes, vec from, double *out, unsigned dims)
+LOOP double distances_loop(const box_columns boxes, vec from, double *out, bool points,
+                           unsigned dims)
 {
     doubles smallest = d_all(INFINITY);
     EACH_VECTOR(boxes.count, DOUBLES,
-                smallest = d_min(distances_step(&boxes, from, out, i, live, dims), smallest));
+                smallest =
+                    d_min(distances_step(&boxes, from, out, i, live, points, dims), smallest));
     for (size_t i = (boxes.count + DOUBLES - 1) / DOUBLES * DOUBLES; i % 8 != 0; i += DOUBLES)
         d_store(out + i, d_all(INFINITY));
     return d_least(smallest);
@@ -79,7 +88,9 @@ LOOP double distances_loop(const box_columns boxes, vec from, double *out, unsig
 
 static double distances(const box_columns *boxes, vec from, double *out)
 {
-    return BY_DIMS(boxes->dims, distances_loop, *boxes, from, out);
+    if (boxes->lo == boxes->hi)
+        return BY_DIMS(boxes->dims, distances_loop, *boxes, from, out, true);
+    return BY_DIMS(boxes->dims, distances_loop, *boxes, from, out, false);
 }
 
 static double least(const double *values, size_t count, size_t *position)
@@ -99,12 +110,13 @@ static double least(const double *values, size_t count, size_t *position)
     return value;
 }
 
-/* Compares as many values as store_positions takes. */
 LOOP unsigned lanes_up_to(const double *values, double bound)
 {
     unsigned mask = 0;
-    for (unsigned part = 0; part < POSITIONS; part += DOUBLES)
-        mask |= d_up_to(d_load(values + part), d_all(bound)) << part;
+    EACH_PART
+    {
+        mask |= d_up_to(d_load(values + part * DOUBLES), d_all(bound)) << part * DOUBLES;
+    }
     return mask;
 }
 
@@ -115,17 +127,30 @@ static size_t count_up_to(const double *values, size_t count, double bound)
     return found;
 }
 
+/* Ranks are counted from 2^52, where adding 1 to a double's bits adds 1 to its value. */
 static double kth_of_few(const double *values, size_t count, size_t k)
 {
+    const doubles zero = d_all(0x1p52);
     doubles kth = d_all(INFINITY);
-    for (size_t i = 0; i < count; i += DOUBLES) {
-        const doubles own = d_load(values + i);
-        doubles even = d_all(0), odd = d_all(0);
-        for (size_t j = 0; j < count; j += 2) {
-            even = d_add_up_to(even, d_all(values[j]), own);
-            odd = d_add_up_to(odd, d_all(values[j + 1]), own);
+    for (size_t i = 0; i < count; i += POSITIONS) {
+        doubles own[PARTS], even[PARTS], odd[PARTS];
+        EACH_PART
+        {
+            own[part] = d_load(values + i + part * DOUBLES);
+            even[part] = odd[part] = zero;
         }
-        kth = d_choose(d_up_to(d_all((double)k), even + odd), d_min(own, kth), kth);
+        for (size_t j = 0; j < count; j += 2) {
+            EACH_PART
+            {
+                even[part] = d_add_up_to(even[part], d_all(values[j]), own[part]);
+                odd[part] = d_add_up_to(odd[part], d_all(values[j + 1]), own[part]);
+            }
+        }
+        EACH_PART
+        {
+            const doubles rank = (even[part] - zero) + (odd[part] - zero);
+            kth = d_choose(d_up_to(d_all((double)k), rank), d_min(own[part], kth), kth);
+        }
     }
     return d_least(kth);
 }

@@ -49,8 +49,14 @@ static inline __m256i spread_out(uint32_t numbers)
 #define d_mul_add _mm256_fmadd_pd
 #define d_below(a, b) ((unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ)))
 #define d_up_to(a, b) ((unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)))
-#define d_add_up_to(sum, a, b) ((sum) + _mm256_and_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ), d_all(1)))
 #define d_store_floats(to, a) _mm_storeu_ps(to, _mm256_cvtpd_ps(a))
+
+/* The sum is at least 2^52. */
+static inline doubles d_add_up_to(doubles sum, doubles a, doubles b)
+{
+    const __m256i up_to = _mm256_castpd_si256(_mm256_cmp_pd(a, b, _CMP_LE_OQ));
+    return _mm256_castsi256_pd(_mm256_sub_epi64(_mm256_castpd_si256(sum), up_to));
+}
 
 static inline double d_least(doubles a)
 {

@@ -66,6 +66,26 @@ static vec list_at(const facility_list *self, size_t i)
     return (vec){x[0], x[self->capacity], x[2 * self->capacity]};
 }
 
+/* In the plane the third column stays zero. */
+static hl_status list_copy_chosen(facility_list *self, const facility_list *source, size_t count,
+                                  unsigned dims)
+{
+    self->count = 0;
+    TRY(list_reserve(self, count));
+    self->count = count;
+    /* Copies, which the loop's stores cannot be taken to change. */
+    const facility_list from = *source, to = *self;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t entry = from.chosen[i];
+        to.coordinates[i] = from.coordinates[entry];
+        to.coordinates[to.capacity + i] = from.coordinates[from.capacity + entry];
+        to.numbers[i] = from.numbers[entry];
+    }
+    for (size_t i = 0; dims == 3 && i < count; i++)
+        to.coordinates[2 * to.capacity + i] = from.coordinates[2 * from.capacity + from.chosen[i]];
+    return HL_OK;
+}
+
 static double measure(const creditor *self, const facility_list *list, vec from)
 {
     const box_columns points = {list->coordinates, list->coordinates, list->capacity, list->count,
@@ -261,6 +281,21 @@ static void halve(const group *whole, group halves[2])
     halves[1] = group_of(whole->users + front, whole->count - front);
 }
 
+/* Credits the chosen entries that are nearer than a bound, and leaves the others chosen. */
+static size_t credit_within(const creditor *self, const group *users, const facility_list *list,
+                            size_t count, double bound2)
+{
+    size_t left = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t entry = list->chosen[i];
+        if (list->distances[entry] < bound2)
+            credit(self, list->numbers[entry], users);
+        else
+            list->chosen[left++] = entry;
+    }
+    return left;
+}
+
 /* Credits what influences the whole group, and lists what may influence a part; *k is what is left.
  */
 static hl_status narrow(creditor *self, const group *users, const facility_list *outer,
@@ -271,24 +306,14 @@ static hl_status narrow(creditor *self, const group *users, const facility_list 
         TRY(kth_distance2(self, outer, *k, &kth2));
     const double sure =
         self->rules->factor == 1 ? greater(sqrt(kth2) / SAFETY - 2 * users->radius, 0) : 0;
-    const size_t near = self->kernels->select_up_to(outer->distances, outer->count,
-                                                    group_reach2(self, users, kth2), outer->chosen);
-    inner->count = 0;
-    TRY(list_reserve(inner, near));
-    /* Copies, which the loop's stores cannot be taken to change. */
-    const facility_list from = *outer;
-    facility_list to = *inner;
-    for (size_t i = 0; i < near; i++) {
-        const uint32_t entry = from.chosen[i];
-        if (from.distances[entry] < sure * sure) {
-            credit(self, from.numbers[entry], users);
-            --*k;
-        } else {
-            list_append(&to, list_at(&from, entry), from.numbers[entry]);
-        }
+    size_t near = self->kernels->select_up_to(outer->distances, outer->count,
+                                              group_reach2(self, users, kth2), outer->chosen);
+    if (sure > 0) {
+        const size_t undecided = credit_within(self, users, outer, near, sure * sure);
+        *k -= near - undecided;
+        near = undecided;
     }
-    inner->count = to.count;
-    return HL_OK;
+    return list_copy_chosen(inner, outer, near, self->facilities.tree->layout.dims);
 }
 
 static bool is_one_place(const facility_list *list)
