@@ -105,35 +105,34 @@ static bool is_covered(const supply *source, const probe_box *extent)
 }
 
 static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
-                             const tally *whole, bool complete);
+                             const tally *whole);
 
 static hl_status count_part(counting *self, size_t first, size_t count, const tally *outer,
-                            const tally *whole, bool complete)
+                            const tally *whole)
 {
     const probe_box extent = extent_of(self, first, count);
     tally current;
     TRY(tally_narrow(self, outer, &extent, &current));
-    TRY(count_group(self, first, count, &current, whole,
-                    complete || is_covered(&self->rivals, &extent)));
+    TRY(count_group(self, first, count, &current, whole));
     tally_drop(self, &current);
     return HL_OK;
 }
 
-/* Leaves each user's counts, less whole's sure count, in the probes. complete: no rival is unread
- * for any user of the group. */
+/* Leaves each user's counts, less whole's sure count, in the probes. */
 static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
-                             const tally *whole, bool complete)
+                             const tally *whole)
 {
     const uint64_t limit = self->owner->limit, sure = current->sure - whole->sure;
     set_counts(&self->leaf, first, count, sure);
-    if (current->sure >= limit || (complete && current->sure + current->count < limit))
+    if (current->sure >= limit ||
+        (current->sure + current->count < limit && is_covered(&self->rivals, &current->extent)))
         return HL_OK;
     if (count > SMALL_GROUP && current->count > SHORT_LIST) {
         const probe_box extent = current == whole ? extent_of(self, first, count) : current->extent;
         const size_t lower = halve(self, first, count, &extent);
         if (lower > 0 && lower < count) {
-            TRY(count_part(self, first, lower, current, whole, complete));
-            return count_part(self, first + lower, count - lower, current, whole, complete);
+            TRY(count_part(self, first, lower, current, whole));
+            return count_part(self, first + lower, count - lower, current, whole);
         }
     }
     search_counters(self->owner)->verified += count;
@@ -220,9 +219,8 @@ hl_status count_leaf(counting *self, const user_box *leaf, const tally *current)
     if (users->count == 0)
         return HL_OK;
     source->kernels->make_probes(&users->picks, users->count, &source->rules, &users->probes);
-    const bool complete = supply_covers(source, box_farthest2(leaf->users.bounds, owner->q));
     users->needed = owner->limit - current->sure;
-    TRY(count_group(self, 0, users->count, current, current, complete));
+    TRY(count_group(self, 0, users->count, current, current));
     keep_survivors(self, &opened);
     return decide_survivors(self);
 }

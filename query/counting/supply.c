@@ -183,6 +183,7 @@ static void find_bound(supply *self, double radius2)
     const double expected = sqrt(radius2 * k / (double)self->all.count) * self->rules.scale;
     if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
         return;
+    /* A rival must win its whole sector, so on even data they close a quarter further out. */
     float radii[TRIAL_RADII];
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
         radii[trial] = (float)(expected * (1.24 + steps[trial] * (1 / sqrt(k) + 0.01)));
