@@ -3,7 +3,7 @@ TEST_FOLDERS = $(if $(DIRS),tests/support $(addprefix tests/,$(DIRS:tests/%=%)),
 NOT_TESTS = tests/fuzz/% tests/tsan/% $(if $(TEST_MAIN),tests/support/%_test.c)
 TEST_SOURCES := $(filter-out $(NOT_TESTS),$(call files_in,$(TEST_FOLDERS),*.c)) $(TEST_MAIN)
 TEST_OBJECTS = $(TEST_SOURCES:%.c=$(BUILD)/%.o)
-TEST_LIBS = -lcriterion -lgmp -lqhull_r
+TEST_LIBS = -lcriterion -lgmp -lqhull_r -lgeos_c
 TEST_PROGRAM = $(BUILD)/hinterland-tests
 
 TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/%,$(TEST_SOURCES))
