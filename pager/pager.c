@@ -1,6 +1,7 @@
 #include "pager/pager.h"
 
 #include <fcntl.h>
+#include <string.h>
 
 #include "pager/shadow.h"
 #include "storage/locks.h"
@@ -71,16 +72,29 @@ hl_status pager_open_common(pager *self, const hl_pool_options *options, size_t 
     return common_pool_open(&self->common, page_count, self->page_size, readers);
 }
 
-/* The old snapshot is still held, so none of its physical pages can have been reused: a page is
- * unchanged exactly when it is in the same place. */
+static bool same_page(const snapshot *last, const snapshot *next, page_id page)
+{
+    return page < next->map.count &&
+           next->map.items[page].physical == last->map.items[page].physical &&
+           next->map.items[page].crc == last->map.items[page].crc;
+}
+
+static bool same_pages(const snapshot *last, const snapshot *next)
+{
+    return last == next ||
+           (last->map.count == next->map.count &&
+            memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_place)) == 0);
+}
+
+/* Neither a page's place nor the generation tells that it is unchanged: a commit that was seen and
+ * then undone leaves both to the next one, and the files may have been replaced by others. */
 static void forget_changed_pages(pager *self, const snapshot *next)
 {
-    for (uint32_t at = 1; at <= self->pool.filled; at++) {
-        const page_id page = self->pool.frames[at].page;
-        if (page >= next->map.count ||
-            next->map.items[page].physical != self->state->map.items[page].physical)
+    if (self->common.pool && !same_pages(self->state, next))
+        common_pool_leave(&self->common);
+    for (uint32_t at = 1; at <= self->pool.filled; at++)
+        if (!same_page(self->state, next, self->pool.frames[at].page))
             pool_vacate(&self->pool, at);
-    }
 }
 
 hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),
@@ -93,8 +107,6 @@ hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const sn
         status = size_pool(self, next);
     snapshot *dropped = next;
     if (status == HL_OK) {
-        if (next->generation != self->state->generation)
-            common_pool_leave(&self->common);
         forget_changed_pages(self, next);
         dropped = self->state;
         self->state = next;
