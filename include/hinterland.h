@@ -8,7 +8,10 @@
  * - Close every handle that came from an hl_db before the hl_db itself.
  * - Open handles after fork(), not before: a child would share its parent's locks.
  * - Start every options structure from zero ({0}, or designated initialisers). Zero always means
- *   the default, and later releases add members at the end. NULL stands for all defaults.
+ *   the default. NULL stands for all defaults.
+ * - What has been released is frozen, because callers allocate the structures: no function,
+ *   structure, enum value or limit changes, and no structure grows. New calls take opaque handles,
+ *   or new structures whose first member is their own size.
  * - The library never prints, exits or aborts. A function that fails returns a status other than
  *   HL_OK and leaves a one-line message for hl_last_error(). Besides the errors listed by
  *   function, any call that reads or writes can return HL_IO, HL_NO_MEMORY or HL_DAMAGED.

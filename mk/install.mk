@@ -9,8 +9,9 @@ OBJCOPY ?= objcopy
 LDCONFIG ?= ldconfig
 
 VERSION := $(shell sed -n 's/^.define HL_VERSION "\(.*\)"/\1/p' include/hinterland.h)
-# Callers allocate the options structures, which a minor release may lengthen. So it is in the soname.
-SONAME = libhinterland.so.$(basename $(VERSION))
+# It does not follow VERSION: the interface only gains calls, so programs already built go on loading.
+SOVERSION = 0.1
+SONAME = libhinterland.so.$(SOVERSION)
 SHARED_LIBRARY = libhinterland.so.$(VERSION)
 INSTALLABLE = $(addprefix $(BUILD)/,hinterland libhinterland.a $(SHARED_LIBRARY) hinterland.1 \
     hinterland.bash)
@@ -80,7 +81,7 @@ deb: $(INSTALLABLE)
 	    BINDIR=/usr/bin INCLUDEDIR=/usr/include MANDIR=/usr/share/man \
 	    COMPLETIONDIR=/usr/share/bash-completion/completions \
 	    LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
-	packaging/build-deb $(BUILD)/deb $(VERSION) $(BUILD)
+	packaging/build-deb $(BUILD)/deb $(VERSION) $(SOVERSION) $(BUILD)
 
 test-install: | $(AFTER_DEPS)
 	@CC='$(CC)' CXX='$(CXX)' JOBS=$(JOBS) scripts/test-install
