@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "tests/support/expect.h"
+#include "tests/support/kernels.h"
+#include "tests/support/model.h"
 #include "tests/support/oracle.h"
 #include "tests/support/scene.h"
 
@@ -111,9 +113,8 @@ ParameterizedTestParameters(near_ties, auto_is_exact)
 ParameterizedTest(const size_t *given, near_ties, auto_is_exact)
 {
     const struct spread *spread = &spreads[*given % COUNT_OF(spreads)];
-    setenv("HINTERLAND_KERNELS", kernel_sets[*given / COUNT_OF(spreads)], 1);
-    const char *seed = getenv("SEED");
-    test_random random = {(seed ? strtoull(seed, NULL, 10) << 8 : 0) + *given};
+    test_use_kernels(kernel_sets[*given / COUNT_OF(spreads)]);
+    test_random random = {(test_setting("SEED", 0) << 8) + *given};
     point_set facilities = scatter(spread, &random);
     scene world = scene_open(facilities, scatter(spread, &random),
                              &(hl_load_options){.metric = spread->metric});

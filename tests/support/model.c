@@ -277,7 +277,10 @@ void test_expect_tiny_databases(void)
 uint64_t test_setting(const char *name, uint64_t otherwise)
 {
     const char *text = getenv(name);
-    return text && *text ? strtoull(text, NULL, 10) : otherwise;
+    if (!text || !*text)
+        return otherwise;
+    require(!text[strspn(text, "0123456789")], "%s=%s is not a whole number", name, text);
+    return strtoull(text, NULL, 10);
 }
 
 uint64_t test_effort(uint64_t full, uint64_t brief)

@@ -151,21 +151,50 @@ static void require_result(const scene *world, const hl_query *query, point_set 
     }
 }
 
-static bool applies(const scene *world, const hl_query *query)
+static bool is_word(const char *name, const char *word, size_t length)
 {
-    const char *asked = getenv("ALGO");
-    if (asked && !strstr(asked, query->algorithm) && strcmp(query->algorithm, "auto") != 0)
-        return false;
-    if (world->skips_tree_baselines && !needs_graph(query->algorithm))
-        return strcmp(query->algorithm, "auto") == 0;
-    return !world->only_algorithm || strcmp(query->algorithm, world->only_algorithm) == 0;
+    return strlen(name) == length && memcmp(name, word, length) == 0;
+}
+
+static bool is_algorithm(const char *word, size_t length)
+{
+    for (hl_query_kind kind = 0; hl_algorithm_name(kind, 0); kind++)
+        for (size_t i = 0; hl_algorithm_name(kind, i); i++)
+            if (is_word(hl_algorithm_name(kind, i), word, length))
+                return true;
+    return false;
+}
+
+/* ALGO lists algorithms between spaces or commas. If it lists none, all are asked for. */
+static bool is_asked_for(const char *name)
+{
+    const char *word = getenv("ALGO");
+    bool any = false, listed = false;
+    while (word && *(word += strspn(word, " ,"))) {
+        const size_t length = strcspn(word, " ,");
+        require(is_algorithm(word, length), "ALGO: there is no algorithm %.*s", (int)length, word);
+        any = true;
+        listed |= is_word(name, word, length);
+        word += length;
+    }
+    return listed || !any;
+}
+
+/* A scene that names its algorithm runs it whatever ALGO says, or its test would check nothing. */
+static bool applies(const scene *world, const char *name)
+{
+    const bool asked = is_asked_for(name);
+    if (world->only_algorithm)
+        return strcmp(name, world->only_algorithm) == 0;
+    return strcmp(name, "auto") == 0 ||
+           (asked && (!world->skips_tree_baselines || needs_graph(name)));
 }
 
 static void require_rows(const scene *world, hl_query query, point_set rows, bool all_count)
 {
     size_t tried = 0;
     for (size_t i = 0; (query.algorithm = hl_algorithm_name(query.kind, i)); i++) {
-        if (!applies(world, &query))
+        if (!applies(world, query.algorithm))
             continue;
         const bool has_strategies = strcmp(query.algorithm, "standard") == 0;
         for (int variant = 0; variant < (has_strategies ? 6 : 2); variant++) {
@@ -176,7 +205,7 @@ static void require_rows(const scene *world, hl_query query, point_set rows, boo
         }
         tried++;
     }
-    require(tried > 0 || getenv("ALGO"), "no algorithm for query kind %d", query.kind);
+    require(tried > 0, "no algorithm for query kind %d", query.kind);
 }
 
 void scene_require_rows(const scene *world, hl_query query, point_set rows)
