@@ -1,14 +1,23 @@
-/* The counters, held against what the kernel sees. */
+/* The counters and flags, held against what the kernel sees. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "tests/cli/run.h"
 
-/* Every call that could read the file is traced, a log for each thread.
- * LeakSanitizer cannot run under strace. */
+/* LeakSanitizer cannot run under strace. */
+#define STRACE "ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 strace -y -s0 -o trace"
+
+static void need_strace(void)
+{
+    if (cli_run("strace -o trace true").status != 0)
+        cr_skip_test("strace cannot trace here");
+}
+
+/* Every call that could read the file is traced, a log for each thread. */
 static double pages_seen_by_kernel(const char *query)
 {
     const char *bytes = cli_ok(
-        "rm -f trace.*; ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 strace -ff -y -s0 -o trace "
+        "rm -f trace.*;" STRACE " -ff "
         "-e trace=read,readv,pread64,preadv,preadv2,mmap \"$HINTERLAND\" %s --stats s > rows;"
         "awk '/db\\/pages>/ { if ($1 !~ /^pread64/) other = 1; sum += $NF }"
         "END { print sum; exit other }' trace.*",
@@ -26,8 +35,7 @@ Test(cli_io, page_reads_are_what_the_kernel_sees)
         "range db t --radius 0.1 --ids <(sed s/^/u/ ids) --threads 3 --buffer 30p",
     };
     cli_sample_database(20);
-    if (cli_run("strace -o trace true").status != 0)
-        cr_skip_test("strace cannot trace here");
+    need_strace();
     for (size_t i = 0; i < COUNT_OF(queries); i++) {
         const double seen = pages_seen_by_kernel(queries[i]);
         const double counted = cli_json_number("s", "page_reads");
@@ -72,12 +80,70 @@ Test(cli_io, queries_leave_the_page_file_unchanged)
            "hinterland dump db t; hinterland info db; cmp before db/pages");
 }
 
-Test(cli_io, direct_reads_give_the_same_rows_or_say_why_not)
+/* The calls of these kinds that a command and its threads make, in the file `trace`. */
+static void trace_calls(const char *calls, const char *command)
+{
+    cli_ok(STRACE " -f -e trace=%s \"$HINTERLAND\" %s > rows", calls, command);
+}
+
+static const char *const queries_of_each_kind[] = {"knn db t -k 3 --points u.csv --count",
+                                                   "range db f --radius 0.1 --ids ids",
+                                                   "rknn db f t -k 4 --ids ids --with note",
+                                                   "rann db f u --factor 2 --ids ids",
+                                                   "zone db f -k 1 --all",
+                                                   "influence db f u -k 2"};
+
+/* How the descriptors that read db/pages were opened: "cached", "direct" or both. */
+static const char *ways_of_reading(const char *command, const char *flags)
+{
+    char line[256];
+    snprintf(line, sizeof line, "%s %s", command, flags);
+    trace_calls("open,openat,pread64", line);
+    return cli_ok("awk '!/db\\/pages>/ { next } $2 ~ /^open/ { direct[$NF + 0] = /O_DIRECT[|)]/ }"
+                  "sub(/^pread64\\(/, \"\", $2) { print direct[$2 + 0] ? \"direct\" : \"cached\" }'"
+                  " trace | sort -u");
+}
+
+static void check_direct(const char *command)
+{
+    require_text(ways_of_reading(command, ""), "cached\n");
+    cli_ok("mv rows cached");
+    require_text(ways_of_reading(command, "--direct"), "direct\n");
+    cli_ok("test $(wc -l < rows) -gt 1; cmp rows cached");
+}
+
+Test(cli_io, direct_reads_bypass_the_cache_and_give_the_same_rows)
 {
     cli_sample_database(20);
-    const cli_result direct = cli_run("hinterland rknn db f u -k 4 --ids ids --direct > rows");
-    if (direct.status == 0)
-        cli_ok("hinterland rknn db f u -k 4 --ids ids | cmp - rows");
-    else
-        require(direct.status == 1 && strcasestr(direct.err, "direct"), "%s", direct.err);
+    if (cli_run("dd if=db/pages of=page bs=1024 skip=1 count=1 iflag=direct").status != 0) {
+        cli_fails(1, "leave out --direct", "hinterland knn db f -k 1 --id 1 --direct > rows");
+        cr_skip_test("this file system refuses direct reads");
+    }
+    need_strace();
+    cli_ok("sed s/^/watch,/ ids > events");
+    for (size_t i = 0; i < COUNT_OF(queries_of_each_kind); i++)
+        check_direct(queries_of_each_kind[i]);
+    check_direct("rknn db f u -k 4 --id 1 --format svg");
+    check_direct("monitor db f -k 2 --users u < events");
+    /* The models, which are not measured, read through the cache. */
+    require(strstr(ways_of_reading("bench db f u -k 4 --ids ids", "--direct"), "direct"), "bench");
+}
+
+static long threads_started(const char *command, int threads)
+{
+    char line[256];
+    snprintf(line, sizeof line, "%s --threads %d", command, threads);
+    trace_calls("clone,clone3", line);
+    return strtol(cli_ok("awk '/CLONE_THREAD/ { n++ } END { print n + 0 }' trace"), NULL, 10);
+}
+
+Test(cli_io, the_kernel_starts_as_many_workers_as_were_asked_for)
+{
+    cli_sample_database(200);
+    need_strace();
+    for (size_t i = 0; i < COUNT_OF(queries_of_each_kind); i++) {
+        const char *query = queries_of_each_kind[i];
+        const long more = threads_started(query, 4) - threads_started(query, 1);
+        require(more >= 3, "%s: four threads are %ld more than one", query, more);
+    }
 }

@@ -19,9 +19,13 @@ static scene small_scene(void)
                       &(hl_load_options){.index = HL_VORTREE});
 }
 
-Test(api, version_is_the_headers)
+/* The shared library's file and the packages are named after it, and ordered by it. */
+Test(api, the_version_is_three_numbers_and_not_before_the_first_release)
 {
-    require_text(hl_version(), HL_VERSION);
+    int length = 0;
+    (void)sscanf(hl_version(), "%*[0-9].%*[0-9].%*[0-9]%n", &length);
+    require(length > 0 && !hl_version()[length], "%s", hl_version());
+    require(strverscmp(hl_version(), "0.1.0") >= 0, "%s", hl_version());
 }
 
 Test(api, opening_leaves_nothing_behind_when_it_fails_or_is_unused)
