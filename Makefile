@@ -10,6 +10,13 @@ LIB_LIBS = -llmdb -lz -lm -pthread
 TOOL_LIBS =
 DATA ?= $(wildcard ../shared/data)
 
+HEADER = include/hinterland.h
+VERSION := $(shell sed -n 's/^.define HL_VERSION "\(.*\)"/\1/p' $(HEADER))
+# It does not follow VERSION: the interface only gains calls, so programs already built go on loading.
+SOVERSION = 0.1
+SONAME = libhinterland.so.$(SOVERSION)
+SHARED_LIBRARY = libhinterland.so.$(VERSION)
+
 # $(call files_in,FOLDERS,PATTERN): the files of those folders that exist.
 files_in = $(if $(wildcard $1),$(sort $(shell find $(wildcard $1) -name '$2')))
 

@@ -8,11 +8,6 @@ COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 OBJCOPY ?= objcopy
 LDCONFIG ?= ldconfig
 
-VERSION := $(shell sed -n 's/^.define HL_VERSION "\(.*\)"/\1/p' include/hinterland.h)
-# It does not follow VERSION: the interface only gains calls, so programs already built go on loading.
-SOVERSION = 0.1
-SONAME = libhinterland.so.$(SOVERSION)
-SHARED_LIBRARY = libhinterland.so.$(VERSION)
 INSTALLABLE = $(addprefix $(BUILD)/,hinterland libhinterland.a $(SHARED_LIBRARY) hinterland.1 \
     hinterland.bash)
 
@@ -51,7 +46,7 @@ refresh_loader = $(if $(DESTDIR),,$(if $(filter /usr/% /lib%,$(LIBDIR)),-$(LDCON
 
 install: $(INSTALLABLE)
 	install -D -m 755 $(BUILD)/hinterland '$(DESTDIR)$(BINDIR)/hinterland'
-	install -D -m 644 include/hinterland.h '$(DESTDIR)$(INCLUDEDIR)/hinterland.h'
+	install -D -m 644 $(HEADER) '$(DESTDIR)$(INCLUDEDIR)/hinterland.h'
 	install -D -m 644 $(BUILD)/hinterland.1 '$(DESTDIR)$(MANDIR)/man1/hinterland.1'
 	install -D -m 644 $(BUILD)/hinterland.bash '$(DESTDIR)$(COMPLETIONDIR)/hinterland'
 	install -D -m 644 -t '$(DESTDIR)$(LIBDIR)' $(BUILD)/libhinterland.a $(BUILD)/$(SHARED_LIBRARY)
