@@ -56,8 +56,8 @@ Test(cli_flags, points_are_read_as_the_flags_say)
 /* How many different counts of page reads a command has, given each of the words as its last. */
 static long distinct_reads(const char *command, const char *flags, const char *words)
 {
-    return strtol(cli_ok("for word in %s; do sed s/^/watch,/ ids |"
-                         "hinterland %s --buffer 12p --stats s %s $word > rows;"
+    return strtol(cli_ok("for word in %s; do "
+                         "hinterland %s --buffer 12p --stats s %s $word < events > rows;"
                          "grep -m1 page_reads s; done | sort -u | wc -l",
                          words, command, flags),
                   NULL, 10);
@@ -71,6 +71,7 @@ Test(cli_flags, the_policy_and_its_seed_reach_the_pool)
         "zone db f -k 2 --ids ids",   "influence db f u -k 2",
         "monitor db f -k 2"};
     cli_sample_database(60);
+    cli_ok("sed s/^/watch,/ ids > events");
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         require(distinct_reads(commands[i], "--policy", "lru fifo clock") > 1, "%s", commands[i]);
         require(distinct_reads(commands[i], "--policy random --seed", "1 2 3") > 1, "%s",
