@@ -11,6 +11,7 @@ static void destroy(common_pool *self)
         (void)pthread_mutex_destroy(&self->reading[i]);
     mem_release(self->bytes, self->size);
     mem_free((void *)self->pages);
+    mem_free((void *)self->forms);
     mem_free(self);
 }
 
@@ -29,7 +30,8 @@ hl_status common_pool_open(pool_member *first, size_t page_count, size_t page_si
     self->size = page_count * page_size + most_members * self->run_size;
     self->bytes = mem_reserve(self->size);
     self->pages = mem_zeroed(page_count, sizeof *self->pages);
-    if (!self->bytes || !self->pages) {
+    self->forms = mem_zeroed(page_count, sizeof *self->forms);
+    if (!self->bytes || !self->pages || !self->forms) {
         destroy(self);
         return HL_NO_MEMORY;
     }

@@ -12,6 +12,7 @@ enum { COMMON_POOL_LOCKS = 64 };
 
 typedef struct common_pool {
     _Atomic(const page_header *) *pages; /* by logical number; NULL: not read yet */
+    atomic_uchar *forms;                 /* by logical number, a page_form */
     size_t page_count, page_size;
     uint8_t *bytes;
     size_t size, run_size;

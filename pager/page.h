@@ -33,6 +33,19 @@ static inline uint32_t page_crc(const page_header *page, uint32_t page_size)
     return bytes_crc(0, &page->number, page_size - sizeof page->crc);
 }
 
+/* What a page's contents were found fit to be read as. Damage can lead layers of two kinds to one
+ * page, and what passed for one of them proves nothing to the other. */
+typedef enum page_form {
+    FORM_UNKNOWN,
+    FORM_SITES,
+    FORM_PLANE_NODE,
+    FORM_LINKED_NODE,
+    FORM_SPHERE_NODE
+} page_form;
+
+/* Gives HL_DAMAGED for contents that are not safe to use. */
+typedef hl_status (*page_vetter)(const void *context, const page_header *page, page_id number);
+
 /* Told of each page of a structure, by the walks that free or check it. */
 typedef hl_status (*page_visitor)(void *context, page_id page);
 

@@ -214,3 +214,27 @@ hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
     TRY(request(self, number, role, page));
     return (*page)->kind == kind ? HL_OK : PAGE_DAMAGED(number, "it is of the wrong kind");
 }
+
+/* The page must be in one of the two pools. The reader's own is looked at first, as for a request.
+ */
+static page_form known_form(const pager *self, page_id number, uint32_t at)
+{
+    return at != 0 ? self->pool.frames[at].form
+                   : atomic_load_explicit(&self->common.pool->forms[number], memory_order_relaxed);
+}
+
+hl_status pager_fetch_vetted(pager *self, page_id number, page_form form, hl_role role,
+                             page_vetter vet, const void *context, const page_header **page)
+{
+    TRY(pager_fetch(self, number, form == FORM_SITES ? PAGE_SITES : PAGE_NODE, role, page));
+    const uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
+    if (known_form(self, number, at) == form)
+        return HL_OK;
+    TRY(vet(context, *page, number));
+    if (at != 0)
+        self->pool.frames[at].form = (uint8_t)form;
+    else
+        atomic_store_explicit(&self->common.pool->forms[number], (uint8_t)form,
+                              memory_order_relaxed);
+    return HL_OK;
+}

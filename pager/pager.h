@@ -45,17 +45,43 @@ void pager_close(pager *self);
 hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
                       const page_header **page);
 
+/* The frame of a page that can be handed out with no more ado, or 0. */
+static inline uint32_t pager_ready_frame(const pager *self, page_id number)
+{
+    return number < self->pool.page_limit && !self->options.trace ? self->pool.frame_of[number] : 0;
+}
+
+static inline hl_status pager_hit(pager *self, uint32_t at, const page_header **page)
+{
+    *page = pool_page(&self->pool, at);
+    self->counters->page_requests++;
+    pool_touch(&self->pool, at);
+    return HL_OK;
+}
+
 /* HL_DAMAGED: the page does not exist, fails its checksum or is of another kind. */
 static inline hl_status pager_read(pager *self, page_id number, page_kind kind, hl_role role,
                                    const page_header **page)
 {
-    const uint32_t at = number < self->pool.page_limit ? self->pool.frame_of[number] : 0;
-    if (at == 0 || self->options.trace || pool_page(&self->pool, at)->kind != kind)
+    const uint32_t at = pager_ready_frame(self, number);
+    if (at == 0 || pool_page(&self->pool, at)->kind != kind)
         return pager_fetch(self, number, kind, role, page);
-    self->counters->page_requests++;
-    pool_touch(&self->pool, at);
-    *page = pool_page(&self->pool, at);
-    return HL_OK;
+    return pager_hit(self, at, page);
+}
+
+hl_status pager_fetch_vetted(pager *self, page_id number, page_form form, hl_role role,
+                             page_vetter vet, const void *context, const page_header **page);
+
+/* Like pager_read, and vet must pass the page. It is asked once for each read from the file, since
+ * the pool remembers the answer. A writer's edits must keep the page fit. */
+static inline hl_status pager_read_vetted(pager *self, page_id number, page_form form, hl_role role,
+                                          page_vetter vet, const void *context,
+                                          const page_header **page)
+{
+    const uint32_t at = pager_ready_frame(self, number);
+    if (at == 0 || self->pool.frames[at].form != form)
+        return pager_fetch_vetted(self, number, form, role, vet, context, page);
+    return pager_hit(self, at, page);
 }
 
 /* For copying and checking, where the kind does not matter. */

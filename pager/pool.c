@@ -83,6 +83,7 @@ void pool_vacate(pool *self, uint32_t at)
     if (slot->page != NO_PAGE)
         self->frame_of[slot->page] = 0;
     slot->page = NO_PAGE;
+    slot->form = FORM_UNKNOWN;
     slot->referenced = slot->dirty = false;
 }
 

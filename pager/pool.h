@@ -9,6 +9,7 @@ typedef struct pool_frame {
     page_id page;
     uint32_t older, newer;
     bool referenced, dirty;
+    uint8_t form; /* a page_form */
 } pool_frame;
 
 typedef struct pool {

@@ -69,6 +69,25 @@ void layer_forget_pages(hl_layer *self)
     self->pages = 0;
 }
 
+/* frame_around adds at most twice the layer's width on each side. */
+static bool frame_is_legal(hl_box frame)
+{
+    const double most = 8 * HL_MAX_COORDINATE;
+    return -most <= frame.x0 && frame.x0 <= frame.x1 && frame.x1 <= most && -most <= frame.y0 &&
+           frame.y0 <= frame.y1 && frame.y1 <= most;
+}
+
+bool layer_is_legal(const hl_layer *self, size_t page_count)
+{
+    const tree_root *root = &self->tree.root;
+    const node_layout *layout = &self->tree.layout;
+    /* Memory is taken by these counts, so they must be ones that the file could hold. */
+    return root->nodes < page_count && root->leaves <= root->nodes &&
+           root->points <= root->leaves * layout->leaf_capacity &&
+           (root->points == 0) == (root->height == 0) &&
+           boxes_are_legal(layout, root->lo, root->hi, 1, 1) && frame_is_legal(self->voronoi.frame);
+}
+
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context)
 {
     const table_visitor tables = {.page = visit, .context = context};

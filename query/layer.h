@@ -39,6 +39,10 @@ static inline hl_metric layer_metric(const hl_layer *self)
     return self->tree.layout.metric;
 }
 
+/* Whether a decoded layer's boxes and counts are safe to compute with. page_count is the number of
+ * logical pages in its snapshot. */
+bool layer_is_legal(const hl_layer *self, size_t page_count);
+
 /* Visits every page that belongs to the layer, reading as few as it can. */
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context);
 

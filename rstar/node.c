@@ -8,12 +8,14 @@ node_layout layout_for(hl_metric metric, bool linked, uint32_t page_size)
     const uint32_t room = page_size - NODE_COLUMNS_START;
     const uint32_t point_bytes = 8 * axes + 8 + (linked ? 8 : 0);
     const uint32_t entry_bytes = 16 * axes + 8 + 4 + 1 + (linked ? 2 : 0);
+    const page_form planar = linked ? FORM_LINKED_NODE : FORM_PLANE_NODE;
     return (node_layout){metric,
                          linked,
                          metric == HL_SPHERE ? 3 : 2,
                          axes,
                          room / point_bytes / 8 * 8,
-                         room / entry_bytes / 8 * 8};
+                         room / entry_bytes / 8 * 8,
+                         metric == HL_SPHERE ? FORM_SPHERE_NODE : planar};
 }
 
 subtree tree_whole(const rtree *self)

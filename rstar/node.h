@@ -9,6 +9,7 @@
 #include "geometry/kernels.h"
 #include "geometry/metric.h"
 #include "pager/shadow.h"
+#include "rstar/vet.h"
 
 enum {
     MAX_AXES = 5,
@@ -23,6 +24,7 @@ typedef struct node_layout {
     bool linked; /* a VoR-tree's: points have links, and inner entries a reach */
     unsigned dims, axes;
     uint32_t leaf_capacity, inner_capacity; /* multiples of 8 */
+    page_form form;
 } node_layout;
 
 /* As stored in the catalog. */
@@ -131,13 +133,13 @@ void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_
 static inline hl_status tree_read(const tree_view *view, page_id number, unsigned level, node *out)
 {
     const page_header *page;
-    TRY(pager_read(view->pages, number, PAGE_NODE, view->role, &page));
     const node_layout *layout = &view->tree->layout;
+    TRY(pager_read_vetted(view->pages, number, layout->form, view->role, node_vet, layout, &page));
     /* A leaf is seldom in the processor's cache, and asking for all of it overlaps the misses. */
     const size_t wanted = level == 0 ? sizeof(double) * layout->dims * layout->leaf_capacity : 0;
     for (size_t offset = 0; offset < wanted; offset += 64)
         __builtin_prefetch((const uint8_t *)page + NODE_COLUMNS_START + offset);
-    if (page->level != level || page->count == 0 || page->count > layout_capacity(layout, level))
+    if (page->level != level)
         return PAGE_DAMAGED(number, "its level or count does not fit its tree");
     node_view(layout, page, out);
     out->page = number;

@@ -18,10 +18,8 @@ hl_status leaf_validate(const node_layout *layout, const node *leaf)
 {
     for (size_t i = 0; i < leaf->boxes.count; i++) {
         const stored_point point = node_point(leaf, i);
-        double x = point.x, y = point.y;
-        if (metric_admit(layout->metric, &x, &y) != HL_OK || x != point.x || y != point.y)
-            return PAGE_DAMAGED(leaf->page, "it holds a coordinate that is out of range");
-        const double error2 = distance2(point.at, metric_position(layout->metric, x, y));
+        const double error2 =
+            distance2(point.at, metric_position(layout->metric, point.x, point.y));
         if (!(error2 <= LIBM_DIFFERENCE * LIBM_DIFFERENCE))
             return PAGE_DAMAGED(leaf->page, "a unit vector in it is not that of its coordinates");
     }

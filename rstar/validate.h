@@ -8,7 +8,7 @@
  * leaf and page on the way. HL_DAMAGED names the first fault. */
 hl_status tree_validate(const tree_view *view, const tree_visitor *visitor);
 
-/* The part of that which concerns a leaf's coordinates. */
+/* The part of that which holds a leaf's unit vectors against its coordinates. */
 hl_status leaf_validate(const node_layout *layout, const node *leaf);
 
 #endif

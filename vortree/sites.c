@@ -2,12 +2,23 @@
 
 #include <string.h>
 
-#include "geometry/metric.h"
+/* Walks and repairs end only if the predicates are exact, and they are for these places. */
+static hl_status vet_places(const void *pages, const page_header *page, page_id number)
+{
+    const size_t count = cells_per_page(((const pager *)pages)->page_size);
+    const site_cell *cells = (const void *)(page + 1);
+    for (size_t i = 0; i < count; i++)
+        if (!coordinates_are_legal((const double[]){cells[i].x, cells[i].y}, 2, HL_MAX_COORDINATE))
+            return PAGE_DAMAGED(number,
+                                "a Voronoi record in it has a coordinate that is out of range");
+    return HL_OK;
+}
 
 static hl_status read_cell(pager *pages, site_ref ref, const site_cell **cell)
 {
     const page_header *page;
-    TRY(pager_read(pages, site_page(ref), PAGE_SITES, HL_ROLE_VORONOI, &page));
+    TRY(pager_read_vetted(pages, site_page(ref), FORM_SITES, HL_ROLE_VORONOI, vet_places, pages,
+                          &page));
     if ((site_slot(ref) + 1) * sizeof **cell + sizeof *page > pages->page_size)
         return PAGE_DAMAGED(site_page(ref), "a Voronoi record is sought beyond its end");
     *cell = (const site_cell *)(const void *)(page + 1) + site_slot(ref);
@@ -55,18 +66,11 @@ static hl_status read_ring(pager *pages, const site_cell *cell, site_ring *ring)
     }
 }
 
-/* Walks and repairs end only if the predicates are exact, and they are for these places. */
-static bool has_legal_place(const site_cell *cell)
-{
-    double x = cell->x, y = cell->y;
-    return metric_admit(HL_PLANE, &x, &y) == HL_OK && x == cell->x && y == cell->y;
-}
-
 hl_status site_read(pager *pages, site_ref ref, voronoi_site *out, site_ring *ring)
 {
     const site_cell *cell;
     TRY(read_cell(pages, ref, &cell));
-    if (cell->weight == 0 || !has_legal_place(cell))
+    if (cell->weight == 0)
         return PAGE_DAMAGED(site_page(ref), "a Voronoi record that is referred to is not in it");
     *out = (voronoi_site){ref, {cell->x, cell->y, 0}, cell->key, cell->weight, cell->degree};
     return ring ? read_ring(pages, cell, ring) : HL_OK;

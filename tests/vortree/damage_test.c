@@ -131,6 +131,8 @@ Test(vortree_damage, a_coordinate_too_small_is_refused)
     require_ok(site_read(&txn->pages, ref_of(txn, 0), &corner, &ring));
     corner.at.y = 5e-324;
     require_ok(site_write(&txn->pages, &layer_set_get(txn->layers, "f")->voronoi, &corner, &ring));
+    require_ok(hl_commit(txn));
+    require_ok(hl_begin(db.db, &txn));
     require_error(hl_delete(txn, "f", "1"), HL_DAMAGED, "Voronoi record");
     hl_abort(txn);
     test_db_close(&db);
