@@ -3,13 +3,14 @@
 #include "storage/memory.h"
 
 /* Members fill runs of their own, so that two seldom wait for the same huge page to be cleared. */
-enum { LONGEST_RUN_BYTES = 2 << 20, LEAST_RUNS_EACH = 8 };
+enum { LEAST_RUNS_EACH = 8 };
 
 static void destroy(common_pool *self)
 {
     for (size_t i = 0; i < COMMON_POOL_LOCKS; i++)
         (void)pthread_mutex_destroy(&self->reading[i]);
-    mem_release(self->bytes, self->size);
+    (void)pthread_mutex_destroy(&self->growing);
+    slabs_release(&self->bytes);
     mem_free((void *)self->pages);
     mem_free((void *)self->forms);
     mem_free(self);
@@ -23,15 +24,17 @@ hl_status common_pool_open(pool_member *first, size_t page_count, size_t page_si
         return HL_NO_MEMORY;
     for (size_t i = 0; i < COMMON_POOL_LOCKS; i++)
         (void)pthread_mutex_init(&self->reading[i], NULL);
+    (void)pthread_mutex_init(&self->growing, NULL);
     self->page_count = page_count;
     self->page_size = page_size;
-    self->run_size =
-        MIN((page_count / most_members / LEAST_RUNS_EACH + 1) * page_size, LONGEST_RUN_BYTES);
-    self->size = page_count * page_size + most_members * self->run_size;
-    self->bytes = mem_reserve(self->size);
+    /* A power of two, so that no run crosses from one slab into the next. */
+    const size_t share = page_count / most_members / LEAST_RUNS_EACH * page_size;
+    for (self->run_size = page_size; 2 * self->run_size <= MIN(share, SLAB_BYTES);)
+        self->run_size *= 2;
+    self->bytes.most_bytes = page_count * page_size + most_members * self->run_size;
     self->pages = mem_zeroed(page_count, sizeof *self->pages);
     self->forms = mem_zeroed(page_count, sizeof *self->forms);
-    if (!self->bytes || !self->pages || !self->forms) {
+    if (!self->pages || !self->forms) {
         destroy(self);
         return HL_NO_MEMORY;
     }
@@ -52,15 +55,27 @@ void common_pool_leave(pool_member *self)
     *self = (pool_member){0};
 }
 
+static hl_status take_run(pool_member *self)
+{
+    common_pool *pool = self->pool;
+    (void)pthread_mutex_lock(&pool->growing);
+    const hl_status status = slabs_cover(&pool->bytes, pool->taken + pool->run_size);
+    if (status == HL_OK) {
+        self->next = slabs_at(&pool->bytes, pool->taken);
+        self->end = self->next + pool->run_size;
+        pool->taken += pool->run_size;
+    }
+    (void)pthread_mutex_unlock(&pool->growing);
+    return status;
+}
+
 /* A frame is used up only by a page that was read whole. */
 static hl_status fill_next_frame(pool_member *self, page_id number, frame_filler fill,
                                  void *context)
 {
     common_pool *pool = self->pool;
-    if (self->next == self->end) {
-        self->next = pool->bytes + atomic_fetch_add(&pool->taken, pool->run_size);
-        self->end = self->next + pool->run_size;
-    }
+    if (self->next == self->end)
+        TRY(take_run(self));
     page_header *frame = (void *)self->next;
     TRY(fill(context, number, frame));
     self->next += pool->page_size;

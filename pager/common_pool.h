@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 
 #include "pager/page.h"
+#include "storage/slabs.h"
 
 enum { COMMON_POOL_LOCKS = 64 };
 
@@ -14,9 +15,10 @@ typedef struct common_pool {
     _Atomic(const page_header *) *pages; /* by logical number; NULL: not read yet */
     atomic_uchar *forms;                 /* by logical number, a page_form */
     size_t page_count, page_size;
-    uint8_t *bytes;
-    size_t size, run_size;
-    atomic_size_t taken, members;
+    pthread_mutex_t growing; /* guards bytes and taken */
+    slabs bytes;
+    size_t taken, run_size;
+    atomic_size_t members;
     pthread_mutex_t reading[COMMON_POOL_LOCKS]; /* by page number, in rotation */
 } common_pool;
 

@@ -130,6 +130,7 @@ void pager_close(pager *self)
 
 hl_status pager_take_frame(pager *self, uint32_t *at)
 {
+    TRY(pool_prepare_victim(&self->pool));
     *at = pool_victim(&self->pool);
     const pool_frame *victim = &self->pool.frames[*at];
     if (victim->dirty)

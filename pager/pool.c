@@ -16,9 +16,9 @@ hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy p
                    .page_size = page_size,
                    .capacity = (uint32_t)MIN(frames, UINT32_MAX - 1),
                    .random = seed};
-    self->bytes = mem_reserve((size_t)self->capacity * page_size);
+    self->bytes.most_bytes = (size_t)self->capacity * page_size;
     self->frames = mem_reserve(frame_table_bytes(self));
-    if (self->bytes && self->frames)
+    if (self->frames)
         return HL_OK;
     pool_close(self);
     return HL_NO_MEMORY;
@@ -26,7 +26,7 @@ hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy p
 
 void pool_close(pool *self)
 {
-    mem_release(self->bytes, (size_t)self->capacity * self->page_size);
+    slabs_release(&self->bytes);
     mem_release(self->frames, frame_table_bytes(self));
     mem_free(self->frame_of);
     *self = (pool){0};
@@ -53,6 +53,12 @@ static uint32_t advance_hand(pool *self)
 {
     self->hand = self->hand % self->capacity + 1;
     return self->hand;
+}
+
+hl_status pool_prepare_victim(pool *self)
+{
+    const size_t frames = MIN(self->filled + 1, self->capacity);
+    return slabs_cover(&self->bytes, frames * self->page_size);
 }
 
 uint32_t pool_victim(pool *self)

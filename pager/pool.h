@@ -3,6 +3,7 @@
 #define PAGER_POOL_H
 
 #include "pager/page.h"
+#include "storage/slabs.h"
 
 /* Frames are numbered from 1; frame 0 is the head of the ring that orders them by last use. */
 typedef struct pool_frame {
@@ -17,7 +18,7 @@ typedef struct pool {
     uint32_t page_size;
     uint32_t capacity, filled, hand;
     uint64_t random;
-    uint8_t *bytes;
+    slabs bytes;
     pool_frame *frames;
     uint32_t *frame_of; /* by logical page; 0: not here */
     size_t page_limit;
@@ -30,6 +31,9 @@ void pool_close(pool *self);
 /* Prepares for logical pages below limit. */
 hl_status pool_cover(pool *self, size_t limit);
 
+/* Takes the memory for the frame that pool_victim gives next, if it has none yet. */
+hl_status pool_prepare_victim(pool *self);
+
 /* The frame that the next page goes to. It may still hold a page, which the caller saves if it is
  * dirty before calling pool_vacate and pool_assign. */
 uint32_t pool_victim(pool *self);
@@ -39,7 +43,7 @@ void pool_empty(pool *self);
 
 static inline page_header *pool_page(const pool *self, uint32_t at)
 {
-    return (page_header *)(void *)(self->bytes + (size_t)(at - 1) * self->page_size);
+    return (page_header *)(void *)slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
 }
 
 static inline void pool_touch(pool *self, uint32_t at)

@@ -9,6 +9,8 @@
 /* A region starts in small pages, so that one that is barely used clears no huge page. */
 enum { WORTH_HUGE_PAGES = 4 << 20, SMALL_PAGED_START = 1 << 20 };
 
+enum { FIRST_EXTENT = 256 << 10 };
+
 static bool may_allocate(size_t count, size_t size, size_t *total)
 {
     if (__builtin_mul_overflow(count, size, total) || *total > PTRDIFF_MAX)
@@ -71,20 +73,63 @@ void mem_free(void *block)
     free(block);
 }
 
+/* NULL if it fails. */
+static uint8_t *map(size_t size)
+{
+    void *block = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return block == MAP_FAILED ? NULL : block;
+}
+
 void *mem_reserve(size_t size)
 {
     size_t total;
-    if (!may_allocate(size, 1, &total))
+    uint8_t *block = may_allocate(size, 1, &total) ? map(total) : NULL;
+    if (block && total >= WORTH_HUGE_PAGES)
+        (void)madvise(block + SMALL_PAGED_START, total - SMALL_PAGED_START, MADV_HUGEPAGE);
+    tally(block != NULL, 1, total);
+    return reported(block, size);
+}
+
+void *mem_huge_page(void)
+{
+    size_t size;
+    uint8_t *wide = may_allocate(HUGE_PAGE_BYTES, 1, &size) ? map(2 * size) : NULL;
+    if (!wide)
         return reported(NULL, size);
-    void *block = mmap(NULL, total, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (block == MAP_FAILED)
-        return reported(NULL, size);
+    /* Mappings are handed out downwards, so the highest place adjoins the last one. */
+    const size_t after = (uintptr_t)wide % size, before = size - after;
+    (void)munmap(wide, before);
+    if (after > 0)
+        (void)munmap(wide + before + size, after);
+    (void)madvise(wide + before, size, MADV_HUGEPAGE);
+    tally(true, 1, size);
+    return wide + before;
+}
+
+void *mem_extend(void *block, size_t size, size_t new_size)
+{
+    size_t total;
+    if (!may_allocate(new_size, 1, &total))
+        return reported(NULL, new_size);
+    void *moved = block ? mremap(block, size, total, MREMAP_MAYMOVE) : map(total);
+    if (!moved || moved == MAP_FAILED)
+        return reported(NULL, new_size);
+    /* Advice on a part would split the mapping, which mremap then refuses. */
     if (total >= WORTH_HUGE_PAGES)
-        (void)madvise((uint8_t *)block + SMALL_PAGED_START, total - SMALL_PAGED_START,
-                      MADV_HUGEPAGE);
+        (void)madvise(moved, total, MADV_HUGEPAGE);
+    tally(block != NULL, -1, size);
     tally(true, 1, total);
-    return block;
+    return moved;
+}
+
+/* Sizes are just under powers of two, which the system rounds up and aligns for huge pages. */
+size_t mem_next_capacity(size_t capacity, size_t most, size_t item_size)
+{
+    size_t size = FIRST_EXTENT;
+    while (size / item_size <= capacity && size <= SIZE_MAX / 2)
+        size *= 2;
+    return MIN(size / item_size, most);
 }
 
 void mem_release(void *block, size_t size)

@@ -3,6 +3,9 @@
 #include <pthread.h>
 #include <stdbool.h>
 
+/* No part recurses deeply. The default, often 8 MiB, would use up a limit on address space. */
+enum { STACK_BYTES = 1 << 20 };
+
 typedef struct errand {
     job_part run;
     void *context;
@@ -18,12 +21,23 @@ static void *run_errand(void *argument)
     return NULL;
 }
 
+static bool start(errand *self)
+{
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    (void)pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    const bool started = pthread_create(&self->thread, &attributes, run_errand, self) == 0;
+    (void)pthread_attr_destroy(&attributes);
+    return started;
+}
+
 void run_in_parts(size_t parts, job_part run, void *context)
 {
     errand errands[MAX_THREADS];
     for (size_t i = 1; i < parts; i++) {
         errands[i] = (errand){.run = run, .context = context, .part = i};
-        errands[i].started = pthread_create(&errands[i].thread, NULL, run_errand, &errands[i]) == 0;
+        errands[i].started = start(&errands[i]);
     }
     run(context, 0);
     for (size_t i = 1; i < parts; i++) {

@@ -25,8 +25,9 @@ typedef struct contender {
 struct sorter {
     const char *directory;
     size_t words;
-    uint64_t *memory; /* capacity records, then as many of scratch */
-    size_t capacity, buffered, given;
+    uint64_t *memory;      /* capacity records, then as many of scratch */
+    size_t capacity, most; /* the first grows to the second before any run is spilled */
+    size_t buffered, given;
     uint64_t count;
     bool reading;
     file spill;
@@ -61,13 +62,21 @@ hl_status sorter_open(workspace space, size_t words, sorter **out)
         return HL_NO_MEMORY;
     self->directory = space.directory;
     self->words = words;
-    self->capacity = MAX(space.memory, MIN_MEMORY) / 2 / record_bytes(self);
-    self->memory = mem_reserve(2 * self->capacity * record_bytes(self));
-    if (!self->memory) {
-        mem_free(self);
-        return HL_NO_MEMORY;
-    }
+    self->most = MAX(space.memory, MIN_MEMORY) / 2 / record_bytes(self);
     *out = self;
+    return HL_OK;
+}
+
+static hl_status grow(sorter *self)
+{
+    const size_t with_scratch = 2 * record_bytes(self);
+    const size_t capacity = mem_next_capacity(self->capacity, self->most, with_scratch);
+    uint64_t *memory =
+        mem_extend(self->memory, self->capacity * with_scratch, capacity * with_scratch);
+    if (!memory)
+        return HL_NO_MEMORY;
+    self->memory = memory;
+    self->capacity = capacity;
     return HL_OK;
 }
 
@@ -100,7 +109,7 @@ static hl_status spill_run(sorter *self)
 hl_status sorter_add(sorter *self, const uint64_t *record)
 {
     if (self->buffered == self->capacity)
-        TRY(spill_run(self));
+        TRY(self->capacity < self->most ? grow(self) : spill_run(self));
     uint64_t *slot = self->memory + self->buffered++ * self->words;
     for (size_t word = 0; word < self->words; word++)
         slot[word] = record[word];
@@ -186,6 +195,8 @@ static hl_status merge_to_run(sorter *self, size_t first, size_t count, run *mer
 static hl_status start_reading(sorter *self)
 {
     self->reading = true;
+    if (self->count == 0)
+        return HL_OK;
     if (self->runs.count == 0) {
         const size_t size = self->buffered * record_bytes(self);
         sort_buffered(self);

@@ -4,7 +4,7 @@
 
 spool spool_make(const char *directory, size_t memory)
 {
-    return (spool){.directory = directory, .capacity = memory};
+    return (spool){.directory = directory, .most = memory};
 }
 
 static hl_status spill(spool *self)
@@ -17,15 +17,25 @@ static hl_status spill(spool *self)
     return HL_OK;
 }
 
+static hl_status grow(spool *self)
+{
+    const size_t capacity = mem_next_capacity(self->capacity, self->most, 1);
+    uint8_t *buffer = mem_extend(self->buffer, self->capacity, capacity);
+    if (!buffer)
+        return HL_NO_MEMORY;
+    self->buffer = buffer;
+    self->capacity = capacity;
+    return HL_OK;
+}
+
 hl_status spool_append_in_parts(spool *self, const void *bytes, size_t size)
 {
+    /* Even an empty append makes the buffer, so that reading nothing has somewhere to point. */
     if (!self->buffer)
-        self->buffer = mem_reserve(self->capacity);
-    if (!self->buffer)
-        return HL_NO_MEMORY;
+        TRY(grow(self));
     for (size_t done = 0; done < size;) {
         if (self->buffered == self->capacity)
-            TRY(spill(self));
+            TRY(self->capacity < self->most ? grow(self) : spill(self));
         const size_t part = MIN(size - done, self->capacity - self->buffered);
         memcpy(self->buffer + self->buffered, (const uint8_t *)bytes + done, part);
         self->buffered += part;
@@ -48,7 +58,7 @@ void spool_clear(spool *self)
 {
     file_close(&self->spill);
     mem_release(self->buffer, self->capacity);
-    *self = spool_make(self->directory, self->capacity);
+    *self = spool_make(self->directory, self->most);
 }
 
 void spool_cursor_start(spool_cursor *self, const spool *source)

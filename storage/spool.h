@@ -11,10 +11,10 @@ typedef struct spool {
     file spill;
     uint64_t spilled; /* bytes in the file; the buffer holds those after them */
     uint8_t *buffer;
-    size_t buffered, capacity;
+    size_t buffered, capacity, most; /* the buffer grows to most bytes before any is spilled */
 } spool;
 
-/* directory must outlive the spool. Nothing is allocated before the first append. */
+/* directory must outlive the spool. Memory is taken as it is needed. */
 spool spool_make(const char *directory, size_t memory);
 hl_status spool_append_in_parts(spool *self, const void *bytes, size_t size);
 
