@@ -51,6 +51,24 @@ Test(cli_monitor, names_come_back_as_typed_and_in_order)
                  "{\"tick\":1,\"query\":1,\"event\":\"enter\",\"user\":\"a\\\"\"}\n");
 }
 
+/* Neither changes the events, so the replays cannot tell that they were heeded. */
+Test(cli_monitor, the_algorithm_and_the_grid_are_those_asked_for)
+{
+    static const char *const choices[][2] = {{"-k 1", "auto"},          {"-k 1", "infzone"},
+                                             {"-k 1", "lazy"},          {"--factor 2", "auto"},
+                                             {"--factor 2", "infzone"}, {"--factor 2", "voronoi"}};
+    cli_ok("hinterland generate uniform -n 50 | hinterland load db f - --index vortree");
+    for (size_t i = 0; i < COUNT_OF(choices); i++)
+        cli_ok("hinterland monitor db f %s --algo %s --stats s; grep '\"algorithm\": \"%s\"' s",
+               choices[i][0], choices[i][1], choices[i][1]);
+    /* With nothing watched, a safe zone is a cell of the grid. */
+    require_text(cli_ok("for cells in 2 8; do echo move,a,0.3,0.3 |"
+                        "hinterland monitor db f --factor 2 --algo infzone --safe-zones "
+                        "--grid $cells; done |"
+                        "awk -F, '$3 == \"zone\" { printf \"%%.0f\\n\", 1 / ($10 - $8) }'"),
+                 "2\n8\n");
+}
+
 Test(cli_monitor, a_bad_line_is_named_and_skipped)
 {
     static const char *const cases[][2] = {

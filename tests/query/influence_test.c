@@ -148,8 +148,25 @@ Test(influence, is_right_on_the_sphere)
     }
 }
 
-/* A few users spread over many facilities are split up before any facility is read. */
-Test(influence, threads_agree_and_sparse_users_stay_local)
+/* The rows take one look at each facility. A search for all the users at once would take another.
+ */
+Test(influence, sparse_users_are_split_up_and_stay_local)
+{
+    test_random random = {7};
+    const point_set many = scattered(300000, (hl_box){0, 0, 1, 1}, &random);
+    scene world = scene_open(many, scattered(12, (hl_box){0, 0, 1, 1}, &random), NULL);
+    const hl_influence_query asked = {test_db_layer(&world.db, "f"), test_db_layer(&world.db, "u"),
+                                      .k = 3};
+    hl_influence_result result;
+    hl_stats stats = {0};
+    require_ok(hl_influence(world.db.reader, &asked, &result));
+    hl_stats_add(world.db.reader, &stats);
+    const double looks = (double)stats.total.points_accessed / (double)many.count;
+    require(looks > 0 && looks < 1.5, "%g looks at each facility", looks);
+    scene_close(&world);
+}
+
+Test(influence, sparse_users_are_counted_and_threads_agree)
 {
     test_random random = {6};
     const point_set many = scattered(60000, (hl_box){0, 0, 1, 1}, &random),

@@ -1,6 +1,7 @@
 /* The models against measured cold page reads, which are the same on every run. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "tests/support/expect.h"
 #include "tests/support/north_america.h"
@@ -74,7 +75,7 @@ static void require_within_a_tenth(const test_db *db, point_set facilities, hl_q
     const comparison mean = compare(db, facilities, query, sites);
     require(fabs(mean.refined / mean.measured - 1) <= 0.1, "%s, k %d: %g pages, not %g",
             query.algorithm, (int)query.k, mean.measured, mean.refined);
-    if (!isnan(mean.refined_candidates) && query.k >= 10)
+    if (strcmp(query.algorithm, "slice") == 0 && query.k >= 10)
         require(fabs(mean.refined_candidates / mean.candidates - 1) <= 0.1,
                 "k %d: %g candidates, not %g", (int)query.k, mean.candidates,
                 mean.refined_candidates);
