@@ -92,6 +92,12 @@ double metric_radius(hl_metric metric, double radius)
     return radius < SMALLEST_RADIUS ? 0 : lesser(radius, LARGEST_RADIUS);
 }
 
+bool metric_edge_within(hl_metric metric, vec from, vec at, double radius)
+{
+    return metric_distance(metric, at, from) <= radius ||
+           compare_to_radius(from, at, metric_radius(metric, radius)) <= 0;
+}
+
 int metric_wraps(hl_metric metric, double west, double east)
 {
     if (metric == HL_PLANE || west <= east)

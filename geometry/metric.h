@@ -11,12 +11,27 @@ hl_status metric_admit(hl_metric metric, double *x, double *y);
 
 vec metric_position(hl_metric metric, double x, double y);
 
-/* The distance to report. */
+/* The distance to report. It is a few roundings off, so of two points at almost the same distance
+ * the nearer may get the greater one. */
 double metric_distance(hl_metric metric, vec a, vec b);
 
 /* The straight distance that stands for a user's radius, which must not be negative. It is 0 or
  * safe to square. */
 double metric_radius(hl_metric metric, double radius);
+
+bool metric_edge_within(hl_metric metric, vec from, vec at, double radius);
+
+/* Whether a point is in the exact closed disc, or its reported distance is at most the radius.
+ * straight is metric_radius of that radius.
+ *
+ * A reported distance and its way back to a chord take under 20 roundings of 2^-53, or 48 with the
+ * squares, and SURELY_ABOVE allows 64. So no point is within if sure_order puts it beyond straight,
+ * and a search may prune by that, but not by an exact comparison. */
+static inline bool metric_within(hl_metric metric, vec from, vec at, double radius, double straight)
+{
+    const int order = sure_order(distance2(from, at), straight * straight);
+    return order != 0 ? order < 0 : metric_edge_within(metric, from, at, radius);
+}
 
 bool arc_outdoes(vec user, vec facility, double factor, vec q);
 

@@ -7,18 +7,20 @@ static bool enter_disc(void *context, const node *inner, size_t i)
 {
     search *self = context;
     const subtree child = node_subtree(inner, i);
-    if (compare_to_radius(self->q, box_nearest(child.bounds, self->q), self->radius) > 0)
+    const double radius2 = self->radius * self->radius;
+    if (sure_order(box_nearest2(child.bounds, self->q), radius2) > 0)
         return false;
-    const bool inside =
-        sure_order(box_farthest2(child.bounds, self->q), self->radius * self->radius) < 0;
+    const bool inside = sure_order(box_farthest2(child.bounds, self->q), radius2) < 0;
     return !(inside && answer_count_subtree(self, &child));
 }
 
 static hl_status scan_disc(void *context, const node *leaf)
 {
     search *self = context;
+    const vec q = self->q;
+    const double radius = self->query->radius, straight = self->radius;
     for (size_t i = 0; i < leaf->boxes.count; i++) {
-        if (compare_to_radius(self->q, node_position(leaf, i), self->radius) > 0)
+        if (!metric_within(self->metric, q, node_position(leaf, i), radius, straight))
             continue;
         const stored_point point = node_point(leaf, i);
         TRY(answer_add(self, &point));

@@ -2,7 +2,7 @@
 #ifndef QUERY_SEARCH_H
 #define QUERY_SEARCH_H
 
-#include "geometry/predicates.h"
+#include "geometry/metric.h"
 #include "query/reader.h"
 
 typedef struct answer answer;

@@ -97,8 +97,11 @@ double oracle_distance(hl_metric metric, hl_point a, hl_point b)
     return (double)(2 * 6371008.8L * atan2l(sqrtl(near), sqrtl(far)));
 }
 
+/* By the distance that is reported, or else by the exact one. */
 static bool within(const oracle *view, vec at, double radius)
 {
+    if (metric_distance(view->metric, at, view->site_at) <= radius)
+        return true;
     if (view->metric == HL_SPHERE)
         radius = radius >= M_PI * HL_EARTH_RADIUS ? 3 : 2 * sin(radius / (2 * HL_EARTH_RADIUS));
     return compare_lengths(1, view->site_at, at, (vec){0}, (vec){.x = radius}) <= 0;
