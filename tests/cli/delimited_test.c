@@ -75,6 +75,22 @@ Test(cli_delimited, encodings)
     cli_fails(2, "unknown encoding", "hinterland load db g big --encoding nonesuch");
 }
 
+/* These encodings hold a letter back until they see that no accent follows. */
+Test(cli_delimited, the_last_letter_needs_no_newline)
+{
+    static const char *const cases[][2] = {
+        {"CP1258", "Hanoi"}, {"CP1258", "Huế"}, {"CP1255", "שלום"}, {"TCVN", "Vinh"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        cli_ok("printf 'id,x,y,n\\n1,2,3,%s' > in; iconv -f UTF-8 -t %s in > coded; echo >> in;"
+               "for pack in cat gzip; do $pack < coded | hinterland load db f - --replace "
+               "--encoding %s; hinterland dump db f | cmp - in; done",
+               cases[i][1], cases[i][0], cases[i][0]);
+    /* The letter is the last that fits the reader's window, or the first that does not. */
+    cli_ok("for n in 262128 262129 262130; do (printf 'id,x,y,n\\n1,2,3,'; head -c $n /dev/zero | "
+           "tr '\\0' a) > in; hinterland load db f in --replace --encoding CP1258; echo >> in;"
+           "hinterland dump db f | cmp - in; done");
+}
+
 Test(cli_delimited, columns_id_and_metric_are_chosen_and_named)
 {
     static const char *const cases[][3] = {

@@ -55,6 +55,31 @@ Test(cli_formats, shapefile_types_and_encodings)
     cli_fails(1, "not points", "hinterland load db b s.shp");
 }
 
+Test(cli_formats, shapefile_code_pages)
+{
+    static const char *const cases[][3] = {
+        {"LDID/107", "\x8d\xa7", "ığ"},   {"LDID/136", "\x8d\xa7", "ığ"},
+        {"LDID/4", "\x8e", "é"},          {"LDID/8", "\x9b", "ø"},
+        {"LDID/27", "\x9b", "¢"},         {"LDID/28", "\x84", "Â"},
+        {"LDID/36", "\x84", "ã"},         {"LDID/55", "\xd0", "ð"},
+        {"LDID/64", "\x88", "ł"},         {"LDID/103", "\x8b", "Ð"},
+        {"LDID/106", "\x80", "Α"},        {"LDID/150", "\x80", "А"},
+        {"LDID/151", "\x81", "Ā"},        {"LDID/105", "plain", "plain"},
+        {"LDID/125", "\xf9\xed", "שם"},   {"1258", "Hanoi", "Hanoi"},
+        {"ISO-2022-JP", "\x1b$B0!", "亜"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char expected[128];
+        snprintf(expected, sizeof expected, "id,x,y,NAME,SIZE\n10,0.1,50,%s,2.50\n13,3.1,50,b,\n",
+                 cases[i][2]);
+        write_shapefile(SHPT_POINT, cases[i][0], cases[i][1]);
+        require_text(dumped("s.shp"), expected);
+    }
+    write_shapefile(SHPT_POINT, "LDID/105", "\x92");
+    cli_fails(1, "record 1", "hinterland load db b s.shp");
+    write_shapefile(SHPT_POINT, "UTF-8", "\xf4\x90\x80\x80");
+    cli_fails(1, "record 1", "hinterland load db b s.shp");
+}
+
 Test(cli_formats, shapefile_sidecars)
 {
     write_shapefile(SHPT_POINT, "1251", "\xdf");

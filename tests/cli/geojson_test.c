@@ -1,5 +1,7 @@
 #include "tests/cli/run.h"
 
+#include <stdio.h>
+
 #define POINT(xy) "\"geometry\":{\"type\":\"Point\",\"coordinates\":[" xy "]}"
 #define FEATURE(members) "{\"type\":\"Feature\"," members "}"
 #define COLLECTION(features) "{\"type\":\"FeatureCollection\",\"features\":[" features "]}"
@@ -74,6 +76,42 @@ Test(cli_geojson, rows_that_are_not_points)
             "several points");
     refused(COLLECTION(FEATURE(POINT("1,2")) ",\n" FEATURE(POINT("1 2"))), "line 2: in feature 2");
     refused("{\"features\":[" FEATURE(POINT("1,2")), "cut short");
+}
+
+Test(cli_geojson, half_a_surrogate_pair_is_a_bad_row)
+{
+    static const char *const texts[] = {"\\udc00", "\\uD800", "a\\ud83dbc", "\\ud83d\\u0041",
+        "\\ud83d\\ud83d", "\\ude00\\ud83d", "\\udbff\\\\x", "\\\\\\uDFFF", "\\ud83d\\ude00\\ude00"};
+    static const char *const places[][2] = {{"\"id\":\"", "\""}, {"\"properties\":{\"", "\":1}"},
+        {"\"properties\":{\"a\":\"", "\"}"}, {"\"properties\":{\"a\":[\"", "\"]}"},
+        {"\"properties\":{\"a\":{\"", "\":1}}"}};
+    for (size_t i = 0; i < COUNT_OF(texts) * COUNT_OF(places); i++) {
+        const char *const *place = places[i % COUNT_OF(places)];
+        char text[256];
+        snprintf(text, sizeof text, FEATURE(POINT("1,2") ",%s%s%s"), place[0],
+                 texts[i / COUNT_OF(places)], place[1]);
+        refused(text, "half of a surrogate pair");
+    }
+    require_text(dumped(FEATURE(POINT("1,2") ",\"id\":\"\\ud800\"") "\n"
+                        FEATURE(POINT("3,4") ",\"foreign\":\"\\ud800\","
+                                "\"id\":\"\\uD83D\\ude00\\\\ud800\\ud7a3\""), "--skip-bad"),
+                 "id,x,y\n😀\\ud800힣,3,4\n");
+}
+
+/* The reader's window of 256 KiB ends at each byte of a pair in turn. */
+Test(cli_geojson, a_surrogate_pair_may_span_two_reads)
+{
+    cli_write("pair", FEATURE(POINT("1,2") ",\"id\":\"\\ud83d\\ude00\""));
+    cli_write("half", FEATURE(POINT("1,2") ",\"id\":\"\\ud83d\\u0041\""));
+    const char *padded = "(head -c 18 $f; printf %*s $n ''; tail -c +19 $f) | "
+                         "hinterland load db a - --replace";
+    const int start = (int)strlen(FEATURE(POINT("1,2") ",\"id\":\"")) - 1;
+    for (int cut = 0; cut <= 12; cut++) {
+        const int blanks = 256 * 1024 - start - cut;
+        require_text(cli_ok("f=pair n=%d; %s; hinterland dump db a", blanks, padded),
+                     "id,x,y\n😀,1,2\n");
+        cli_fails(1, "half of a surrogate pair", "f=half n=%d; %s", blanks, padded);
+    }
 }
 
 Test(cli_geojson, the_crs_chooses_the_metric)

@@ -1,6 +1,7 @@
 #ifndef TOOLS_BASE_UTF8_H
 #define TOOLS_BASE_UTF8_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -24,6 +25,16 @@ static inline size_t utf8_length(const char *string)
     }
     const int surrogate = code >= 0xD800 && code <= 0xDFFF;
     return code < least[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+static inline bool utf8_is_valid(const char *string)
+{
+    for (size_t length; *string; string += length) {
+        length = utf8_length(string);
+        if (length == 0)
+            return false;
+    }
+    return true;
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "tools/read/dbf.h"
 
 #include "tools/base/failure.h"
+#include "tools/base/utf8.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -13,14 +14,38 @@ enum { ENCODING_ROOM = 64, MAX_UTF8_BYTES = 4 };
 static int code_page_of_language(long language)
 {
     static const int pages[][2] = {
-        {1, 437},    {2, 850},    {3, 1252},   {19, 932},   {38, 866},  {77, 936},   {78, 949},
-        {79, 950},   {80, 874},   {88, 1252},  {89, 1252},  {100, 852}, {101, 866},  {102, 865},
-        {120, 950},  {121, 949},  {122, 936},  {123, 932},  {124, 874}, {125, 1255}, {126, 1256},
-        {200, 1250}, {201, 1251}, {202, 1254}, {203, 1253}, {204, 1257}};
+        {1, 437},   {2, 850},     {3, 1252},    {4, 10000},  {8, 865},    {10, 850},   {11, 437},
+        {13, 437},  {14, 850},    {15, 437},    {16, 850},   {17, 437},   {18, 850},   {19, 932},
+        {20, 850},  {21, 437},    {22, 850},    {23, 865},   {24, 437},   {25, 437},   {26, 850},
+        {27, 437},  {28, 863},    {29, 850},    {31, 852},   {34, 852},   {35, 852},   {36, 860},
+        {37, 850},  {38, 866},    {55, 850},    {64, 852},   {77, 936},   {78, 949},   {79, 950},
+        {80, 874},  {88, 1252},   {89, 1252},   {100, 852},  {101, 866},  {102, 865},  {103, 861},
+        {104, 895}, {105, 620},   {106, 737},   {107, 857},  {108, 863},  {120, 950},  {121, 949},
+        {122, 936}, {123, 932},   {124, 874},   {125, 1255}, {126, 1256}, {134, 737},  {135, 852},
+        {136, 857}, {150, 10007}, {151, 10029}, {200, 1250}, {201, 1251}, {202, 1254}, {203, 1253},
+        {204, 1257}};
     for (size_t i = 0; i < sizeof pages / sizeof *pages; i++)
         if (pages[i][0] == language)
             return pages[i][1];
     return 0;
+}
+
+/* iconv's name for a code page that it does not call CP and the number, or NULL. It lacks Mazovia
+ * and Kamenicky, so only their ASCII half can be read. */
+static const char *other_name_of(long page)
+{
+    static const struct {
+        long page;
+        const char *name;
+    } names[] = {{620, "ASCII"},
+                 {895, "ASCII"},
+                 {10000, "MACINTOSH"},
+                 {10029, "MAC-CENTRALEUROPE"},
+                 {65001, "UTF-8"}};
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        if (names[i].page == page)
+            return names[i].name;
+    return NULL;
 }
 
 /* From the spellings of a .cpg, such as "1252", "ANSI 1251" and "88591", to iconv's. */
@@ -35,8 +60,8 @@ static void name_encoding(const char *declared, char name[ENCODING_ROOM])
                                : strtol(declared, NULL, 10);
     if (strncmp(declared, "8859", 4) == 0)
         (void)snprintf(name, ENCODING_ROOM, "ISO-8859-%s", declared + 4 + (declared[4] == '-'));
-    else if (page == 65001)
-        (void)snprintf(name, ENCODING_ROOM, "UTF-8");
+    else if (other_name_of(page))
+        (void)snprintf(name, ENCODING_ROOM, "%s", other_name_of(page));
     else if (page)
         (void)snprintf(name, ENCODING_ROOM, "CP%ld", page);
     else
@@ -55,7 +80,8 @@ static bool add_decoder(dbf_table *table, const char *path, const char *encoding
     return true;
 }
 
-/* Adds the text with its terminator. */
+/* Adds the text with its terminator, which also brings out a letter that iconv holds back for an
+ * accent. iconv lets codes beyond Unicode through, so its output is checked. */
 static bool decode(const dbf_table *table, const char *text, buffer *out)
 {
     const size_t size = strlen(text) + 1;
@@ -64,7 +90,10 @@ static bool decode(const dbf_table *table, const char *text, buffer *out)
         char *from = (char *)text, *to = buffer_room(out, room);
         if (!to)
             return FAIL_MEMORY();
-        if (iconv(table->decoders[i], &from, &left, &to, &room) != (size_t)-1 && to[-1] == '\0') {
+        (void)iconv(table->decoders[i], NULL, NULL, NULL,
+                    NULL); /* forgets the last field's shift */
+        if (iconv(table->decoders[i], &from, &left, &to, &room) != (size_t)-1 &&
+            to > out->data + out->size && to[-1] == '\0' && utf8_is_valid(out->data + out->size)) {
             out->size = (size_t)(to - out->data);
             return true;
         }

@@ -84,8 +84,12 @@ static bool convert(decoder *self, char **at, const char *end, bool last, char *
                     const char *out_end)
 {
     size_t left = (size_t)(end - *at), room = (size_t)(out_end - *out);
-    return iconv(self->converter, at, &left, out, &room) != (size_t)-1 || errno == E2BIG ||
-           (errno == EINVAL && !last);
+    self->unflushed = true;
+    if (iconv(self->converter, at, &left, out, &room) == (size_t)-1)
+        return errno == E2BIG || (errno == EINVAL && !last);
+    if (last)
+        self->unflushed = iconv(self->converter, NULL, NULL, out, &room) == (size_t)-1;
+    return !last || !self->unflushed || errno == E2BIG;
 }
 
 bool decoder_run(decoder *self, char **at, const char *end, bool last, char **out,

@@ -11,6 +11,7 @@ typedef struct decoder {
     const char *encoding; /* NULL while the text is ASCII and nothing says more */
     bool assumed;         /* the encoding is a guess */
     bool converts;        /* false for UTF-8, which is only checked */
+    bool unflushed;       /* the converter may hold a letter back, in case an accent follows */
     iconv_t converter;
 } decoder;
 
@@ -18,7 +19,8 @@ typedef struct decoder {
 bool decoder_open(decoder *self, const char *encoding, char **at, const char *end);
 
 /* Decodes from *at into *out and advances both. It stops near out_end, and before a character that
- * may be cut unless these bytes are the last. *end must be zero. False: *at is not valid text. */
+ * may be cut unless these bytes are the last. *end must be zero. False: *at is not valid text.
+ * The text has ended once the last bytes are taken and `unflushed` is false. */
 bool decoder_run(decoder *self, char **at, const char *end, bool last, char **out,
                  const char *out_end);
 void decoder_close(decoder *self);

@@ -3,6 +3,7 @@
 #include "tools/base/failure.h"
 #include "tools/base/number.h"
 #include "tools/base/progress.h"
+#include "tools/read/surrogates.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -131,8 +132,18 @@ static void add_quoted(buffer *out, const char *text, size_t length)
     buffer_add_char(out, '"');
 }
 
-static void add_nested(buffer *out, token kind, const char *text, size_t length)
+static void check_characters(parser *self, const char *text, size_t length)
 {
+    if (surrogates_found(text, length))
+        self->draft.problem =
+            "a text holds half of a surrogate pair (\\ud800 to \\udfff), which is "
+            "no character; complete or remove it";
+}
+
+static void add_nested(parser *self, token kind, const char *text, size_t length)
+{
+    buffer *out = self->kept;
+    check_characters(self, text, length);
     if (out->size && !strchr("[{:", out->data[out->size - 1]))
         buffer_add_char(out, ',');
     if (kind == STRING)
@@ -143,6 +154,7 @@ static void add_nested(buffer *out, token kind, const char *text, size_t length)
 
 static void add_plain(parser *self, buffer *out, const char *text, size_t length)
 {
+    check_characters(self, text, length);
     if (length && memchr(text, '\0', length))
         self->draft.problem = "a text holds \\u0000, which cannot be stored; remove it";
     else
@@ -204,6 +216,7 @@ static bool take_value(parser *self, role *what, token kind, const char *text, s
         return kind == ARRAY || FAIL("\"features\" must be an array in [ ]");
     case TYPE:
     case GEOMETRY_TYPE:
+        check_characters(self, text, length);
         (void)snprintf(*what == TYPE ? self->draft.type : self->draft.geometry_type, TYPE_ROOM,
                        "%.*s", (int)length, text);
         return true;
@@ -223,7 +236,7 @@ static bool take_value(parser *self, role *what, token kind, const char *text, s
         keep(self, *what, kind, text, length);
         return within_limit(self);
     case NESTED:
-        add_nested(self->kept, kind, text, length);
+        add_nested(self, kind, text, length);
         return within_limit(self);
     default:
         return true;
@@ -304,7 +317,7 @@ static int on_key(void *context, const unsigned char *bytes, size_t length)
         buffer_add_char(&self->properties, '\0');
         self->next = PROPERTY;
     } else if (role_within(container) == NESTED) {
-        add_nested(self->kept, STRING, key, length);
+        add_nested(self, STRING, key, length);
         buffer_add_char(self->kept, ':');
     } else {
         self->next = role_of_member(container, key, length);
@@ -373,11 +386,12 @@ static bool accepted(const parser *self, yajl_status status)
     return false;
 }
 
-/* Parses the window up to its end or a separator of RFC 8142. */
+/* Parses the window up to its end, an escape that may be cut, or a separator of RFC 8142. */
 static bool parse_piece(parser *self, stream *in)
 {
     char *separator = memchr(in->at, RECORD_SEPARATOR, (size_t)(in->end - in->at));
-    const size_t size = (size_t)((separator ? separator : in->end) - in->at);
+    const size_t size = surrogates_mark(
+        in->at, (size_t)((separator ? separator : in->end) - in->at), separator || in->finished);
     self->piece = in->at;
     self->counted = 0;
     const bool parsed = accepted(self, yajl_parse(self->yajl, (unsigned char *)in->at, size));
@@ -407,7 +421,7 @@ static bool fail_at_place(const parser *self, const stream *in)
 static bool parse_all(parser *self, stream *in)
 {
     while (in->at < in->end || !in->finished) {
-        if (in->at == in->end) {
+        if (in->end - in->at < SURROGATE_PAIR_BYTES && !in->finished) {
             progress_show("parsing", stream_share_read(in), self->taken);
             if (!stream_fill(in))
                 return false;

@@ -104,6 +104,12 @@ static bool read_bytes(stream *in, void *into, size_t size, size_t *got)
     return (in->inflater ? inflate_fully : read_fully)(in, into, size, got);
 }
 
+static bool has_ended(const stream *in)
+{
+    const decoding *text = in->decoding;
+    return in->exhausted && (!text || (text->at == text->end && !text->decoder.unflushed));
+}
+
 /* Gives at least one character, unless the text has ended. */
 static bool read_text(stream *in, char *into, size_t size, size_t *got)
 {
@@ -128,7 +134,7 @@ static bool read_text(stream *in, char *into, size_t size, size_t *got)
                            (unsigned char)*text->at, text->decoder.encoding);
             return fail_here(in);
         }
-    } while (out == into && !(in->exhausted && text->at == text->end));
+    } while (out == into && !has_ended(in));
     *got = (size_t)(out - into);
     return true;
 }
@@ -206,7 +212,7 @@ bool stream_fill(stream *in)
     if (!(in->decoding ? read_text(in, in->end, room, &got) : read_bytes(in, in->end, room, &got)))
         return false;
     in->end += got;
-    in->finished = in->exhausted && (!in->decoding || in->decoding->at == in->decoding->end);
+    in->finished = has_ended(in);
     return true;
 }
 
