@@ -105,3 +105,42 @@ Test(cli_query, a_batch_stops_at_its_first_fault_on_any_thread)
         cli_ok("cmp a by_id; cmp b by_point");
     }
 }
+
+Test(cli_query, a_printed_distance_includes_its_point)
+{
+    cli_write("p.csv", "id,x,y\n1,2,3\n");
+    cli_ok("hinterland load db p p.csv");
+    const char *row = HEADER "1,1,2,3,3.605551275463989\n";
+    require_text(cli_ok("hinterland range db p --at 0,0 --radius 3.605551275463989"), row);
+    require_text(cli_ok("hinterland knn db p --at 0,0 -k 1 --max-distance 3.605551275463989"), row);
+    require_text(cli_ok("hinterland range db p --at 0,0 --radius 3.6055512754639887"), HEADER);
+}
+
+Test(cli_query, json_keys_never_repeat)
+{
+    static const char *const cases[][2] = {
+        {"knn db p -k 1 --at 3,0 --with distance,x,query,id --format json",
+         "{\"query\":1,\"id\":7,\"x\":3,\"y\":4,\"distance\":4,\"distance_2\":\"d\",\"x_2\":\"a\","
+         "\"query_2\":\"q\",\"id_2\":\"i\"}"},
+        {"range db p --box 3,4,3,4 --with x,x,x_2,x_2,area,area --format geojson",
+         "\"distance\":0,\"x_3\":\"a\",\"x_4\":\"a\",\"x_2\":\"b\",\"x_2_2\":\"b\",\"area\":\"r\","
+         "\"area_2\":\"r\"}"},
+        {"influence db p -k 1 --weight weight --with count,weight,x --format json",
+         "{\"id\":7,\"count\":0,\"weight\":0,\"count_2\":\"c\",\"weight_2\":\"5\",\"x\":\"a\"}"},
+        {"zone db p -k 1 --all --clip 0,0,5,5 --with area,query --format geojson",
+         "{\"query\":7,\"area\":25,\"clipped\":true,\"area_2\":\"r\",\"query_2\":\"q\"}"},
+        {"dump db p --format json",
+         "{\"id\":7,\"x\":3,\"y\":4,\"id_2\":\"i\",\"x_3\":\"a\",\"x_2\":\"b\",\"Y\":\"e\","},
+        {"knn db upper -k 1 --at 3,4 --with ID,X --format json", "0,\"ID\":\"i\",\"X\":\"a\"}"},
+        {"dump db upper --format geojson", "{\"id\":7,\"x\":3,\"y\":4,\"ID_2\":\"i\",\"X\":\"a\"}"},
+        {"knn db p -k 1 --at 3,0 --with distance,x,x", "query,id,x,y,distance,distance,x,x\n"},
+        {"dump db p", "id,x,y,id,x,x_2,Y,distance,query,count,weight,area\n"}};
+    cli_write("p.csv",
+              "k,e,n,id,x,x_2,Y,distance,query,count,weight,area\n7,3,4,i,a,b,e,d,q,c,5,r\n");
+    cli_write("upper.csv", "k,e,n,ID,X\n7,3,4,i,a\n");
+    cli_ok("for l in p upper; do hinterland load db $l $l.csv --id k --x 2 --y 3; done");
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *out = cli_ok("hinterland %s", cases[i][0]);
+        require(strstr(out, cases[i][1]), "%s: %s", cases[i][0], out);
+    }
+}

@@ -44,6 +44,7 @@ bool add_stored_columns(table *output, const hl_layer_info *layer, const char *n
         table_add_column(output, layer->columns[position]);
         names = names[length] ? names + length + 1 : NULL;
     }
+    table_end_columns(output);
     return !positions->failed || FAIL_MEMORY();
 }
 

@@ -7,7 +7,8 @@
 /* JSON tells numbers from text. is_text: the label is an id of a layer with text ids. */
 void row_label(table_row *row, const char *label, bool is_text);
 
-/* names has commas, or is NULL. Adds the columns' positions (size_t) in the layer to positions. */
+/* names has commas, or is NULL. Adds the columns' positions (size_t) in the layer to positions.
+ * They are the last columns. */
 bool add_stored_columns(table *output, const hl_layer_info *layer, const char *names,
                         buffer *positions);
 

@@ -32,6 +32,7 @@ static bool dump_layer(hl_reader *reader, const hl_layer *layer, table_format fo
     table_add_columns(&job.output, (const char *const[]){"id", "x", "y", NULL});
     for (size_t i = 0; i < job.layer.column_count; i++)
         table_add_column(&job.output, job.layer.columns[i]);
+    table_end_columns(&job.output);
     const hl_status status = hl_scan(reader, layer, print_point, &job);
     const bool dumped =
         status != HL_STOPPED && succeeded(status) && table_finish(&job.output, &job.text);

@@ -2,6 +2,7 @@
 
 #include "tools/base/failure.h"
 #include "tools/write/escape.h"
+#include "tools/write/keys.h"
 #include "tools/write/polygons.h"
 
 #include <errno.h>
@@ -46,6 +47,12 @@ void table_add_columns(table *output, const char *const *names)
 {
     for (; *names; names++)
         table_add_column(output, *names);
+}
+
+void table_end_columns(table *output)
+{
+    if (output->format != FORMAT_CSV)
+        keys_make_distinct(&output->names, output->format == FORMAT_GEOJSON);
 }
 
 static bool start(table *output)

@@ -33,6 +33,10 @@ void table_add_column(table *output, const char *name);
 /* Adds a list that ends with NULL. */
 void table_add_columns(table *output, const char *const *names);
 
+/* Call it after the last column if some have the user's names. In JSON, a name that an earlier
+ * column has gets a number; see keys.h. A CSV header stays as it is. */
+void table_end_columns(table *output);
+
 /* Writes and empties a buffer of whole rows. Nothing is written before the first row, so a command
  * that fails at once prints nothing. */
 bool table_write(table *output, buffer *rows);

@@ -1,0 +1,15 @@
+/* Keys for a JSON object whose names may repeat. Readers keep only one value of a repeated key. */
+#ifndef TOOLS_WRITE_KEYS_H
+#define TOOLS_WRITE_KEYS_H
+
+#include "tools/base/buffer.h"
+
+/* keys holds one string after another, each of the form "NAME": with its quotes. The first of a
+ * name keeps it, and the next become NAME_2, NAME_3 and so on, passing over names in the list.
+ * Running out of memory sets keys->failed.
+ *
+ * for_gdal: `id` in another letter case repeats `id`. GDAL keeps other names that differ by case,
+ * but takes this one for the feature id of a GeoPackage, and drops its values. */
+void keys_make_distinct(buffer *keys, bool for_gdal);
+
+#endif
