@@ -1,7 +1,13 @@
 # make test-compat: holds the library and the program to the release in tests/compat/release.
 COMPAT_CHECKS = $(addprefix test-compat-,abi caller commands)
 
-.PHONY: test-compat $(COMPAT_CHECKS)
+.PHONY: compat-deps test-compat $(COMPAT_CHECKS)
+
+# Debian 13's libabigail brings Python with it, so `deps` leaves these out.
+compat-deps: | $(AFTER_DEPS)
+	@scripts/install-packages tests/compat/tools.packages
+
+$(COMPAT_CHECKS): | compat-deps
 
 test-compat: $(COMPAT_CHECKS)
 

@@ -55,9 +55,10 @@ $(BUILD)/%.c.tidy: %.c FORCE
 $(BUILD)/%.tidy-folder: FORCE
 	@$(call tidy,$(call tidy_files_of,$*),$(PROJECT_CFLAGS))
 
-# Of the peers' templates, only those that are used are parsed.
+# Of the peers' templates, only those that are used are parsed. Debian 12's Boost casts -1 to an enum.
+TIDY_PEER_FLAGS = -fdelayed-template-parsing -Wno-enum-constexpr-conversion
 $(BUILD)/%.cpp.tidy: %.cpp FORCE | bench-deps
-	@$(call tidy,$<,$(BENCH_CXXFLAGS) -fdelayed-template-parsing)
+	@$(call tidy,$<,$(BENCH_CXXFLAGS) $(TIDY_PEER_FLAGS))
 
 # Optimised, because GCC finds uninitialised and out-of-bounds uses only then.
 strict: | $(AFTER_DEPS)
