@@ -2,14 +2,17 @@
 
 #include <stdlib.h>
 
-/* In radians. Places this near to each other or to a side of the box are taken to coincide. */
+#include "query/zone/rings.h"
+
+/* In radians. Places this near to each other, to a side of the box or to a pole are drawn there,
+ * which spares vertices and slivers. The course is closed wherever its places are drawn. */
 #define INDISTINCT 1e-13
 #define AT_POLE 1e-12
-/* How far a leg, drawn straight, may stray from its arc: 64 m, and a share of its edge. */
+/* How far a leg, drawn straight, may stray from its arc: 64 m, and a share of its edge. Near the
+ * site it keeps closer still, so that the site is inside. */
 #define MOST_STRAY 1e-5
 #define STRAY_SHARE 1e-3
 #define FINEST_STRAY 1e-10
-#define SAME_MERIDIAN 1e-11 /* degrees */
 
 enum { BISECTIONS = 60 };
 
@@ -68,9 +71,7 @@ static waypoint meet_meridian(const course_leg *leg, double longitude)
     const double share = before > 0 ? before / (before + after) : 0;
     const vec at =
         unit_vector(vec_plus(leg->from.at, vec_times(vec_minus(leg->to.at, leg->from.at), share)));
-    const double low = lesser(leg->from.place.y, leg->to.place.y),
-                 high = greater(leg->from.place.y, leg->to.place.y);
-    return (waypoint){at, {longitude, greater(low, lesser(high, place_of(at).y))}};
+    return (waypoint){at, {longitude, clamped(place_of(at).y, leg->from.place.y, leg->to.place.y)}};
 }
 
 static waypoint meet_parallel(const course *self, const course_leg *leg, double latitude)
@@ -81,13 +82,32 @@ static waypoint meet_parallel(const course *self, const course_leg *leg, double 
         ends[(place_of(middle).y < latitude) != (leg->from.place.y < latitude)] = middle;
     }
     waypoint met = waypoint_at(self, ends[0]);
-    met.place.y = latitude;
+    /* On the leg's own side of the antimeridian. */
+    const double start = leg->from.place.x, end = leg->to.place.x;
+    const double turns = round((met.place.x - (start + end) / 2) / 360);
+    met.place = (hl_vertex){clamped(met.place.x - 360 * turns, start, end), latitude};
     return met;
 }
 
-static bool is_between(double a, double value, double b)
+/* Carries the course along a pole to where the next leg leaves it. */
+static hl_status cross_pole(course *self, waypoint next)
 {
-    return lesser(a, b) < value && value < greater(a, b);
+    if (fabs(next.place.y) != 90 || self->legs.count == 0)
+        return HL_OK;
+    waypoint from = self->legs.items[self->legs.count - 1].to;
+    const bool east = from.place.x < next.place.x;
+    const double west_side = lesser(self->clip.x0, self->clip.x1),
+                 east_side = greater(self->clip.x0, self->clip.x1);
+    const double stops[] = {east ? west_side : east_side, east ? east_side : west_side,
+                            next.place.x};
+    for (size_t i = 0; i < COUNT_OF(stops); i++) {
+        const waypoint to = {next.at,
+                             {clamped(stops[i], from.place.x, next.place.x), next.place.y}};
+        if (to.place.x != from.place.x)
+            TRY(ARRAY_PUSH(self->legs, (course_leg){from, to}));
+        from = to;
+    }
+    return HL_OK;
 }
 
 /* Adds a leg, split at the antimeridian and the four sides, from the line with this number on. */
@@ -107,7 +127,10 @@ static hl_status add_leg(course *self, waypoint from, waypoint to, size_t line)
         TRY(add_leg(self, from, met, line + 1));
         return add_leg(self, met, to, line + 1);
     }
-    return a.x == b.x && a.y == b.y ? HL_OK : ARRAY_PUSH(self->legs, leg);
+    if (a.x == b.x && a.y == b.y)
+        return HL_OK;
+    TRY(cross_pole(self, leg.from));
+    return ARRAY_PUSH(self->legs, leg);
 }
 
 /* A bound from the arc's curvature on the map, which grows with its turn in longitude. */
@@ -128,23 +151,32 @@ static bool misses_box(hl_box clip, const course_leg *leg)
     return fabs(a.x - b.x) < 180 && (clip.x0 > clip.x1 ? before && after : before || after);
 }
 
+static bool strays(const course *self, const course_leg *leg, double tolerance)
+{
+    const double stray = stray_of(leg);
+    if (stray > tolerance || !(stray > self->stray_at_site))
+        return stray > tolerance;
+    const double clearance =
+        sqrt(distance2(leg->from.at, self->site)) - sqrt(distance2(leg->from.at, leg->to.at));
+    return stray > STRAY_SHARE * clearance;
+}
+
 static hl_status densify(course *self, waypoint from, waypoint to, double tolerance)
 {
     const course_leg leg = leg_between(from, to);
-    if (!(stray_of(&leg) > tolerance) || misses_box(self->clip, &leg))
+    if (!strays(self, &leg, tolerance) || misses_box(self->clip, &leg))
         return add_leg(self, from, to, 0);
-    self->densified = true;
     const waypoint middle = waypoint_at(self, unit_vector(vec_plus(from.at, to.at)));
     TRY(densify(self, from, middle, tolerance));
     return densify(self, middle, to, tolerance);
 }
 
 /* An edge is split where it comes nearest to a pole, so that latitude goes one way on each leg. */
-static hl_status add_edge(course *self, waypoint from, waypoint to, double tolerance)
+static hl_status add_edge(course *self, waypoint from, waypoint to)
 {
     const vec chord = vec_minus(to.at, from.at), normal = vec_cross(from.at, chord);
     const double length = sqrt(vec_dot(chord, chord));
-    tolerance = greater(FINEST_STRAY, lesser(tolerance, STRAY_SHARE * length));
+    const double tolerance = clamped(STRAY_SHARE * length, FINEST_STRAY, MOST_STRAY);
     const double rise = vec_cross(normal, from.at).z, last_rise = vec_cross(normal, to.at).z;
     if (rise * last_rise < 0) {
         const vec top = unit_vector(vec_plus(from.at, vec_times(chord, rise / (rise - last_rise))));
@@ -179,12 +211,12 @@ static size_t longitudes_below(const course *self, double longitude)
 static hl_status split_at_longitudes(course *self, const course_leg *leg)
 {
     const double start = leg->from.place.x, end = leg->to.place.x;
-    const size_t low = longitudes_below(self, lesser(start, end) + SAME_MERIDIAN),
-                 high = longitudes_below(self, greater(start, end) - SAME_MERIDIAN);
+    const size_t low = longitudes_below(self, lesser(start, end)),
+                 high = longitudes_below(self, greater(start, end));
     waypoint from = leg->from;
     for (size_t i = low; i < high; i++) {
         const double longitude = self->longitudes.items[start < end ? i : low + high - 1 - i];
-        if (fabs(longitude - from.place.x) < SAME_MERIDIAN)
+        if (!is_between(from.place.x, longitude, end))
             continue;
         const waypoint to = meet_meridian(leg, longitude);
         TRY(ARRAY_PUSH(self->legs, (course_leg){from, to}));
@@ -193,9 +225,7 @@ static hl_status split_at_longitudes(course *self, const course_leg *leg)
     return ARRAY_PUSH(self->legs, (course_leg){from, leg->to});
 }
 
-/* Straight legs between the same meridians keep the order of their arcs from south to north, so
- * the two sides of a thin spike cannot cross. */
-static hl_status share_longitudes(course *self)
+hl_status course_share_longitudes(course *self)
 {
     const leg_list whole = self->legs;
     self->legs = self->spare;
@@ -210,26 +240,35 @@ static hl_status share_longitudes(course *self)
     return HL_OK;
 }
 
+static bool are_indistinct(level_corner a, level_corner b)
+{
+    return distance2(a.offset, b.offset) < INDISTINCT * INDISTINCT;
+}
+
 hl_status course_plot(course *self, const sphere_zone *zone, hl_box clip)
 {
     self->clip = clip;
     self->legs.count = 0;
-    self->densified = false;
     if (zone->corners.count == 0)
         return HL_OK;
-    const double tolerance = lesser(MOST_STRAY, sqrt(zone->r_min2) / 16);
-    const waypoint first = waypoint_at(self, vec_plus(zone->q, zone->corners.items[0].offset));
+    self->site = zone->q;
+    self->stray_at_site = greater(FINEST_STRAY, sqrt(zone->r_min2) / 16);
+    const level_corner *corners = zone->corners.items;
+    size_t end = zone->corners.count;
+    while (end > 1 && are_indistinct(corners[0], corners[end - 1]))
+        end--;
+    const waypoint first = waypoint_at(self, vec_plus(zone->q, corners[0].offset));
     waypoint from = first;
-    for (size_t i = 1; i < zone->corners.count; i++) {
-        const vec at = vec_plus(zone->q, zone->corners.items[i].offset);
-        if (lesser(distance2(at, from.at), distance2(at, first.at)) < INDISTINCT * INDISTINCT)
+    for (size_t i = 1, last = 0; i < end; i++) {
+        if (are_indistinct(corners[last], corners[i]))
             continue;
-        const waypoint to = waypoint_at(self, at);
-        TRY(add_edge(self, from, to, tolerance));
+        const waypoint to = waypoint_at(self, vec_plus(zone->q, corners[i].offset));
+        TRY(add_edge(self, from, to));
         from = to;
+        last = i;
     }
-    TRY(add_edge(self, from, first, tolerance));
-    return self->densified ? share_longitudes(self) : HL_OK;
+    TRY(add_edge(self, from, first));
+    return self->legs.count > 0 ? cross_pole(self, self->legs.items->from) : HL_OK;
 }
 
 void course_release(course *self)

@@ -14,12 +14,15 @@ static vec place_of(const level_rival *rival)
     return (vec){rival->x, rival->y, 0};
 }
 
-/* Flushed so that the exact predicates cannot underflow. */
+/* Flushed so that the exact predicates cannot underflow. Rounding leaves unit vectors at different
+ * heights, which is no part of the way between them, but may be much of a very short chord. */
 static level_rival rival_of(const sphere_zone *self, vec facility)
 {
     const vec chord = vec_minus(facility, self->q);
-    const double scale = 2 / vec_dot(chord, chord);
-    const double x = vec_dot(chord, self->east) * scale, y = vec_dot(chord, self->north) * scale;
+    const double east = vec_dot(chord, self->east), north = vec_dot(chord, self->north);
+    const double chord2 = vec_dot(chord, chord), level2 = east * east + north * north;
+    const double scale = 2 / (chord2 < 0x1p-53 && level2 > 0 ? level2 : chord2);
+    const double x = east * scale, y = north * scale;
     return (level_rival){fabs(x) < 1e-50 ? 0 : x, fabs(y) < 1e-50 ? 0 : y, false};
 }
 

@@ -37,6 +37,14 @@ typedef struct sphere_zone {
 hl_status sphere_zone_build(sphere_zone *self, const search *owner);
 void sphere_zone_release(sphere_zone *self);
 
+/* Whether the zone has half of the globe or more; otherwise it has half or less. Of two opposite
+ * directions one has the k-th greatest t . g and the other the k-th least, and the two arcs to the
+ * boundary add up to more than half a circle only if the k-th greatest is the lesser. */
+static inline bool sphere_zone_is_large(const sphere_zone *self)
+{
+    return self->corners.count == 0 || 2 * self->k > self->rivals.count + 1;
+}
+
 /* For a place that is clear of the boundary. */
 bool sphere_zone_holds(const sphere_zone *self, double longitude, double latitude);
 

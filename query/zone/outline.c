@@ -1,13 +1,13 @@
 /* hl_zone: a zone as polygons within a box. */
 #include "query/zone/arrangement.h"
+#include "query/zone/fill.h"
 #include "query/zone/globe.h"
-#include "query/zone/rings.h"
 #include "query/zone/zone.h"
 
 typedef struct outline {
     influence_zone zone;
-    ring_cutter cutter;
-    ARRAY(hl_ring) parts;
+    filler fill;
+    ring_set rings;
 } outline;
 
 typedef struct request {
@@ -19,8 +19,8 @@ static void release_outline(void *scratch)
 {
     outline *self = scratch;
     zone_release(&self->zone);
-    rings_release(&self->cutter);
-    mem_free(self->parts.items);
+    fill_release(&self->fill);
+    rings_release(&self->rings);
 }
 
 static const scratch_kind outline_kind = {sizeof(outline), release_outline};
@@ -62,8 +62,7 @@ static hl_status choose_clip(const search *self, const hl_zone_query *query, hl_
     return HL_OK;
 }
 
-/* Vertices a few roundings apart, as where bisectors almost meet in a point, could come out in any
- * order and make the ring cross itself. */
+/* Vertices a few roundings apart, as where bisectors almost meet in a point, are given as one. */
 static bool are_indistinct(vec q, vec a, vec b)
 {
     const double size = fabs(a.x) + fabs(a.y);
@@ -78,7 +77,7 @@ static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_r
     size_t end = zone->vertices.count;
     while (end > 1 && are_indistinct(zone->q, all[0].offset, all[end - 1].offset))
         end--;
-    out->vertices.count = out->ends.count = 0;
+    rings_clear(out);
     for (size_t i = 0, last = 0; i < end; i++) {
         const vec at = vec_plus(zone->q, all[i].offset);
         result->clipped |= !box_contains(clip, at);
@@ -87,7 +86,20 @@ static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_r
         last = i;
         TRY(ARRAY_PUSH(out->vertices, (hl_vertex){at.x, at.y}));
     }
-    return rings_close(out);
+    return HL_OK;
+}
+
+/* Turns the rounded vertices into polygons within the box. Most zones are one as they stand. */
+static hl_status make_polygons(outline *self, const hl_zone_result *result)
+{
+    const hl_ring ring = {self->rings.vertices.items, self->rings.vertices.count, false};
+    if (!result->clipped && ring_is_star(ring, (hl_vertex){self->zone.q.x, self->zone.q.y}))
+        return rings_close(&self->rings);
+    fill_start(&self->fill, result->clip);
+    for (size_t i = 0; i < ring.count; i++)
+        TRY(fill_add_edge(&self->fill, ring.vertices[i], ring.vertices[(i + 1) % ring.count]));
+    rings_clear(&self->rings);
+    return fill_finish(&self->fill, false, &self->rings);
 }
 
 static hl_status draw_zone(search *self)
@@ -102,16 +114,11 @@ static hl_status draw_zone(search *self)
         return HL_NO_MEMORY;
     const hl_box clip = result->clip;
     TRY(zone_build(&work->zone, self, (box){{clip.x0, clip.y0, 0}, {clip.x1, clip.y1, 0}}, NULL));
-    TRY(round_zone(&work->zone, &work->cutter.rings, result));
-    if (result->clipped)
-        TRY(rings_cut(&work->cutter, clip));
-    result->part_count = work->cutter.rings.ends.count;
-    TRY(ARRAY_RESERVE(work->parts, result->part_count + 1));
-    result->parts = work->parts.items;
-    for (size_t i = 0; i < result->part_count; i++) {
-        work->parts.items[i] = rings_at(&work->cutter.rings, i);
+    TRY(round_zone(&work->zone, &work->rings, result));
+    TRY(make_polygons(work, result));
+    TRY(rings_publish(&work->rings, result));
+    for (size_t i = 0; i < result->part_count; i++)
         result->area += ring_area(result->parts[i]);
-    }
     return HL_OK;
 }
 

@@ -1,48 +1,62 @@
-/* Simple counter-clockwise polygons with rounded vertices, and cutting them to a box. */
+/* Simple polygons with rounded vertices. */
 #ifndef QUERY_ZONE_RINGS_H
 #define QUERY_ZONE_RINGS_H
 
+#include "geometry/circle.h"
 #include "storage/memory.h"
+
+typedef struct ring_end {
+    size_t vertex; /* the one after its last */
+    bool hole;
+} ring_end;
 
 /* All zero is empty. */
 typedef struct ring_set {
     ARRAY(hl_vertex) vertices;
-    ARRAY(size_t) ends; /* of each ring among the vertices */
+    ARRAY(ring_end) ends;
+    ARRAY(hl_ring) parts;
 } ring_set;
 
-/* A stretch of a ring, from where it comes over the cutting line to where it goes back. */
-typedef struct ring_chain {
-    size_t first, count; /* the vertices in between */
-    hl_vertex entry, exit;
-    size_t next;
-    bool used;
-} ring_chain;
-
-typedef struct chain_end {
-    double along;
-    size_t chain;
-} chain_end;
-
-typedef struct ring_cutter {
-    ring_set rings, spare;
-    ARRAY(ring_chain) chains;
-    ARRAY(chain_end) chain_ends;
-} ring_cutter;
-
 /* Makes a ring of the vertices after the last one, without those that are repeated or in line with
- * their neighbours. If it has no area it is dropped. */
+ * their neighbours. It must run counter-clockwise. If it has no area it is dropped. */
 hl_status rings_close(ring_set *self);
 
-/* Replaces self->rings by their parts within the box. */
-hl_status rings_cut(ring_cutter *self, hl_box clip);
-void rings_release(ring_cutter *self);
+/* Gives the rings as the result's parts, which stay the set's. */
+hl_status rings_publish(ring_set *self, hl_zone_result *result);
+void rings_release(ring_set *self);
 
+/* Negative for a clockwise ring. */
 double ring_area(hl_ring ring);
+
+/* Whether each edge has the centre strictly on its left, and the ring goes round it once. Such a
+ * ring is simple and counter-clockwise. Exact. */
+bool ring_is_star(hl_ring ring, hl_vertex centre);
+
+static inline void rings_clear(ring_set *self)
+{
+    self->vertices.count = self->ends.count = 0;
+}
 
 static inline hl_ring rings_at(const ring_set *self, size_t i)
 {
-    const size_t first = i > 0 ? self->ends.items[i - 1] : 0;
-    return (hl_ring){self->vertices.items + first, self->ends.items[i] - first, false};
+    const size_t first = i > 0 ? self->ends.items[i - 1].vertex : 0;
+    const ring_end end = self->ends.items[i];
+    return (hl_ring){self->vertices.items + first, end.vertex - first, end.hole};
+}
+
+static inline int vertex_turn(hl_vertex a, hl_vertex b, hl_vertex c)
+{
+    return turn_of((vec){a.x, a.y, 0}, (vec){b.x, b.y, 0}, (vec){c.x, c.y, 0});
+}
+
+static inline bool is_between(double a, double value, double b)
+{
+    return lesser(a, b) < value && value < greater(a, b);
+}
+
+static inline double clamped(double value, double a, double b)
+{
+    return greater(lesser(a, b), lesser(value, greater(a, b)));
 }
 
 #endif

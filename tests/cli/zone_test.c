@@ -105,6 +105,16 @@ Test(cli_zone, five_facilities_share_the_planet)
                  "((-170 0,-170 10,-180 10,-180 0,-170 0)))\"\n");
 }
 
+/* The bisectors of sites on a parallel all but meet at the pole. */
+Test(cli_zone, a_cell_between_two_meridians_is_a_sliver)
+{
+    cli_ok("printf '13.00 52.11\\n13.01 52.11\\n13.02 52.11\\n151.2 -33.9\\n' |"
+           "hinterland load db f - --metric sphere; hinterland zone db f -k 1 --all > cells");
+    require_text(cli_ok("awk -F, '{ sum += $2 } END { printf \"%%.0f\", sum / 1e6 }' cells"),
+                 "510065881");
+    require_text(cli_ok("awk -F, '$1 == 2 { printf \"%%.0f\", $2 / 1e6 }' cells"), "11867");
+}
+
 /* The site is the farthest facility only around its antipode. */
 Test(cli_zone, a_zone_over_both_poles_has_a_hole)
 {
