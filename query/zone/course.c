@@ -13,6 +13,8 @@
 #define MOST_STRAY 1e-5
 #define STRAY_SHARE 1e-3
 #define FINEST_STRAY 1e-10
+/* In degrees. A leg is not split again this near to its last vertex, which would gain nothing. */
+#define SAME_MERIDIAN 1e-11
 
 enum { BISECTIONS = 60 };
 
@@ -211,12 +213,12 @@ static size_t longitudes_below(const course *self, double longitude)
 static hl_status split_at_longitudes(course *self, const course_leg *leg)
 {
     const double start = leg->from.place.x, end = leg->to.place.x;
-    const size_t low = longitudes_below(self, lesser(start, end)),
-                 high = longitudes_below(self, greater(start, end));
+    const size_t low = longitudes_below(self, lesser(start, end) + SAME_MERIDIAN),
+                 high = longitudes_below(self, greater(start, end) - SAME_MERIDIAN);
     waypoint from = leg->from;
     for (size_t i = low; i < high; i++) {
         const double longitude = self->longitudes.items[start < end ? i : low + high - 1 - i];
-        if (!is_between(from.place.x, longitude, end))
+        if (fabs(longitude - from.place.x) < SAME_MERIDIAN)
             continue;
         const waypoint to = meet_meridian(leg, longitude);
         TRY(ARRAY_PUSH(self->legs, (course_leg){from, to}));

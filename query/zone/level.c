@@ -29,7 +29,7 @@ static level_rival rival_of(const sphere_zone *self, vec facility)
 static bool prunes(const level_rival *rival, vec local)
 {
     const double x = rival->x * local.x, y = rival->y * local.y;
-    return x + y - local.z > 0x1p-50 * (fabs(x) + fabs(y));
+    return x + y > local.z && x + y - local.z > 0x1p-50 * (fabs(x) + fabs(y));
 }
 
 static hl_status spend(sphere_zone *self, const search *owner, size_t steps)

@@ -10,7 +10,7 @@
 #include "tests/support/expect.h"
 #include "tests/support/scene.h"
 
-enum { MOST_POINTS = 32, SAMPLES = 12, SEEDS = 120 };
+enum { MOST_POINTS = 32, SAMPLES = 12 };
 enum { PARALLEL, MERIDIAN, GRID, POLE, CIRCLE, DIAGONAL, LAYOUTS };
 static const double degree = M_PI / 180;
 
@@ -257,12 +257,12 @@ static void check_seed(hl_metric metric, unsigned long seed)
     scene_close(&self.world);
 }
 
-static void check_seeds(hl_metric metric)
+static void check_seeds(hl_metric metric, unsigned long usual)
 {
     const char *asked = getenv("ZONE_SEEDS");
     char *rest = NULL;
     const unsigned long first = asked ? strtoul(asked, &rest, 10) : 0;
-    const unsigned long count = rest && *rest ? strtoul(rest + 1, NULL, 10) : SEEDS;
+    const unsigned long count = rest && *rest ? strtoul(rest + 1, NULL, 10) : usual;
     initGEOS(NULL, NULL);
     for (unsigned long seed = first; seed < first + count; seed++)
         check_seed(metric, seed);
@@ -271,7 +271,7 @@ static void check_seeds(hl_metric metric)
 
 Test(zone_property, on_the_sphere)
 {
-    check_seeds(HL_SPHERE);
+    check_seeds(HL_SPHERE, 120);
 }
 
 /* This layer has a bisector that meets the box's parallel on the antimeridian. */
@@ -284,7 +284,7 @@ Test(zone_property, through_a_corner_of_the_map)
 
 Test(zone_property, on_the_plane)
 {
-    check_seeds(HL_PLANE);
+    check_seeds(HL_PLANE, 300);
 }
 
 static bool is_above_oddly(const hl_vertex *curve, size_t count, hl_point p)
