@@ -99,7 +99,9 @@ static hl_status make_polygons(outline *self, const hl_zone_result *result)
     for (size_t i = 0; i < ring.count; i++)
         TRY(fill_add_edge(&self->fill, ring.vertices[i], ring.vertices[(i + 1) % ring.count]));
     rings_clear(&self->rings);
-    return fill_finish(&self->fill, false, &self->rings);
+    TRY(fill_finish(&self->fill, false, &self->rings));
+    rings_start_on_rim(&self->rings, result->clip);
+    return HL_OK;
 }
 
 static hl_status draw_zone(search *self)

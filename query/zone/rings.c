@@ -55,6 +55,40 @@ bool ring_is_star(hl_ring ring, hl_vertex centre)
     return rounds == 1;
 }
 
+static size_t rim_start(hl_ring ring, hl_box clip)
+{
+    const double sides[] = {clip.y1, clip.y0, clip.x1, clip.x0};
+    for (size_t side = 0; side < COUNT_OF(sides); side++)
+        for (size_t i = 0; i < ring.count; i++) {
+            const hl_vertex a = ring.vertices[i], b = ring.vertices[(i + 1) % ring.count];
+            if ((side < 2 ? a.y : a.x) == sides[side] && (side < 2 ? b.y : b.x) != sides[side])
+                return i;
+        }
+    return 0;
+}
+
+static void reverse(hl_vertex *vertices, size_t count)
+{
+    for (size_t i = 0; i < count / 2; i++) {
+        const hl_vertex moved = vertices[i];
+        vertices[i] = vertices[count - 1 - i];
+        vertices[count - 1 - i] = moved;
+    }
+}
+
+void rings_start_on_rim(ring_set *self, hl_box clip)
+{
+    hl_vertex *vertices = self->vertices.items;
+    for (size_t i = 0; i < self->ends.count; i++) {
+        const hl_ring ring = rings_at(self, i);
+        const size_t start = rim_start(ring, clip);
+        reverse(vertices, start);
+        reverse(vertices + start, ring.count - start);
+        reverse(vertices, ring.count);
+        vertices += ring.count;
+    }
+}
+
 hl_status rings_publish(ring_set *self, hl_zone_result *result)
 {
     TRY(ARRAY_RESERVE(self->parts, self->ends.count + 1));

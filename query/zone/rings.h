@@ -21,6 +21,10 @@ typedef struct ring_set {
  * their neighbours. It must run counter-clockwise. If it has no area it is dropped. */
 hl_status rings_close(ring_set *self);
 
+/* Starts each ring where it leaves the box's top, or failing that its bottom, right or left side.
+ * Programs that compare outputs from one release to the next rely on it. */
+void rings_start_on_rim(ring_set *self, hl_box clip);
+
 /* Gives the rings as the result's parts, which stay the set's. */
 hl_status rings_publish(ring_set *self, hl_zone_result *result);
 void rings_release(ring_set *self);
