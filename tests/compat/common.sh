@@ -20,7 +20,7 @@ describe_abi() {
 
 # Usage: exported ABI
 exported() {
-    sed -n "s/.*<elf-symbol name='\([^']*\)'.*/\1/p" "$1" | sort -u
+    sed -n "s/.*<elf-symbol name='\([^']*\)'.* is-defined='yes'.*/\1/p" "$1" | sort -u
 }
 
 # Usage: require_types ABI
