@@ -91,7 +91,9 @@ static void read_fixture(void)
  * else it fills a run of words with one awkward double. */
 static void edit_bytes(uint8_t *bytes, size_t size, const edit *change)
 {
-    static const double awkward[] = {NAN, -NAN, INFINITY, -INFINITY, 1e308, -1e308, 5e-324, 0};
+    /* The second half are legal coordinates, which get past the reading of a page. */
+    static const double awkward[] = {NAN, -NAN, INFINITY, -INFINITY, 1e308, -1e308, 5e-324, 2e30,
+                                     0,   1,    -1,       40,        1e30,  -1e30,  1e-50,  -1e-50};
     if (change->way >= 160) {
         const double *value = &awkward[change->value[0] % COUNT_OF(awkward)];
         size_t at = change->offset % size / sizeof *value * sizeof *value;
@@ -175,6 +177,40 @@ static void run_every_algorithm(hl_reader *reader, hl_query query)
     }
 }
 
+static void follow_users(hl_reader *reader, const hl_layer *layer, hl_query_kind kind)
+{
+    hl_monitor_options options = {
+        .k = kind == HL_RKNN ? 2 : 0, .factor = kind == HL_RANN ? 1.5 : 0, .grid = 4};
+    for (size_t i = 0; (options.algorithm = hl_monitor_algorithm_name(kind, i)); i++) {
+        hl_monitor *monitor;
+        if (hl_monitor_open(reader, layer, &options, &monitor) != HL_OK)
+            continue;
+        hl_status status = hl_monitor_watch(monitor, 1, (hl_site){.x = 40, .y = 30});
+        for (int step = 0; status == HL_OK && step < 4; step++) {
+            const hl_event *events;
+            size_t count;
+            status = hl_monitor_move(monitor, step % 2, 38 + 9 * step * step, 31);
+            if (status == HL_OK)
+                status = hl_monitor_tick(monitor, &events, &count);
+        }
+        hl_monitor_close(monitor);
+    }
+}
+
+static void measure_influence(hl_reader *reader, const hl_layer *layer)
+{
+    hl_zone_result zone;
+    hl_influence_result table;
+    ATTEMPT(hl_zone(reader, &(hl_zone_query){.layer = layer, .site = {.x = 40, .y = 30}, .k = 2},
+                    &zone));
+    ATTEMPT(hl_influence(
+        reader, &(hl_influence_query){.layer = layer, .k = 2, .has_site = true, .x = 9}, &table));
+    ATTEMPT(hl_influence(
+        reader,
+        &(hl_influence_query){.layer = layer, .users = hl_layer_at(reader, 3), .factor = 1.5},
+        &table));
+}
+
 static void read_layer(hl_reader *reader, const hl_layer *layer)
 {
     hl_layer_info info = hl_layer_describe(layer);
@@ -195,6 +231,9 @@ static void read_layer(hl_reader *reader, const hl_layer *layer)
         query.count_only = kind != HL_KNN;
         run_every_algorithm(reader, query);
     }
+    measure_influence(reader, layer);
+    follow_users(reader, layer, HL_RKNN);
+    follow_users(reader, layer, HL_RANN);
     if (info.index != HL_VORTREE)
         return;
     hl_query query = {
