@@ -132,7 +132,7 @@ Test(cli_query, json_keys_never_repeat)
         {"dump db p --format json",
          "{\"id\":7,\"x\":3,\"y\":4,\"id_2\":\"i\",\"x_3\":\"a\",\"x_2\":\"b\",\"Y\":\"e\","},
         {"knn db upper -k 1 --at 3,4 --with ID,X --format json", "0,\"ID\":\"i\",\"X\":\"a\"}"},
-        {"dump db upper --format geojson", "{\"id\":7,\"x\":3,\"y\":4,\"ID_2\":\"i\",\"X\":\"a\"}"},
+        {"dump db upper --format geojson", "{\"id\":7,\"x\":3,\"y\":4,\"ID\":\"i\",\"X\":\"a\"}"},
         {"knn db p -k 1 --at 3,0 --with distance,x,x", "query,id,x,y,distance,distance,x,x\n"},
         {"dump db p", "id,x,y,id,x,x_2,Y,distance,query,count,weight,area\n"}};
     cli_write("p.csv",

@@ -2,14 +2,11 @@
 
 #include <search.h>
 #include <stdlib.h>
-#include <strings.h>
 
-#define ID_KEY "\"id\":"
 #define KEY_END "\":"
 
 typedef struct key_list {
     struct hsearch_data by_key; /* each entry's data is the last number that its name was given */
-    bool folds_id;
 } key_list;
 
 static ENTRY *find(key_list *list, const char *key)
@@ -21,7 +18,7 @@ static ENTRY *find(key_list *list, const char *key)
 /* Two names never give the same numbered one, so only the list's own are in the way. */
 static void add_distinct(key_list *list, const char *key, buffer *out)
 {
-    const ENTRY *entry = find(list, list->folds_id && strcasecmp(key, ID_KEY) == 0 ? ID_KEY : key);
+    const ENTRY *entry = find(list, key);
     size_t *number = entry->data;
     const size_t start = out->size;
     if (*number == 0) {
@@ -37,7 +34,7 @@ static void add_distinct(key_list *list, const char *key, buffer *out)
     buffer_add_char(out, '\0');
 }
 
-void keys_make_distinct(buffer *keys, bool for_gdal)
+void keys_make_distinct(buffer *keys)
 {
     size_t count = 0;
     for (size_t at = 0; at < keys->size && !keys->failed; at += strlen(keys->data + at) + 1)
@@ -51,7 +48,6 @@ void keys_make_distinct(buffer *keys, bool for_gdal)
         ENTRY *entry;
         out.failed = !hsearch_r((ENTRY){keys->data + at, &numbers[i]}, ENTER, &entry, &list.by_key);
     }
-    list.folds_id = for_gdal && !out.failed && find(&list, ID_KEY);
     for (size_t at = 0; at < keys->size && !out.failed; at += strlen(keys->data + at) + 1)
         add_distinct(&list, keys->data + at, &out);
     hdestroy_r(&list.by_key);

@@ -6,10 +6,7 @@
 
 /* keys holds one string after another, each of the form "NAME": with its quotes. The first of a
  * name keeps it, and the next become NAME_2, NAME_3 and so on, passing over names in the list.
- * Running out of memory sets keys->failed.
- *
- * for_gdal: `id` in another letter case repeats `id`. GDAL keeps other names that differ by case,
- * but takes this one for the feature id of a GeoPackage, and drops its values. */
-void keys_make_distinct(buffer *keys, bool for_gdal);
+ * Running out of memory sets keys->failed. */
+void keys_make_distinct(buffer *keys);
 
 #endif

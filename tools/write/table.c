@@ -52,7 +52,7 @@ void table_add_columns(table *output, const char *const *names)
 void table_end_columns(table *output)
 {
     if (output->format != FORMAT_CSV)
-        keys_make_distinct(&output->names, output->format == FORMAT_GEOJSON);
+        keys_make_distinct(&output->names);
 }
 
 static bool start(table *output)
