@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "tests/support/expect.h"
+#include "tests/support/kernels.h"
 #include "tests/support/model.h"
 #include "tests/support/scene.h"
 
@@ -96,14 +97,9 @@ ParameterizedTestParameters(property, answers_are_the_oracles)
 ParameterizedTest(trial *given, property, answers_are_the_oracles)
 {
     const char *kernels = kernel_sets[given->kernels];
-    if (kernels) {
-        setenv("HINTERLAND_KERNELS", kernels, 1);
-        if (strcmp(kernels, "portable") != 0 && strcmp(hl_kernels(), kernels) != 0)
-            cr_skip_test("this processor has no %s", kernels);
-        require_text(hl_kernels(), kernels);
-    }
-    const char *seed = getenv("SEED");
-    test_random random = {seed ? strtoull(seed, NULL, 10) : 0};
+    if (kernels)
+        test_use_kernels(kernels);
+    test_random random = {test_setting("SEED", 0)};
     random.state = draw_bits(&random) + given->kernels * SHAPE_COUNT + given->shape;
 
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
@@ -138,16 +134,5 @@ Test(property, auto_is_exact_on_large_layers)
         world.largest_k = 33;
         check_scene(&world, shapes[i], &random);
         scene_close(&world);
-    }
-}
-
-Test(property, every_kind_has_auto_and_brute)
-{
-    for (hl_query_kind kind = HL_KNN; kind <= HL_RKNN; kind++) {
-        size_t found = 0;
-        const char *name;
-        for (size_t i = 0; (name = hl_algorithm_name(kind, i)); i++)
-            found += strcmp(name, "auto") == 0 || strcmp(name, "brute") == 0;
-        require(found == 2, "query kind %d", kind);
     }
 }

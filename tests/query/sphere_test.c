@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "geometry/kernels.h"
 #include "geometry/metric.h"
 #include "tests/support/expect.h"
 #include "tests/support/oracle.h"
@@ -167,10 +168,11 @@ ParameterizedTestParameters(sphere, answers_are_the_oracles)
 ParameterizedTest(const size_t *given, sphere, answers_are_the_oracles)
 {
     static const size_t sizes[][2] = {{1, 10}, {5, 100}, {300, 150}};
-    static const char *const kernel_sets[] = {"avx512", "avx2", "portable"};
-    const char *text = getenv("SEED");
-    const uint64_t seed = text ? strtoull(text, NULL, 10) : 0;
-    setenv("HINTERLAND_KERNELS", kernel_sets[(seed + *given) % COUNT_OF(kernel_sets)], 0);
+    const uint64_t seed = test_setting("SEED", 0);
+    size_t sets = 1;
+    while (kernels_available(sets))
+        sets++;
+    setenv("HINTERLAND_KERNELS", kernels_available((seed + *given) % sets)->name, 0);
     test_random random = {seed * COUNT_OF(worlds) + *given};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         point_set facilities = shape_scatter(worlds[*given].facility, sizes[i][0], &random);
