@@ -6,7 +6,10 @@
  * Caveats
  * - An hl_db may be shared by threads. Every other handle belongs to one thread at a time.
  * - Close every handle that came from an hl_db before the hl_db itself.
- * - Open handles after fork(), not before: a child would share its parent's locks.
+ * - A child of fork() holds none of its parent's locks. It may use an inherited hl_db, and an
+ *   inherited reader once it has refreshed it. An inherited transaction it can only abort, which
+ *   leaves the parent's alone.
+ * - No file is ever kept on descriptors 0 to 2, even if the host has closed them.
  * - Start every options structure from zero ({0}, or designated initialisers). Zero always means
  *   the default. NULL stands for all defaults.
  * - What has been released is frozen, because callers allocate the structures: no function,
@@ -75,15 +78,14 @@ typedef struct hl_db hl_db;
 
 typedef struct hl_open_options {
     bool create;        /* make the database if the directory is missing or empty */
-    bool remove_unused; /* if this call made it and nothing was ever committed, hl_close removes it
-                         */
+    bool remove_unused; /* a new database goes when its last creator closes it with no commit */
     uint32_t page_size; /* a power of two in the limits above; 0: 4096, or the existing size */
-    void (*on_wait)(void *context); /* called before waiting for another writer */
+    void (*on_wait)(void *context); /* called before waiting for another writer or creator */
     void *context;
 } hl_open_options;
 
 /* HL_NOT_FOUND: no database there. HL_INVALID: page_size is not allowed or not the database's.
- * HL_UNSUPPORTED: written by a newer release. */
+ * HL_UNSUPPORTED: written by a newer release, or by an LMDB with another data version. */
 hl_status hl_open(const char *path, const hl_open_options *options, hl_db **db);
 void hl_close(hl_db *db);
 uint32_t hl_page_size(const hl_db *db);
@@ -94,7 +96,8 @@ typedef struct hl_txn hl_txn;
 
 /* Starts the database's one write transaction, waiting for any other to end; so a thread must
  * not begin a second one through another handle of the same database. After a call on a
- * transaction fails with HL_IO, HL_NO_MEMORY or HL_DAMAGED, it can only be aborted. */
+ * transaction fails with HL_IO, HL_NO_MEMORY or HL_DAMAGED, it can only be aborted.
+ * HL_INVALID: this handle has a transaction open, and this thread was the last to use it. */
 hl_status hl_begin(hl_db *db, hl_txn **txn);
 
 /* Makes the changes durable and visible, all or none. Frees the handle, whatever it returns. */
@@ -360,7 +363,7 @@ typedef struct hl_query {
     uint64_t k;
     bool ties;    /* HL_KNN: add all points that tie with the k-th */
     bool bounded; /* HL_KNN: leave out points beyond radius */
-    double radius;
+    double radius; /* a point is within it if its exact or its reported distance is at most this */
     hl_box box;          /* on the sphere, x0 > x1 crosses the antimeridian */
     bool count_only;     /* give no rows, which spares reading the subtrees that are wholly in */
     double factor;       /* HL_RANN: from 1 to HL_MAX_FACTOR */

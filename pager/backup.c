@@ -51,7 +51,7 @@ hl_status store_backup(store *source, const char *path, job_progress progress)
             if (copy->map.items[number].physical != 0)
                 copy->map.items[number].physical = copy->physical_count++;
         self.progress.total = (uint64_t)copy->physical_count * copy->page_size;
-        status = store_create(path, &(store_seed){copy, copy_pages, &self});
+        status = store_create(source, path, &(store_seed){copy, copy_pages, &self});
     }
     snapshot_release(copy);
     pager_close(&self.source);

@@ -23,11 +23,11 @@ struct shadow {
     uint32_t batch_first, batch_count;
 };
 
-static hl_status start(pager *self, void (*on_wait)(void *context), void *context)
+static hl_status start(pager *self)
 {
     shadow *writer = self->shadow;
     TRY(store_open_pages(self->store, O_RDWR, &self->pages));
-    TRY(lock_writer(&self->pages, on_wait, context));
+    TRY(lock_writer(&self->pages, self->store->options.on_wait, self->store->options.context));
     TRY(store_snapshot(self->store, &self->pages, 0, &writer->base));
     uint64_t oldest, size;
     TRY(file_size(&self->pages, &size));
@@ -45,12 +45,12 @@ static hl_status start(pager *self, void (*on_wait)(void *context), void *contex
     return pool_cover(&self->pool, self->state->map.count);
 }
 
-hl_status pager_begin(pager *self, store *target, void (*on_wait)(void *context), void *context)
+hl_status pager_begin(pager *self, store *target)
 {
     *self = (pager){.store = target, .page_size = target->page_size};
     self->counters = &self->own_counters;
     self->shadow = mem_zeroed(1, sizeof *self->shadow);
-    const hl_status status = self->shadow ? start(self, on_wait, context) : HL_NO_MEMORY;
+    const hl_status status = self->shadow ? start(self) : HL_NO_MEMORY;
     if (status != HL_OK)
         pager_close(self);
     return status;
@@ -233,18 +233,16 @@ hl_status pager_pack(pager *self)
     return status;
 }
 
-/* LMDB is about to reuse what only generations before the last one refer to. A reader holds the
- * catalog for the moment that it takes to copy it, and new readers hold the last generation. */
-static hl_status wait_for_catalog_readers(const pager *self)
+/* LMDB may now reuse the catalog pages of the generation before the last. A reader that is still
+ * copying them would have to start again, so it gets a moment to finish; otherwise quick commits
+ * could starve it. A suspended reader thus delays this one commit, and no later one. */
+static void yield_to_catalog_readers(const pager *self)
 {
-    const uint64_t last = self->shadow->base->generation;
-    for (;;) {
-        uint64_t oldest;
-        TRY(hold_oldest(&self->pages, HOLD_CATALOG, last, &oldest));
-        if (oldest == last)
-            return HL_OK;
-        (void)nanosleep(&(struct timespec){.tv_nsec = 200000}, NULL);
-    }
+    enum { NAP_NANOSECONDS = 200000, NAPS = 500 };
+    const uint64_t before_last = self->shadow->base->generation - 1;
+    for (int nap = 0;
+         nap < NAPS && hold_is_taken_by_another(&self->pages, HOLD_CATALOG, before_last); nap++)
+        (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
 }
 
 static hl_status make_pages_durable(pager *self)
@@ -269,7 +267,7 @@ hl_status pager_commit(pager *self)
     while (next->map.count > 1 && next->map.items[next->map.count - 1].physical == 0)
         next->map.count--;
     TRY(space_record(&writer->space, writer->base, next));
-    TRY(wait_for_catalog_readers(self));
+    yield_to_catalog_readers(self);
     /* If the commit reports a failure it may still have reached the disk, so no page is cut off. */
     writer->keep_pages = 0;
     TRY(snapshot_commit(next, writer->base, self->store->catalog_path));

@@ -7,8 +7,8 @@
 
 #include "pager/pager.h"
 
-/* Opens a pager as the database's one writer. on_wait is as in hl_open_options. */
-hl_status pager_begin(pager *self, store *target, void (*on_wait)(void *context), void *context);
+/* Opens a pager as the database's one writer. */
+hl_status pager_begin(pager *self, store *target);
 
 /* Commits the pages with state->layers. Only pager_close may follow. */
 hl_status pager_commit(pager *self);

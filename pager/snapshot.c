@@ -202,13 +202,16 @@ static hl_status read_records(snapshot *self, catalog *source, const char *path)
 
 hl_status snapshot_load(const char *catalog_path, snapshot **out)
 {
-    catalog *source = NULL;
-    TRY(snapshot_empty(0, out));
-    hl_status status = catalog_begin_read(catalog_path, &source);
-    if (status == HL_OK)
-        status = read_records(*out, source, catalog_path);
-    catalog_end(source);
-    return kept_if_ok(status, out);
+    for (;;) {
+        catalog *source = NULL;
+        TRY(snapshot_empty(0, out));
+        TRY(kept_if_ok(catalog_begin_read(catalog_path, &source), out));
+        const hl_status status = kept_if_ok(read_records(*out, source, catalog_path), out);
+        const bool overtaken = status == HL_DAMAGED && catalog_has_moved_on(source);
+        catalog_end(source);
+        if (!overtaken)
+            return status;
+    }
 }
 
 static bool same_bytes(byte_span a, byte_span b)

@@ -34,8 +34,7 @@ typedef struct snapshot {
 hl_status snapshot_empty(uint32_t page_size, snapshot **out);
 hl_status snapshot_load(const char *catalog_path, snapshot **out);
 
-/* The generation alone would not tell: a commit that failed may have been seen before it was
- * undone, and another then takes its number. */
+/* The generation alone would not tell: another database may have been copied over the files. */
 hl_status snapshot_is_last(const snapshot *self, const char *catalog_path, bool *is_last);
 
 /* A copy of base for the next commit to change. Its free list is left empty. */

@@ -40,9 +40,13 @@ static bool holds(const file *directory, const char *name)
 
 static bool is_empty(const char *path)
 {
-    DIR *listing = opendir(path);
-    bool empty = listing != NULL;
-    for (const struct dirent *entry; empty && (entry = readdir(listing));)
+    DIR *listing = NULL;
+    if (standard_streams_reserve()) {
+        listing = opendir(path);
+        standard_streams_release();
+    }
+    bool empty = listing != NULL || errno == ENOENT;
+    for (const struct dirent *entry; listing && empty && (entry = readdir(listing));)
         empty = strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0 ||
                 strcmp(entry->d_name, "lost+found") == 0;
     if (listing)
@@ -120,32 +124,52 @@ static hl_status create_files(store *self, const file *directory, const store_se
     return status;
 }
 
-/* Creation and removal exclude each other, and the look at a directory without a catalog. */
-static hl_status lock_directory(const file *directory)
+/* Creation and removal exclude each other, and the look at a directory that is in neither state. */
+static hl_status lock_directory(const store *self, const file *directory)
 {
+    if (flock(directory->descriptor, LOCK_EX | LOCK_NB) == 0)
+        return HL_OK;
+    if (errno == EWOULDBLOCK && self->options.on_wait)
+        self->options.on_wait(self->options.context);
     while (flock(directory->descriptor, LOCK_EX) != 0)
         if (errno != EINTR)
             return FAIL_SYSTEM("cannot lock %s", directory->path);
     return HL_OK;
 }
 
-/* Without a seed it only finds. */
+/* Opens the page file, and keeps others from removing the database while that stays open. */
+static hl_status attach(store *self, const file *directory)
+{
+    hl_status status = file_open(&self->pages, self->pages_path, O_RDONLY);
+    if (status == HL_OK && !flag_raise(&self->pages, HANDLE_OPEN))
+        status = FAIL_SYSTEM("cannot lock %s", self->pages_path);
+    if (status == HL_NOT_FOUND ||
+        (status == HL_OK &&
+         !(holds(directory, CATALOG_NAME) && private_file_is_in_place(self->pages.entry))))
+        status = FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->pages_path);
+    if (status != HL_OK)
+        file_close(&self->pages);
+    return status;
+}
+
+/* Without a seed it only finds. HL_NOT_FOUND with one: the directory was removed meanwhile. */
 static hl_status find_or_create(store *self, const file *directory, const char *path,
                                 const store_seed *seed)
 {
-    if (holds(directory, CATALOG_NAME))
+    if (holds(directory, CATALOG_NAME) && attach(self, directory) == HL_OK)
         return HL_OK;
-    TRY(lock_directory(directory));
+    TRY(lock_directory(self, directory));
     if (holds(directory, CATALOG_NAME))
-        return HL_OK;
+        return attach(self, directory);
     const bool unfinished = holds(directory, UNFINISHED_NAME);
     if (!unfinished && holds(directory, PAGES_NAME))
         return FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->catalog_path);
-    if (!seed)
+    if (!seed || !private_file_is_in_place(directory->entry))
         return FAIL(HL_NOT_FOUND, "there is no database in %s; load makes one", path);
     if (!unfinished && !is_empty(self->directory))
         return FAIL(HL_INVALID, "%s holds other files; name a new or empty directory", path);
-    return create_files(self, directory, seed);
+    TRY(create_files(self, directory, seed));
+    return attach(self, directory);
 }
 
 static hl_status resolve_paths(store *self, const char *path, bool create)
@@ -163,14 +187,30 @@ static hl_status resolve_paths(store *self, const char *path, bool create)
     return self->directory && self->pages_path && self->catalog_path ? HL_OK : HL_NO_MEMORY;
 }
 
+static void forget_paths(store *self)
+{
+    mem_free(self->directory);
+    mem_free(self->pages_path);
+    mem_free(self->catalog_path);
+    self->directory = self->pages_path = self->catalog_path = NULL;
+}
+
+/* Another creator that fails removes the directory that it made, perhaps after we have seen it. */
 static hl_status find_files(store *self, const char *path, const store_seed *seed)
 {
-    file directory;
-    TRY(resolve_paths(self, path, seed != NULL));
-    TRY(file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY));
-    const hl_status status = find_or_create(self, &directory, path, seed);
-    file_close(&directory);
-    return status;
+    enum { MAX_ATTEMPTS = 100 };
+    for (int attempt = 1;; attempt++) {
+        file directory = {0};
+        hl_status status = resolve_paths(self, path, seed != NULL);
+        if (status == HL_OK)
+            status = file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY);
+        if (status == HL_OK)
+            status = find_or_create(self, &directory, path, seed);
+        file_close(&directory);
+        if (status != HL_NOT_FOUND || !seed || attempt == MAX_ATTEMPTS)
+            return status;
+        forget_paths(self);
+    }
 }
 
 /* Returns status, after taking back what a failed opening has made. */
@@ -178,37 +218,49 @@ static hl_status undone_if_failed(store *self, const char *path, hl_status statu
 {
     if (status != HL_OK) {
         const bool made_directory = self->created_directory;
-        store_close(self, true);
+        self->options.remove_unused = true;
+        store_close(self);
         if (made_directory)
             (void)rmdir(path);
     }
     return status;
 }
 
-hl_status store_create(const char *path, const store_seed *seed)
+hl_status store_create(const store *source, const char *path, const store_seed *seed)
 {
-    store self = {.mutex = PTHREAD_MUTEX_INITIALIZER};
+    store self = {
+        .options = {.on_wait = source->options.on_wait, .context = source->options.context}};
     hl_status status = find_files(&self, path, seed);
     if (status == HL_OK && !self.created)
         status = FAIL(HL_EXISTS, "there is a database in %s already; name a new directory", path);
     TRY(undone_if_failed(&self, path, status));
-    store_close(&self, false);
+    store_close(&self);
     return HL_OK;
 }
 
-static hl_status open_files(store *self, const char *path, bool create, uint32_t page_size)
+/* Of several handles that would each have made the database, the last to close removes it. */
+static void share_removal(store *self)
 {
+    self->created |= flag_is_raised_by_another(&self->pages, HANDLE_REMOVES_FILES);
+    self->created_directory |= flag_is_raised_by_another(&self->pages, HANDLE_REMOVES_DIRECTORY);
+    if (self->created)
+        (void)flag_raise(&self->pages, HANDLE_REMOVES_FILES);
+    if (self->created_directory)
+        (void)flag_raise(&self->pages, HANDLE_REMOVES_DIRECTORY);
+}
+
+static hl_status open_files(store *self, const char *path)
+{
+    const uint32_t page_size = self->options.page_size;
     store_seed empty = {0};
-    if (create)
+    if (self->options.create)
         TRY(snapshot_empty(page_size ? page_size : DEFAULT_PAGE_SIZE, &empty.state));
-    hl_status status = find_files(self, path, create ? &empty : NULL);
+    const hl_status status = find_files(self, path, self->options.create ? &empty : NULL);
     snapshot_release(empty.state);
     TRY(status);
+    if (self->options.create && self->options.remove_unused)
+        share_removal(self);
 
-    status = file_open(&self->pages, self->pages_path, O_RDONLY);
-    if (status == HL_NOT_FOUND)
-        return FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->pages_path);
-    TRY(status);
     snapshot *last;
     TRY(store_snapshot(self, &self->pages, 0, &last));
     hold_drop(&self->pages, HOLD_PAGES, last->generation);
@@ -220,52 +272,60 @@ static hl_status open_files(store *self, const char *path, bool create, uint32_t
     return HL_OK;
 }
 
-hl_status store_open(store *self, const char *path, bool create, uint32_t page_size)
+hl_status store_open(store *self, const char *path, const hl_open_options *options)
 {
-    if (page_size != 0 && !page_size_allowed(page_size))
+    if (options->page_size != 0 && !page_size_allowed(options->page_size))
         return FAIL(HL_INVALID, "the page size must be a power of two from %d to %d, not %u",
-                    HL_MIN_PAGE_SIZE, HL_MAX_PAGE_SIZE, page_size);
-    *self = (store){.mutex = PTHREAD_MUTEX_INITIALIZER};
-    return undone_if_failed(self, path, open_files(self, path, create, page_size));
+                    HL_MIN_PAGE_SIZE, HL_MAX_PAGE_SIZE, options->page_size);
+    *self = (store){.options = *options};
+    return undone_if_failed(self, path, open_files(self, path));
 }
 
-/* A writer that was waiting finds the files gone, and fails rather than commit to nowhere. */
-static void remove_if_unused(const store *self)
+static bool is_unused(const store *self)
+{
+    uint64_t generation;
+    return catalog_peek(self->catalog_path, &generation) == HL_OK && generation == FIRST_GENERATION;
+}
+
+/* Our own flags go down under the directory's lock, so that of two handles that close together, the
+ * second finds itself alone. */
+static void remove_if_unused(store *self)
 {
     file directory = {0}, pages = {0};
-    uint64_t generation;
-    if (file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY) == HL_OK &&
-        file_open(&pages, self->pages_path, O_RDWR) == HL_OK && try_lock_writer(&pages) &&
-        lock_directory(&directory) == HL_OK &&
-        catalog_peek(self->catalog_path, &generation) == HL_OK && generation == FIRST_GENERATION) {
-        remove_files(&directory);
-        if (self->created_directory)
-            (void)rmdir(self->directory);
+    if (is_unused(self) &&
+        file_open(&directory, self->directory, O_RDONLY | O_DIRECTORY) == HL_OK &&
+        lock_directory(self, &directory) == HL_OK) {
+        file_close(&self->pages);
+        if (file_open(&pages, self->pages_path, O_RDWR) == HL_OK && try_lock_for_removal(&pages) &&
+            is_unused(self)) {
+            remove_files(&directory);
+            if (self->created_directory)
+                (void)rmdir(self->directory);
+        }
     }
     file_close(&pages);
     file_close(&directory);
 }
 
-void store_close(store *self, bool remove_unused)
+void store_close(store *self)
 {
-    if (remove_unused && self->created)
+    const bool inherited = self->pages.entry && self->pages.entry->inherited;
+    if (self->options.remove_unused && self->created && !inherited)
         remove_if_unused(self);
     snapshot_release(self->newest);
     file_close(&self->pages);
-    mem_free(self->directory);
-    mem_free(self->pages_path);
-    mem_free(self->catalog_path);
-    (void)pthread_mutex_destroy(&self->mutex);
+    forget_paths(self);
     *self = (store){0};
+}
+
+static hl_status replaced(const store *self)
+{
+    return FAIL(HL_IO, "%s was removed or replaced while open; open it again", self->directory);
 }
 
 static hl_status still_in_place(const store *self)
 {
-    struct stat opened, named;
-    if (fstat(self->pages.descriptor, &opened) != 0 || stat(self->pages_path, &named) != 0 ||
-        opened.st_ino != named.st_ino || opened.st_dev != named.st_dev)
-        return FAIL(HL_IO, "%s was removed or replaced while open; open it again", self->directory);
-    return HL_OK;
+    return private_file_is_in_place(self->pages.entry) ? HL_OK : replaced(self);
 }
 
 hl_status store_open_pages(const store *self, int flags, file *pages)
@@ -276,11 +336,11 @@ hl_status store_open_pages(const store *self, int flags, file *pages)
 
 static void replace_newest(store *self, snapshot *owned)
 {
-    (void)pthread_mutex_lock(&self->mutex);
-    snapshot *replaced = self->newest;
+    process_lock();
+    snapshot *previous = self->newest;
     self->newest = owned;
-    (void)pthread_mutex_unlock(&self->mutex);
-    snapshot_release(replaced);
+    process_unlock();
+    snapshot_release(previous);
 }
 
 void store_publish(store *self, snapshot *committed)
@@ -290,9 +350,9 @@ void store_publish(store *self, snapshot *committed)
 
 static hl_status last_commit(store *self, snapshot **out)
 {
-    (void)pthread_mutex_lock(&self->mutex);
+    process_lock();
     *out = self->newest ? snapshot_share(self->newest) : NULL;
-    (void)pthread_mutex_unlock(&self->mutex);
+    process_unlock();
     bool is_last = false;
     if (*out)
         TRY(snapshot_is_last(*out, self->catalog_path, &is_last));
@@ -300,8 +360,24 @@ static hl_status last_commit(store *self, snapshot **out)
         return HL_OK;
     snapshot_release(*out);
     TRY(snapshot_load(self->catalog_path, out));
+    if (self->page_size != 0 && (*out)->page_size != self->page_size)
+        return replaced(self);
     replace_newest(self, snapshot_share(*out));
     return HL_OK;
+}
+
+hl_status store_blame_page(store *self, page_id number, page_place place)
+{
+    char damage[MESSAGE_BYTES];
+    (void)snprintf(damage, sizeof damage, "%s", hl_last_error());
+    snapshot *last = NULL;
+    const bool in_use =
+        last_commit(self, &last) != HL_OK ||
+        (number < last->map.count && memcmp(&last->map.items[number], &place, sizeof place) == 0);
+    snapshot_release(last);
+    return in_use ? FAIL(HL_DAMAGED, "%s", damage)
+                  : FAIL(HL_IO, "%s no longer holds this reader's snapshot; refresh the reader",
+                         self->directory);
 }
 
 /* The holds come first and the catalog is read after. A writer that looked before they were taken

@@ -2,8 +2,6 @@
 #ifndef PAGER_STORE_H
 #define PAGER_STORE_H
 
-#include <pthread.h>
-
 #include "pager/snapshot.h"
 #include "storage/file.h"
 
@@ -13,13 +11,12 @@ typedef struct store {
     char *directory, *pages_path, *catalog_path;
     file pages; /* kept open to notice if the files are replaced */
     uint32_t page_size;
-    bool created, created_directory;
-    pthread_mutex_t mutex;
-    snapshot *newest; /* the last one seen, so that readers of one generation share it */
+    hl_open_options options;
+    bool created, created_directory; /* by this handle, or by one whose removal it shares */
+    snapshot *newest; /* the last one seen, for readers to share; under process_lock */
 } store;
 
-/* page_size 0 stands for any, or for the default when creating. */
-hl_status store_open(store *self, const char *path, bool create, uint32_t page_size);
+hl_status store_open(store *self, const char *path, const hl_open_options *options);
 
 /* What a new database starts with. */
 typedef struct store_seed {
@@ -29,11 +26,11 @@ typedef struct store_seed {
     void *context;
 } store_seed;
 
-/* Makes a database that is whole or, after a crash too, not there. HL_EXISTS: there is one. */
-hl_status store_create(const char *path, const store_seed *seed);
+/* Makes a database that is whole or, after a crash too, not there. A wait is told to source's
+ * on_wait. HL_EXISTS: there is one. */
+hl_status store_create(const store *source, const char *path, const store_seed *seed);
 
-/* remove_unused: if this handle created the database and nobody has committed, remove it. */
-void store_close(store *self, bool remove_unused);
+void store_close(store *self);
 
 /* Opens the page file once more, for a holder of locks. */
 hl_status store_open_pages(const store *self, int flags, file *pages);
@@ -41,6 +38,11 @@ hl_status store_open_pages(const store *self, int flags, file *pages);
 /* The last commit. Its pages are held through pages until the hold is dropped or that is closed.
  * held is a generation that pages holds already and goes on holding, or 0. */
 hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot **out);
+
+/* For a reader that did not find a page where its snapshot has it, and has set the message. That is
+ * HL_DAMAGED only if the last commit uses the page. If not, the database is sound and the snapshot
+ * is gone, as when another database was copied over the files: HL_IO. */
+hl_status store_blame_page(store *self, page_id number, page_place place);
 
 /* Offers a snapshot just committed to later readers. NULL makes the next one read the catalog. */
 void store_publish(store *self, snapshot *committed);

@@ -4,8 +4,6 @@
 
 enum { MIN_MEMORY = 1 << 20, DEFAULT_MEMORY = 1 << 30 };
 
-static _Thread_local char this_thread;
-
 const char *hl_version(void)
 {
     return HL_VERSION;
@@ -19,10 +17,8 @@ hl_status hl_open(const char *path, const hl_open_options *options, hl_db **db)
     hl_db *self = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;
-    if (options)
-        self->options = *options;
     const hl_status status =
-        store_open(&self->files, path, self->options.create, self->options.page_size);
+        store_open(&self->files, path, options ? options : &(hl_open_options){0});
     if (status == HL_OK)
         *db = self;
     else
@@ -33,7 +29,7 @@ hl_status hl_open(const char *path, const hl_open_options *options, hl_db **db)
 void hl_close(hl_db *db)
 {
     if (db)
-        store_close(&db->files, db->options.remove_unused);
+        store_close(&db->files);
     mem_free(db);
 }
 
@@ -53,14 +49,13 @@ hl_status hl_backup(hl_db *db, const char *path, bool (*progress)(void *context,
 hl_status hl_begin(hl_db *db, hl_txn **txn)
 {
     *txn = NULL;
-    if (atomic_load(&db->writer) == &this_thread)
+    if (atomic_load(&db->writer) == thread_number())
         return FAIL(HL_INVALID, "this thread has a transaction open already; commit or abort it");
     hl_txn *self = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;
     self->db = db;
-    hl_status status =
-        pager_begin(&self->pages, &db->files, db->options.on_wait, db->options.context);
+    hl_status status = pager_begin(&self->pages, &db->files);
     if (status == HL_OK)
         status = layer_set_decode(self->pages.state, &self->layers);
     if (status != HL_OK) {
@@ -68,7 +63,7 @@ hl_status hl_begin(hl_db *db, hl_txn **txn)
         mem_free(self);
         return status;
     }
-    atomic_store(&db->writer, &this_thread);
+    atomic_store(&db->writer, thread_number());
     *txn = self;
     return HL_OK;
 }
@@ -77,7 +72,8 @@ void hl_abort(hl_txn *txn)
 {
     if (!txn)
         return;
-    atomic_store(&txn->db->writer, NULL);
+    if (!txn->pages.pages.entry->inherited)
+        atomic_store(&txn->db->writer, 0);
     txn->broken = true;
     (void)txn_settle_edits(txn);
     mem_free(txn->record.items);
@@ -103,6 +99,9 @@ hl_status hl_commit(hl_txn *txn)
 
 hl_status txn_ready(const hl_txn *self)
 {
+    if (self->pages.pages.entry->inherited)
+        return FAIL(HL_INVALID, "this transaction belongs to the process that forked this one");
+    atomic_store_explicit(&self->db->writer, thread_number(), memory_order_relaxed);
     if (self->broken)
         return FAIL(HL_INVALID, "an earlier change in this transaction failed; abort it");
     if (self->loading)

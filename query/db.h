@@ -9,8 +9,7 @@
 
 struct hl_db {
     store files;
-    hl_open_options options;
-    _Atomic(const void *) writer; /* marks the thread that began the open transaction */
+    _Atomic uint64_t writer; /* the thread that last used the open transaction, or 0 */
 };
 
 struct hl_txn {
@@ -29,7 +28,7 @@ struct hl_txn {
     byte_buffer record;
 };
 
-/* Refuses a transaction that is broken or has a loader open. */
+/* Refuses a transaction that is broken, has a loader open or is a parent process's. */
 hl_status txn_ready(const hl_txn *self);
 
 /* Returns status, having marked the transaction as broken unless that is HL_OK. */

@@ -15,8 +15,9 @@ static const catalog_key STAMP_KEY = {'G', 0};
 
 struct catalog {
     const char *path;
-    catalog_file raw; /* its page size is 0 while the catalog is new */
-    MDB_env *env;
+    catalog_file raw;      /* its page size is 0 while the catalog is new */
+    catalog_cursor cursor; /* a reader's */
+    MDB_env *env;          /* a writer's, as is the rest */
     MDB_txn *txn;
     MDB_dbi records;
 };
@@ -124,46 +125,25 @@ hl_status catalog_has(const char *path, catalog_key key, const void *bytes, size
 }
 
 /* The map is sized anew for each transaction, so it never has to grow under one. */
-static int open_environment(catalog *self, unsigned flags, size_t room)
+static int open_environment(catalog *self, size_t room)
 {
     const size_t size = (catalog_file_newest(&self->raw)->last_page + 1) * self->raw.page_size;
     int code = mdb_env_create(&self->env);
     if (code == MDB_SUCCESS)
         code = mdb_env_set_mapsize(self->env, 2 * size + 2 * room + MAP_SLACK);
-    if (code == MDB_SUCCESS)
-        code = mdb_env_open(self->env, self->path, flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666);
-    if (code == MDB_SUCCESS)
-        code = mdb_txn_begin(self->env, NULL, flags, &self->txn);
-    if (code == MDB_SUCCESS)
-        code = mdb_dbi_open(self->txn, NULL, 0, &self->records);
+    if (code != MDB_SUCCESS)
+        return code;
+    if (!standard_streams_reserve())
+        return errno;
+    code = mdb_env_open(self->env, self->path, MDB_NOSUBDIR | MDB_NOLOCK, 0666);
+    standard_streams_release();
     return code;
 }
 
-static void close_environment(catalog *self)
-{
-    if (self->txn)
-        mdb_txn_abort(self->txn);
-    if (self->env)
-        mdb_env_close(self->env);
-    self->txn = NULL;
-    self->env = NULL;
-}
-
-/* If a commit comes between the check and LMDB's own look, both are done again. The caller's hold
- * keeps a second commit from following. */
 static hl_status start_reading(catalog *self)
 {
     TRY(open_raw(&self->raw, self->path, O_RDONLY));
-    for (int attempt = 0;; attempt++) {
-        TRY(catalog_file_inspect(&self->raw, check_structure));
-        const int code = open_environment(self, MDB_RDONLY, 0);
-        if (code != MDB_MAP_RESIZED || attempt > 0) {
-            TRY(checked(self->path, code));
-            if (mdb_txn_id(self->txn) == catalog_file_newest(&self->raw)->generation)
-                return HL_OK;
-        }
-        close_environment(self);
-    }
+    return catalog_file_inspect(&self->raw, check_structure);
 }
 
 static hl_status start_writing(catalog *self, size_t room)
@@ -173,7 +153,17 @@ static hl_status start_writing(catalog *self, size_t room)
     TRY(file_size(&self->raw.source, &size));
     if (size > 0)
         TRY(catalog_file_inspect(&self->raw, check_structure));
-    return checked(self->path, open_environment(self, 0, room));
+    const int code = open_environment(self, room);
+    /* The file has just been found sound, so it is LMDB that expects another layout. */
+    if (code == MDB_VERSION_MISMATCH || code == MDB_INVALID)
+        return FAIL(HL_UNSUPPORTED,
+                    "%s cannot write %s, which has LMDB data version 1; use LMDB 0.9",
+                    mdb_version(NULL, NULL, NULL), self->path);
+    TRY(checked(self->path, code));
+    if (size == 0)
+        TRY(catalog_file_check_version(&self->raw));
+    TRY(checked(self->path, mdb_txn_begin(self->env, NULL, 0, &self->txn)));
+    return checked(self->path, mdb_dbi_open(self->txn, NULL, 0, &self->records));
 }
 
 static hl_status begin(const char *path, bool write, size_t room, catalog **out)
@@ -202,15 +192,22 @@ hl_status catalog_begin_write(const char *path, size_t room, catalog **out)
 
 uint64_t catalog_generation(const catalog *self)
 {
-    return mdb_txn_id(self->txn);
+    return self->txn ? mdb_txn_id(self->txn) : catalog_file_newest(&self->raw)->generation;
+}
+
+bool catalog_has_moved_on(const catalog *self)
+{
+    catalog_file now = {.source = self->raw.source};
+    return catalog_file_inspect(&now, check_order) == HL_OK &&
+           memcmp(catalog_file_newest(&now), catalog_file_newest(&self->raw), sizeof(lmdb_meta)) !=
+               0;
 }
 
 hl_status catalog_get(catalog *self, catalog_key key, byte_span *record)
 {
     uint8_t key_bytes[KEY_BYTES];
-    MDB_val name = encode_key(key, key_bytes), value;
-    TRY(checked(self->path, mdb_get(self->txn, self->records, &name, &value)));
-    *record = (byte_span){value.mv_data, value.mv_size};
+    const MDB_val name = encode_key(key, key_bytes);
+    TRY(catalog_cursor_get(&self->cursor, &self->raw, (byte_span){key_bytes, KEY_BYTES}, record));
     uint32_t crc;
     if (!bytes_take(record, &crc, CRC_BYTES) ||
         crc != record_crc(&name, record->bytes, record->size))
@@ -253,7 +250,7 @@ hl_status catalog_commit(catalog *self)
     TRY(catalog_put(self, STAMP_KEY, &generation, sizeof generation));
     if (fault_strikes((fault_event){.kind = FAULT_COMMIT, .descriptor = -1}))
         return FAIL_SYSTEM("cannot commit to %s", self->path);
-    TRY(catalog_file_commit_starts(&self->raw));
+    TRY(catalog_file_commit_starts(&self->raw, generation));
     const int code = mdb_txn_commit(self->txn);
     self->txn = NULL;
     catalog_file_commit_ends(&self->raw, code != MDB_SUCCESS);
@@ -264,7 +261,11 @@ void catalog_end(catalog *self)
 {
     if (!self)
         return;
-    close_environment(self);
+    if (self->txn)
+        mdb_txn_abort(self->txn);
+    if (self->env)
+        mdb_env_close(self->env);
+    catalog_cursor_close(&self->cursor);
     file_close(&self->raw.source);
     mem_free(self);
 }

@@ -1,8 +1,10 @@
 /* The catalog: checksummed records in one LMDB file, changed by atomic commits.
  *
- * LMDB runs without its lock file (MDB_NOLOCK) and is open only for the length of one
- * transaction. The caller excludes other writers and protects readers, with storage/locks.h.
- * A transaction starts by verifying the file's structure, and gives HL_DAMAGED if that is unsound.
+ * LMDB only writes it. It runs without its lock file (MDB_NOLOCK), for the length of one commit,
+ * and the caller excludes other writers. Readers follow its pages themselves, so a page that a
+ * writer reuses under them is an error to try again after, and never a crash. They see no commit
+ * until it is durable. Both start by verifying the file's structure, and give HL_DAMAGED if that is
+ * unsound.
  */
 #ifndef STORAGE_CATALOG_H
 #define STORAGE_CATALOG_H
@@ -19,8 +21,7 @@ typedef struct catalog_key {
 /* The number of commits so far. It reads a few pages, and needs no lock. */
 hl_status catalog_peek(const char *path, uint64_t *generation);
 
-/* Whether the last commit has a short record with exactly these bytes. It needs no lock either,
- * but may say no while a commit is under way. */
+/* Whether the last commit has a short record with exactly these bytes. It needs no lock either. */
 hl_status catalog_has(const char *path, catalog_key key, const void *bytes, size_t size,
                       bool *same);
 
@@ -32,7 +33,11 @@ hl_status catalog_begin_write(const char *path, size_t room, catalog **out);
 /* The generation being read, or that the commit will make. */
 uint64_t catalog_generation(const catalog *self);
 
-/* The record stays valid until the end. HL_DAMAGED: it is missing or fails its checksum. */
+/* Whether there has been a commit since reading began, which would explain any damage seen. */
+bool catalog_has_moved_on(const catalog *self);
+
+/* For a reader. The record is valid until the next call. HL_DAMAGED: it is missing or fails its
+ * checksum. */
 hl_status catalog_get(catalog *self, catalog_key key, byte_span *record);
 
 /* At most once for a key in a transaction. The kind 'G' is the catalog's own. */

@@ -14,74 +14,134 @@ static bool tree_is_plausible(const lmdb_tree *tree)
     return tree->depth <= LMDB_MAX_DEPTH && (tree->depth == 0) == (tree->root == UINT64_MAX);
 }
 
-static hl_status read_meta(catalog_file *self, unsigned slot)
+/* The data version in a meta page that starts at offset, or 0 if there is none. Later versions have
+ * a longer page header, so the magic number is looked for. */
+static uint32_t data_version_at(const catalog_file *self, uint64_t offset)
 {
-    lmdb_meta *meta = &self->metas[slot];
-    const hl_status status =
-        file_read(&self->source, (uint64_t)slot * self->page_size, meta, sizeof *meta);
-    if (status == HL_DAMAGED)
-        return CATALOG_DAMAGED(self, "it is empty or cut short");
-    TRY(status);
-    const uint32_t size = meta->free.page_size;
-    if (slot == 0)
-        self->page_size = size;
-    if (meta->header.number != slot || meta->header.kind != LMDB_META ||
-        meta->magic != LMDB_MAGIC || meta->version != LMDB_DATA_VERSION || meta->address != 0 ||
-        size != self->page_size || size < LMDB_MIN_PAGE_SIZE || size > LMDB_MAX_PAGE_SIZE ||
-        (size & (size - 1)) != 0 || meta->free.flags != (MDB_INTEGERKEY | MDB_NOSUBDIR) ||
-        meta->records.flags != 0 || !tree_is_plausible(&meta->free) ||
-        !tree_is_plausible(&meta->records))
-        return CATALOG_DAMAGED(self, "a meta page is malformed");
+    uint32_t words[16];
+    if (file_read(&self->source, offset, words, sizeof words) == HL_OK)
+        for (size_t i = 0; i + 1 < COUNT_OF(words); i++)
+            if (words[i] == LMDB_MAGIC)
+                return words[i + 1];
+    return 0;
+}
+
+/* If only one of the two meta pages has another version, that is damage. */
+hl_status catalog_file_check_version(const catalog_file *self)
+{
+    const uint32_t version = data_version_at(self, 0);
+    if (version == 0 || version == LMDB_DATA_VERSION)
+        return HL_OK;
+    for (uint64_t size = LMDB_MIN_PAGE_SIZE; size <= 2 * LMDB_MAX_PAGE_SIZE; size *= 2)
+        if (data_version_at(self, size) == version)
+            return FAIL(HL_UNSUPPORTED,
+                        "%s has LMDB data version %u, and this release knows only version %d, "
+                        "that of LMDB 0.9",
+                        self->source.path, version, LMDB_DATA_VERSION);
+    return HL_OK;
+}
+
+static bool page_size_is_plausible(uint32_t size)
+{
+    return size >= LMDB_MIN_PAGE_SIZE && size <= LMDB_MAX_PAGE_SIZE && (size & (size - 1)) == 0;
+}
+
+static bool meta_is_plausible(const catalog_file *self, unsigned slot)
+{
+    const lmdb_meta *meta = &self->metas[slot];
+    return meta->header.number == slot && meta->header.kind == LMDB_META &&
+           meta->magic == LMDB_MAGIC && meta->version == LMDB_DATA_VERSION && meta->address == 0 &&
+           meta->free.page_size == self->page_size &&
+           meta->free.flags == (MDB_INTEGERKEY | MDB_NOSUBDIR) && meta->records.flags == 0 &&
+           tree_is_plausible(&meta->free) && tree_is_plausible(&meta->records);
+}
+
+static hl_status read_metas(catalog_file *self, lmdb_meta metas[LMDB_META_PAGES])
+{
+    hl_status status = file_read(&self->source, 0, &metas[0], sizeof *metas);
+    if (status == HL_OK) {
+        self->page_size = metas[0].free.page_size;
+        if (!page_size_is_plausible(self->page_size))
+            return CATALOG_DAMAGED(self, "a meta page is malformed");
+        status = file_read(&self->source, self->page_size, &metas[1], sizeof *metas);
+    }
+    return status == HL_DAMAGED ? CATALOG_DAMAGED(self, "it is empty or cut short") : status;
+}
+
+/* The writer locks bytes 0 to g of the file while it commits generation g. */
+static struct flock commit_lock(short type, uint64_t generation)
+{
+    return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_len = (off_t)generation + 1};
+}
+
+/* False if there is none. *generation is 0 if the writer locks byte 0 alone, as release 0.1.0 does.
+ */
+static bool commit_is_under_way(const catalog_file *self, uint64_t *generation)
+{
+    struct flock lock = commit_lock(F_RDLCK, 0);
+    const bool locked =
+        fcntl(self->source.descriptor, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+    *generation = locked && lock.l_len > 0 ? (uint64_t)lock.l_len - 1 : 0;
+    return locked;
+}
+
+/* The meta page of a commit under way is left out, as all zero: it may be half written, and until
+ * it is durable it may yet be undone. The second read shows that no commit ended in between. */
+static hl_status read_finished_metas(catalog_file *self, uint64_t *unfinished)
+{
+    lmdb_meta again[LMDB_META_PAGES];
+    do {
+        TRY(read_metas(self, self->metas));
+        (void)commit_is_under_way(self, unfinished);
+        TRY(read_metas(self, again));
+        if (*unfinished > 0)
+            self->metas[*unfinished % 2] = again[*unfinished % 2] = (lmdb_meta){0};
+    } while (memcmp(self->metas, again, sizeof again) != 0);
     return HL_OK;
 }
 
 /* The length comes last: a commit writes its pages before its meta page. */
-static hl_status read_metas(catalog_file *self)
+static hl_status read_last_commit(catalog_file *self)
 {
+    uint64_t unfinished, size;
     memset(self->metas, 0, sizeof self->metas);
-    TRY(read_meta(self, 0));
-    TRY(read_meta(self, 1));
-    const uint64_t even = self->metas[0].generation, odd = self->metas[1].generation;
+    TRY(read_finished_metas(self, &unfinished));
+    for (unsigned slot = 0; slot < LMDB_META_PAGES; slot++)
+        if ((unfinished == 0 || slot != unfinished % 2) && !meta_is_plausible(self, slot))
+            return CATALOG_DAMAGED(self, "a meta page is malformed");
+    const uint64_t even =
+        unfinished > 0 && unfinished % 2 == 0 ? unfinished : self->metas[0].generation;
+    const uint64_t odd = unfinished % 2 == 1 ? unfinished : self->metas[1].generation;
     if (even % 2 != 0 || MAX(even, odd) - MIN(even, odd) != 1)
         return CATALOG_DAMAGED(self, "its last two commits are not numbered in turn");
-    uint64_t size;
     TRY(file_size(&self->source, &size));
     self->page_count = size / self->page_size;
     return HL_OK;
 }
 
-static struct flock commit_lock(short type)
-{
-    return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_len = 1};
-}
-
-static bool commit_is_under_way(const catalog_file *self)
-{
-    struct flock lock = commit_lock(F_RDLCK);
-    return fcntl(self->source.descriptor, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
-}
-
-/* A read may see half of a write. It has not if no commit is under way afterwards, and the meta
- * pages are then still the same. */
+/* Later commits may reuse the pages that are being read. That is not the cause if the same meta
+ * pages fail twice. */
 hl_status catalog_file_inspect(catalog_file *self, hl_status (*inspect)(const catalog_file *self))
 {
     lmdb_meta suspect[LMDB_META_PAGES];
     for (bool settled = false;;) {
-        hl_status status = read_metas(self);
+        hl_status status = read_last_commit(self);
         if (status == HL_OK)
             status = inspect(self);
         if (status != HL_DAMAGED || (settled && memcmp(suspect, self->metas, sizeof suspect) == 0))
             return status;
+        TRY(catalog_file_check_version(self));
         memcpy(suspect, self->metas, sizeof suspect);
-        settled = !commit_is_under_way(self);
+        uint64_t generation;
+        settled = !commit_is_under_way(self, &generation) || generation > 0;
         if (!settled)
             (void)nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
     }
 }
 
-hl_status catalog_file_commit_starts(const catalog_file *self)
+hl_status catalog_file_commit_starts(const catalog_file *self, uint64_t generation)
 {
-    struct flock lock = commit_lock(F_WRLCK);
+    struct flock lock = commit_lock(F_WRLCK, generation);
     if (fcntl(self->source.descriptor, F_OFD_SETLK, &lock) != 0)
         return FAIL_SYSTEM("cannot lock %s", self->source.path);
     return HL_OK;
@@ -105,6 +165,6 @@ void catalog_file_commit_ends(const catalog_file *self, bool failed)
 {
     if (failed && self->page_size > 0)
         restore_older_meta(self);
-    struct flock lock = commit_lock(F_UNLCK);
+    struct flock lock = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
     (void)fcntl(self->source.descriptor, F_OFD_SETLK, &lock);
 }

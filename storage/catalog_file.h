@@ -49,12 +49,15 @@ static inline const lmdb_meta *catalog_file_newest(const catalog_file *self)
 #define CATALOG_DAMAGED(self, what)                                                                \
     FAIL(HL_DAMAGED, "%s is damaged: %s; restore a backup", (self)->source.path, (what))
 
-/* Reads and verifies the meta pages, then runs inspect. Damage that a commit under way may explain
- * is looked at again. */
+/* HL_UNSUPPORTED: the file has another of LMDB's data versions. */
+hl_status catalog_file_check_version(const catalog_file *self);
+
+/* Reads and verifies the meta pages of the finished commits, then runs inspect. Damage that a
+ * writer's work may explain is looked at again. */
 hl_status catalog_file_inspect(catalog_file *self, hl_status (*inspect)(const catalog_file *self));
 
 /* A writer brackets LMDB's commit with these. The second undoes a half-written meta page. */
-hl_status catalog_file_commit_starts(const catalog_file *self);
+hl_status catalog_file_commit_starts(const catalog_file *self, uint64_t generation);
 void catalog_file_commit_ends(const catalog_file *self, bool failed);
 
 /* Verifies both trees of the newest commit, and that no page has two uses. It reads one page for
@@ -63,6 +66,17 @@ hl_status catalog_tree_check(const catalog_file *self);
 
 /* Verifies what LMDB relies on to free a record's pages, if there is such a record. */
 hl_status catalog_tree_check_record(const catalog_file *self, byte_span key);
+
+/* Looks up records of the newest commit, fastest in order of their keys. All zero is new. */
+typedef struct catalog_cursor {
+    lmdb_page *leaf; /* the last one read */
+    byte_buffer big_value;
+} catalog_cursor;
+
+/* The value is valid until the cursor's next use. HL_DAMAGED: there is no such record. */
+hl_status catalog_cursor_get(catalog_cursor *self, const catalog_file *source, byte_span key,
+                             byte_span *value);
+void catalog_cursor_close(catalog_cursor *self);
 
 /* Copies a short value of exactly this size from either commit. */
 hl_status catalog_tree_get(const catalog_file *self, const lmdb_meta *commit, byte_span key,

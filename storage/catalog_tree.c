@@ -117,6 +117,19 @@ static int compare_bytes(byte_span a, byte_span b)
 
 /* ---- One record ---- */
 
+/* The last node whose key is at most key, or else the first. */
+static void search_page(const catalog_file *self, const lmdb_page *page, byte_span key,
+                        tree_node *node)
+{
+    size_t low = 0, high = node_count(page);
+    while (high - low > 1) {
+        const size_t middle = low + (high - low) / 2;
+        (void)node_at(self, page, middle, node);
+        *(compare_bytes(node->key, key) > 0 ? &high : &low) = middle;
+    }
+    (void)node_at(self, page, low, node);
+}
+
 static hl_status find(const catalog_file *self, const lmdb_tree *tree, byte_span key,
                       lmdb_page *page, tree_node *node, bool *found)
 {
@@ -124,9 +137,7 @@ static hl_status find(const catalog_file *self, const lmdb_tree *tree, byte_span
     *node = (tree_node){.page = tree->root};
     for (unsigned depth = tree->depth; depth > 0; depth--) {
         TRY(read_page(self, node->page, depth == 1, page));
-        size_t at = node_count(page) - 1;
-        while (node_at(self, page, at, node) && at > 0 && compare_bytes(node->key, key) > 0)
-            at--;
+        search_page(self, page, key, node);
     }
     *found = compare_bytes(node->key, key) == 0;
     return HL_OK;
@@ -145,6 +156,44 @@ hl_status catalog_tree_get(const catalog_file *self, const lmdb_meta *commit, by
         memcpy(value, node.value, size);
     mem_free(page);
     return status;
+}
+
+static hl_status read_value(const catalog_file *self, const tree_node *node, byte_buffer *room,
+                            byte_span *value)
+{
+    *value = (byte_span){node->value, node->value_size};
+    if (node->value)
+        return HL_OK;
+    TRY(within_file(self, node->page, pages_for(self, node)));
+    TRY(ARRAY_RESERVE(*room, value->size));
+    value->bytes = room->items;
+    return file_read(&self->source, node->page * self->page_size + sizeof(lmdb_page), room->items,
+                     value->size);
+}
+
+hl_status catalog_cursor_get(catalog_cursor *self, const catalog_file *source, byte_span key,
+                             byte_span *value)
+{
+    tree_node node = {0};
+    if (self->leaf)
+        search_page(source, self->leaf, key, &node);
+    else if (!(self->leaf = mem_alloc(source->page_size, 1)))
+        return HL_NO_MEMORY;
+    bool found = compare_bytes(node.key, key) == 0;
+    const hl_status status =
+        found ? HL_OK
+              : find(source, &catalog_file_newest(source)->records, key, self->leaf, &node, &found);
+    if (found)
+        return read_value(source, &node, &self->big_value, value);
+    catalog_cursor_close(self);
+    return status != HL_OK ? status : CATALOG_DAMAGED(source, "a record is missing");
+}
+
+void catalog_cursor_close(catalog_cursor *self)
+{
+    mem_free(self->leaf);
+    mem_free(self->big_value.items);
+    *self = (catalog_cursor){0};
 }
 
 hl_status catalog_tree_check_record(const catalog_file *self, byte_span key)
@@ -202,7 +251,6 @@ static hl_status claim_free_list(const tree_walk *self, byte_span list)
 static hl_status claim_value(tree_walk *self, const tree_node *node)
 {
     const catalog_file *owner = self->file;
-    byte_span value = {node->value, node->value_size};
     if (!node->value) {
         uint64_t length = pages_for(owner, node);
         if (self->free_tree)
@@ -212,12 +260,8 @@ static hl_status claim_value(tree_walk *self, const tree_node *node)
     }
     if (!self->free_tree)
         return HL_OK;
-    if (!node->value) {
-        TRY(ARRAY_RESERVE(self->list, value.size));
-        TRY(file_read(&owner->source, node->page * owner->page_size + sizeof(lmdb_page),
-                      self->list.items, value.size));
-        value.bytes = self->list.items;
-    }
+    byte_span value;
+    TRY(read_value(owner, node, &self->list, &value));
     return claim_free_list(self, value);
 }
 

@@ -5,8 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MESSAGE_BYTES = 1024 };
-
 static _Thread_local char message[MESSAGE_BYTES];
 
 const char *hl_last_error(void)

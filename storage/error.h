@@ -4,6 +4,8 @@
 
 #include "hinterland.h"
 
+enum { MESSAGE_BYTES = 1024 };
+
 /* Returns from the calling function unless the call gives HL_OK. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -19,21 +20,32 @@ static hl_status direct_refused(const char *path)
                 path);
 }
 
-static hl_status adopt(file *out, int descriptor, const char *path)
+static hl_status adopt(file *out, int descriptor, const char *path, int flags)
 {
-    *out = (file){descriptor, mem_copy_text(path)};
-    if (out->path)
-        return HL_OK;
-    (void)close(descriptor);
-    return HL_NO_MEMORY;
+    const size_t size = strlen(path) + 1;
+    private_file *entry = mem_zeroed(1, sizeof *entry + size);
+    if (!entry) {
+        (void)close(descriptor);
+        return HL_NO_MEMORY;
+    }
+    entry->descriptor = descriptor;
+    entry->direct = (flags & O_DIRECT) != 0;
+    memcpy(entry->path, path, size);
+    private_file_add(entry);
+    *out = (file){descriptor, entry->path, entry};
+    return HL_OK;
 }
 
 hl_status file_open(file *out, const char *path, int flags)
 {
     *out = (file){0};
-    const int descriptor = open(path, flags | O_CLOEXEC, 0666);
+    int descriptor = -1;
+    if (standard_streams_reserve()) {
+        descriptor = open(path, flags | O_CLOEXEC, 0666);
+        standard_streams_release();
+    }
     if (descriptor >= 0)
-        return adopt(out, descriptor, path);
+        return adopt(out, descriptor, path, flags);
     if (errno == EINVAL && (flags & O_DIRECT))
         return direct_refused(path);
     const bool missing = errno == ENOENT;
@@ -47,24 +59,37 @@ hl_status file_open_temporary(file *out, const char *directory)
     char *path = path_join(directory, "temporary-XXXXXX");
     if (!path)
         return HL_NO_MEMORY;
-    int descriptor = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (descriptor < 0) {
-        descriptor = mkostemp(path, O_CLOEXEC);
-        if (descriptor >= 0)
+    int descriptor = -1;
+    if (standard_streams_reserve()) {
+        descriptor = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+        if (descriptor < 0 && (descriptor = mkostemp(path, O_CLOEXEC)) >= 0)
             (void)unlink(path);
+        standard_streams_release();
     }
     const hl_status status = descriptor >= 0
-                                 ? adopt(out, descriptor, path)
+                                 ? adopt(out, descriptor, path, 0)
                                  : FAIL_SYSTEM("cannot make a temporary file in %s", directory);
     mem_free(path);
     return status;
 }
 
+/* Closing alone would leave the locks to a child that was forked just now and still has the file.
+ */
+static void unlock(const file *self)
+{
+    struct flock all = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
+    (void)fcntl(self->descriptor, F_OFD_SETLK, &all);
+    (void)flock(self->descriptor, LOCK_UN);
+}
+
 void file_close(file *self)
 {
-    if (self->path)
+    if (self->entry) {
+        unlock(self);
+        private_file_remove(self->entry);
         (void)close(self->descriptor);
-    mem_free(self->path);
+    }
+    mem_free(self->entry);
     *self = (file){0};
 }
 

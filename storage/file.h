@@ -1,13 +1,16 @@
-/* Files, read and written at explicit offsets. */
+/* Files, read and written at explicit offsets. None is ever on descriptors 0 to 2, and a forked
+ * child can only read them. */
 #ifndef STORAGE_FILE_H
 #define STORAGE_FILE_H
 
 #include "storage/error.h"
+#include "storage/process.h"
 
 /* All zero is closed. */
 typedef struct file {
     int descriptor;
-    char *path; /* for messages */
+    const char *path; /* for messages */
+    private_file *entry;
 } file;
 
 /* flags are those of open(2). HL_NOT_FOUND: it is missing. HL_UNSUPPORTED: O_DIRECT is refused. */

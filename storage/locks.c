@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 
+#define FIRST_FLAG_BYTE ((off_t)1 << 58)
 #define WRITER_BYTE ((off_t)1 << 59)
 
 static off_t byte_of(hold_kind kind, uint64_t generation)
@@ -20,7 +21,13 @@ static int set_lock(const file *pages, int command, short type, off_t byte)
     return result;
 }
 
-bool try_lock_writer(const file *pages)
+static bool is_locked_by_another(const file *pages, off_t byte)
+{
+    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = byte, .l_len = 1};
+    return fcntl(pages->descriptor, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
+}
+
+static bool try_lock_writer(const file *pages)
 {
     return set_lock(pages, F_OFD_SETLK, F_WRLCK, WRITER_BYTE) == 0;
 }
@@ -38,6 +45,22 @@ hl_status lock_writer(const file *pages, void (*on_wait)(void *context), void *c
     return FAIL_SYSTEM("cannot lock %s", pages->path);
 }
 
+bool flag_raise(const file *pages, handle_flag flag)
+{
+    return set_lock(pages, F_OFD_SETLK, F_RDLCK, FIRST_FLAG_BYTE + flag) == 0;
+}
+
+bool flag_is_raised_by_another(const file *pages, handle_flag flag)
+{
+    return is_locked_by_another(pages, FIRST_FLAG_BYTE + flag);
+}
+
+bool try_lock_for_removal(const file *pages)
+{
+    return set_lock(pages, F_OFD_SETLK, F_WRLCK, FIRST_FLAG_BYTE + HANDLE_OPEN) == 0 &&
+           try_lock_writer(pages);
+}
+
 hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation)
 {
     if (set_lock(pages, F_OFD_SETLK, F_RDLCK, byte_of(kind, generation)) != 0)
@@ -48,6 +71,11 @@ hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation)
 void hold_drop(const file *pages, hold_kind kind, uint64_t generation)
 {
     (void)set_lock(pages, F_OFD_SETLK, F_UNLCK, byte_of(kind, generation));
+}
+
+bool hold_is_taken_by_another(const file *pages, hold_kind kind, uint64_t generation)
+{
+    return is_locked_by_another(pages, byte_of(kind, generation));
 }
 
 hl_status hold_oldest(const file *pages, hold_kind kind, uint64_t newest, uint64_t *oldest)

@@ -10,7 +10,7 @@
 
 /* What a reader holds on a generation. Neither ever makes the reader wait. */
 typedef enum hold_kind {
-    HOLD_CATALOG, /* while it copies the catalog */
+    HOLD_CATALOG, /* while it copies the catalog; a writer gives it only a moment to finish */
     HOLD_PAGES    /* while it may read pages */
 } hold_kind;
 
@@ -18,10 +18,25 @@ typedef enum hold_kind {
 
 /* Becomes the one writer. on_wait, which may be NULL, is called if there is another now. */
 hl_status lock_writer(const file *pages, void (*on_wait)(void *context), void *context);
-bool try_lock_writer(const file *pages);
+
+/* What an open handle tells the others about the database. */
+typedef enum handle_flag {
+    HANDLE_OPEN,             /* so it must not be removed */
+    HANDLE_REMOVES_FILES,    /* it is new, and goes again if nobody commits */
+    HANDLE_REMOVES_DIRECTORY /* and so does its directory */
+} handle_flag;
+
+/* False for HANDLE_OPEN if the database is being removed. */
+bool flag_raise(const file *pages, handle_flag flag);
+bool flag_is_raised_by_another(const file *pages, handle_flag flag);
+
+/* Succeeds if no handle is open, and then keeps any from opening. */
+bool try_lock_for_removal(const file *pages);
 
 hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation);
 void hold_drop(const file *pages, hold_kind kind, uint64_t generation);
+
+bool hold_is_taken_by_another(const file *pages, hold_kind kind, uint64_t generation);
 
 /* The oldest generation that anyone else holds, or newest if none is older. */
 hl_status hold_oldest(const file *pages, hold_kind kind, uint64_t newest, uint64_t *oldest);

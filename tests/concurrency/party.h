@@ -36,8 +36,7 @@ typedef struct party {
 board *board_create(void);
 void await_at_least(const atomic_int *counter, int least);
 
-/* A party's own handle counts its waits for another writer in shared->waiting. Start a process
- * while the test has no reader or transaction open, as it would share their locks. */
+/* A party's own handle counts its waits for another writer in shared->waiting. */
 void party_start(party *self, party_kind kind, const test_db *db, party_role *role, board *shared);
 
 /* Fails the test unless the role returned. */

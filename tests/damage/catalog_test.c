@@ -182,3 +182,26 @@ Test(catalog_damage, a_failed_meta_write_is_undone)
     file_close(&raw.source);
     free(old.bytes);
 }
+
+/* Later versions of LMDB have a page header that is eight bytes longer. */
+Test(catalog_damage, another_data_version_is_refused_by_name)
+{
+    model state = branched_catalog();
+    saved_file saved = saved_file_of(&state.folder, "catalog.mdb");
+    const size_t page_size = ((lmdb_meta *)(void *)saved.bytes)->free.page_size;
+    for (size_t slot = 0; slot < LMDB_META_PAGES; slot++) {
+        saved.bytes[slot * page_size + offsetof(lmdb_meta, version)] = 3;
+        saved_file_put(&saved, saved.size);
+        require_error(compare(&state, "version"), slot ? HL_UNSUPPORTED : HL_DAMAGED,
+                      slot ? "LMDB data version 3" : "meta page");
+    }
+    for (size_t slot = 0; slot < LMDB_META_PAGES; slot++) {
+        uint8_t *body = saved.bytes + slot * page_size + sizeof(lmdb_page);
+        memmove(body + 8, body, sizeof(lmdb_meta));
+        memset(body, 0, 8);
+    }
+    saved_file_put(&saved, saved.size);
+    require_error(compare(&state, "layout"), HL_UNSUPPORTED, "LMDB data version 3");
+    require_error(rewrite(&state, 1, 1), HL_UNSUPPORTED, "LMDB data version 3");
+    free(saved.bytes);
+}

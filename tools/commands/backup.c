@@ -6,9 +6,8 @@
 static bool run(const arguments *given)
 {
     hl_db *db = NULL;
-    if (!succeeded(hl_open(given->operands[0], NULL, &db)))
+    if (!open_for_writing(given->operands[0], (hl_open_options){0}, &db))
         return false;
-    interrupt_catch(INTERRUPT_AT_CHECK);
     const bool copied = succeeded(hl_backup(db, given->operands[1], building_progress, "copying"));
     hl_close(db);
     if (copied)

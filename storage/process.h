@@ -1,0 +1,38 @@
+/* What the library must keep straight across the whole host process: the standard streams, threads
+ * and fork(). */
+#ifndef STORAGE_PROCESS_H
+#define STORAGE_PROCESS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* One mutex for a few instructions' work on shared state. A forked child never finds it taken. */
+void process_lock(void);
+void process_unlock(void);
+
+/* Bracket every call that opens a file. In between, those of descriptors 0 to 2 that the host has
+ * closed are occupied, since a file that took one would receive what the host prints.
+ * False, with errno set, if they cannot be; the release is then not called. */
+bool standard_streams_reserve(void);
+void standard_streams_release(void);
+
+/* Differs from that of every other thread, past or present, and from the parent's after fork(). */
+uint64_t thread_number(void);
+
+/* An open file that a forked child must not share with its parent. The child gets the same file
+ * opened anew for reading, so it neither keeps the parent's locks alive nor writes under it. */
+typedef struct private_file {
+    struct private_file *next, **link;
+    int descriptor;
+    bool direct;    /* O_DIRECT */
+    bool inherited; /* this process is such a child */
+    char path[];
+} private_file;
+
+void private_file_add(private_file *self);
+void private_file_remove(private_file *self);
+
+/* False once its path leads to another file, or to none. */
+bool private_file_is_in_place(const private_file *self);
+
+#endif
