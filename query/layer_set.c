@@ -81,6 +81,8 @@ hl_status layer_set_decode(const snapshot *state, layer_set **out)
          status == HL_OK && rest.size > 0;) {
         hl_layer layer = {0};
         status = decode_layer(&rest, state->page_size, &layer);
+        if (status == HL_OK && !layer_is_legal(&layer, state->map.count))
+            status = malformed();
         if (status == HL_OK)
             status = layer_set_add(self, &layer);
         layer_release(&layer);

@@ -1,3 +1,4 @@
+#include "tools/base/address_space.h"
 #include "tools/base/failure.h"
 #include "tools/base/interrupt.h"
 #include "tools/base/progress.h"
@@ -74,6 +75,7 @@ int main(int argc, char **argv)
 {
     /* A write beyond `ulimit -f` then fails like one to a full disk. */
     (void)signal(SIGXFSZ, SIG_IGN);
+    address_space_spare();
     buffer text = {0};
     const bool done = hold_standard_streams() &&
                       dispatch(argv + 1, argc > 0 ? (size_t)argc - 1 : 0, &text) &&

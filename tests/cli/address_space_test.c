@@ -36,7 +36,7 @@ Test(cli_address_space, small_changes_fit)
 Test(cli_address_space, small_queries_fit)
 {
     static const char *const lines[] = {"knn db f -k 3 --ids ids",
-                                        "knn db f -k 3 --ids ids --buffer 1000G --threads 4",
+                                        "knn db f -k 3 --ids ids --buffer 1000G --threads 16",
                                         "range db u --radius 0.1 --at 0.5,0.5 --buffer 1000G",
                                         "rknn db f u -k 2 --ids ids --threads 2",
                                         "rknn db f u -k 2 --ids ids --threads 2 --buffer 256K",

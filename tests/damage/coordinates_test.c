@@ -208,11 +208,10 @@ Test(coordinates, illegal_ones_in_a_layer_are_damage)
     for (size_t way = 0; way < LAYER_HARMS; way++) {
         test_db db;
         hl_txn *txn = begin_on_lattice(&db, &KINDS[1]);
-        hl_layer *layer = layer_set_get(txn->layers, "f");
-        require(layer_is_legal(layer, txn->pages.state->map.count), "as loaded");
-        harm_layer(layer, way);
-        require(!layer_is_legal(layer, txn->pages.state->map.count), "harm %zu", way);
-        hl_abort(txn);
+        harm_layer(layer_set_get(txn->layers, "f"), way);
+        require_ok(hl_commit(txn));
+        require_error(hl_reader_open(db.db, NULL, &db.reader), HL_DAMAGED, "list of layers");
+        require_error(hl_begin(db.db, &txn), HL_DAMAGED, "list of layers");
         test_db_close(&db);
     }
 }
