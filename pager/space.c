@@ -7,6 +7,8 @@ hl_status space_open(file_space *self, const snapshot *base, uint64_t oldest_rea
     *self = (file_space){.oldest_reader = oldest_reader};
     TRY(ARRAY_RESERVE(self->places, base->physical_count));
     self->places.count = base->physical_count;
+    if (self->places.count == 0)
+        return HL_OK;
     memset(self->places.items, PLACE_TAKEN, self->places.count);
     for (size_t i = 0; i < base->free.count; i++) {
         const free_extent extent = base->free.items[i];

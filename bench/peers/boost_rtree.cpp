@@ -3,6 +3,7 @@
 #include <memory>
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS // Boost 1.74 includes one of its own
+#include <boost/geometry/algorithms/distance.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>

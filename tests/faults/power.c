@@ -128,8 +128,9 @@ void power_begin(const fault_event *event)
 
 static void resize(contents *file, size_t size)
 {
-    file->bytes = realloc(file->bytes, size + 1);
-    require(file->bytes, "no memory for %zu bytes", size);
+    void *resized = realloc(file->bytes, size + 1);
+    require(resized, "no memory for %zu bytes", size);
+    file->bytes = resized;
     if (size > file->size)
         memset(file->bytes + file->size, 0, size - file->size);
     file->size = size;
