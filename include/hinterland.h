@@ -361,10 +361,10 @@ typedef struct hl_query {
     const hl_layer *users; /* NULL: monochromatic */
     hl_site site;
     uint64_t k;
-    bool ties;    /* HL_KNN: add all points that tie with the k-th */
-    bool bounded; /* HL_KNN: leave out points beyond radius */
+    bool ties;     /* HL_KNN: add all points that tie with the k-th */
+    bool bounded;  /* HL_KNN: leave out points beyond radius */
     double radius; /* a point is within it if its exact or its reported distance is at most this */
-    hl_box box;          /* on the sphere, x0 > x1 crosses the antimeridian */
+    hl_box box;    /* on the sphere, x0 > x1 crosses the antimeridian */
     bool count_only;     /* give no rows, which spares reading the subtrees that are wholly in */
     double factor;       /* HL_RANN: from 1 to HL_MAX_FACTOR */
     uint32_t partitions; /* for "slice"; 0: 12 */
@@ -415,8 +415,9 @@ typedef struct hl_ring {
 } hl_ring;
 
 typedef struct hl_zone_result {
-    /* On the plane, one part if the site is within the clip box; otherwise any number. Vertices are
-     * rounded, so ask hl_run about a point near an edge. Valid until the reader's next hl_zone. */
+    /* On the plane, one part if the site is within the clip box, unless rounding pinches the zone;
+     * otherwise any number. Vertices are rounded, so ask hl_run about a point near an edge. Valid
+     * until the reader's next hl_zone. */
     const hl_ring *parts;
     size_t part_count;
     double area;  /* within the box; on the sphere in square metres, of the true region */

@@ -1,5 +1,6 @@
 # make test | test-asan | test-tsan [FILTER='suite/name*'] [DIRS='query pager'] [DATA=folder]
 TEST_FOLDERS = $(if $(DIRS),tests/support $(addprefix tests/,$(DIRS:tests/%=%)),tests)
+$(foreach folder,$(TEST_FOLDERS),$(if $(wildcard $(folder)),,$(error there is no folder $(folder))))
 NOT_TESTS = tests/compat/% tests/fuzz/% tests/tsan/% $(if $(TEST_MAIN),tests/support/%_test.c)
 TEST_SOURCES := $(filter-out $(NOT_TESTS),$(call files_in,$(TEST_FOLDERS),*.c)) $(TEST_MAIN)
 TEST_OBJECTS = $(TEST_SOURCES:%.c=$(BUILD)/%.o)

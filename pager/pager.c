@@ -86,8 +86,8 @@ static bool same_pages(const snapshot *last, const snapshot *next)
             memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_place)) == 0);
 }
 
-/* Neither a page's place nor the generation tells that it is unchanged: a commit that was seen and
- * then undone leaves both to the next one, and the files may have been replaced by others. */
+/* Neither a page's place nor the generation tells that it is unchanged: another database
+ * may have been copied over the files. */
 static void forget_changed_pages(pager *self, const snapshot *next)
 {
     if (self->common.pool && !same_pages(self->state, next))
@@ -145,7 +145,7 @@ typedef struct page_request {
     bool read;
 } page_request;
 
-static hl_status read_from_file(void *context, page_id number, page_header *page)
+static hl_status read_and_verify(void *context, page_id number, page_header *page)
 {
     page_request *asked = context;
     pager *self = asked->pages;
@@ -165,6 +165,15 @@ static hl_status read_from_file(void *context, page_id number, page_header *page
     if (page->crc != place.crc || page->number != number)
         return PAGE_DAMAGED(number, "it is not the page that was committed");
     return HL_OK;
+}
+
+static hl_status read_from_file(void *context, page_id number, page_header *page)
+{
+    const pager *self = ((const page_request *)context)->pages;
+    const hl_status status = read_and_verify(context, number, page);
+    if (status != HL_DAMAGED || self->shadow)
+        return status;
+    return store_blame_page(self->store, number, self->state->map.items[number]);
 }
 
 static const page_header *find_in_pool(pager *self, page_id number)
