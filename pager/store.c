@@ -156,8 +156,11 @@ static hl_status attach(store *self, const file *directory)
 static hl_status find_or_create(store *self, const file *directory, const char *path,
                                 const store_seed *seed)
 {
-    if (holds(directory, CATALOG_NAME) && attach(self, directory) == HL_OK)
-        return HL_OK;
+    /* A failure here may come of a removal under way, so it is looked at again under the lock. */
+    const hl_status status =
+        holds(directory, CATALOG_NAME) ? attach(self, directory) : HL_NOT_FOUND;
+    if (status == HL_OK || status == HL_NO_MEMORY)
+        return status;
     TRY(lock_directory(self, directory));
     if (holds(directory, CATALOG_NAME))
         return attach(self, directory);

@@ -5,6 +5,7 @@
 #include "geometry/kernels.h"
 #include "geometry/metric.h"
 #include "tests/support/expect.h"
+#include "tests/support/model.h"
 #include "tests/support/oracle.h"
 #include "tests/support/scene.h"
 
