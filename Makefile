@@ -21,9 +21,9 @@ SHARED_LIBRARY = libhinterland.so.$(VERSION)
 files_in = $(if $(wildcard $1),$(sort $(shell find $(wildcard $1) -name '$2')))
 
 # In the order in which they may include each other.
-LIB_FOLDERS = storage pager geometry rstar vortree query
+LIB_FOLDERS = base storage pager geometry btree rstar vortree database query
 LIB_SOURCES := $(call files_in,$(LIB_FOLDERS),*.c)
-TOOL_SOURCES := $(call files_in,tools,*.c)
+TOOL_SOURCES := $(call files_in,formats tools,*.c)
 LIB_OBJECTS = $(LIB_SOURCES:%.c=$(BUILD)/%.o)
 TOOL_OBJECTS = $(TOOL_SOURCES:%.c=$(BUILD)/%.o)
 

@@ -54,12 +54,12 @@ typedef struct probe_box {
 } probe_box;
 
 /* How offsets become rivals and probes. */
-typedef struct contest {
+typedef struct bisector_params {
     unsigned dims;
     double scale;
     double weight; /* of |u|^2 in the bias: (1 - 1 / factor^2) / 2, so 0 for RkNN */
     double bend;   /* of |u|^4 in the margin, where arcs count and chords are measured */
-} contest;
+} bisector_params;
 
 #define PROBE_ERROR 0x1p-19
 #define SMALLEST_PROBE 0x1p-60
@@ -104,9 +104,10 @@ typedef struct kernel_set {
                       const box *region, vec q, size_t *position);
 
     /* No facility may be at the origin. */
-    void (*make_rivals)(const picked *facilities, size_t count, const contest *rules,
+    void (*make_rivals)(const picked *facilities, size_t count, const bisector_params *rules,
                         const rivals *out);
-    void (*make_probes)(const picked *users, size_t count, const contest *rules, const probes *out);
+    void (*make_probes)(const picked *users, size_t count, const bisector_params *rules,
+                        const probes *out);
     /* For RkNN. */
     void (*make_ball_probes)(const box_columns *boxes, vec origin, double scale, const probes *out);
 
@@ -131,7 +132,7 @@ typedef struct kernel_set {
     /* For RANN: a bit for each ring, from one radius to the next, in whose every sector some rival
      * certainly beats the query throughout. */
     unsigned (*close_rings)(const sector_fan *fan, const rivals *list, size_t count,
-                            const contest *rules, const float radii[RINGS + 1]);
+                            const bisector_params *rules, const float radii[RINGS + 1]);
 } kernel_set;
 
 const kernel_set *kernels_chosen(void);

@@ -78,7 +78,7 @@ static long double half_arc(vec a, vec b)
 bool arc_outdoes(vec user, vec facility, double factor, vec q)
 {
     if (distance2(user, facility) >
-        metric_rival_reach2(HL_SPHERE, distance2(user, q), factor) * SURELY_ABOVE)
+        metric_rival_maxdist2(HL_SPHERE, distance2(user, q), factor) * SURELY_ABOVE)
         return false;
     return compare_distances(user, facility, q) < 0 &&
            factor * half_arc(user, facility) < half_arc(user, q);

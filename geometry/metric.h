@@ -3,8 +3,8 @@
 #ifndef GEOMETRY_METRIC_H
 #define GEOMETRY_METRIC_H
 
+#include "base/error.h"
 #include "geometry/predicates.h"
-#include "storage/error.h"
 
 /* Refuses coordinates out of range with HL_INVALID, and rounds tiny ones to 0. */
 hl_status metric_admit(hl_metric metric, double *x, double *y);
@@ -54,7 +54,7 @@ static inline double arc_stretch(double chord2)
 
 /* A squared straight distance from the user that all facilities which outdo q are within, but for
  * rounding. q2 is that of q. */
-static inline double metric_rival_reach2(hl_metric metric, double q2, double factor)
+static inline double metric_rival_maxdist2(hl_metric metric, double q2, double factor)
 {
     const double stretch = metric == HL_SPHERE ? arc_stretch(q2) : 1;
     return lesser(q2, q2 * stretch * stretch / (factor * factor));

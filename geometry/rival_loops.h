@@ -1,7 +1,7 @@
 /* Part of geometry/kernel_loops.h: the rivals that beat a query at its users, counted in floats. */
 #ifdef KERNEL_SET
 
-LOOP void make_rivals_loop(const picked facilities, size_t count, const contest rules,
+LOOP void make_rivals_loop(const picked facilities, size_t count, const bisector_params rules,
                            const rivals out, unsigned dims)
 {
     for (size_t i = 0; i < count; i += DOUBLES) {
@@ -17,7 +17,7 @@ LOOP void make_rivals_loop(const picked facilities, size_t count, const contest 
     }
 }
 
-static void make_rivals(const picked *facilities, size_t count, const contest *rules,
+static void make_rivals(const picked *facilities, size_t count, const bisector_params *rules,
                         const rivals *out)
 {
     BY_DIMS(rules->dims, make_rivals_loop, *facilities, count, *rules, *out);
@@ -31,8 +31,8 @@ LOOP doubles margin_for(doubles size, doubles radius)
     return d_choose(trusted, d_mul_add(size, d_all(PROBE_ERROR), radius), d_all(INFINITY));
 }
 
-LOOP void make_probes_loop(const picked users, size_t count, const contest rules, const probes out,
-                           unsigned dims)
+LOOP void make_probes_loop(const picked users, size_t count, const bisector_params rules,
+                           const probes out, unsigned dims)
 {
     for (size_t i = 0; i < count; i += DOUBLES) {
         doubles size = d_all(0);
@@ -55,7 +55,8 @@ LOOP void make_probes_loop(const picked users, size_t count, const contest rules
     }
 }
 
-static void make_probes(const picked *users, size_t count, const contest *rules, const probes *out)
+static void make_probes(const picked *users, size_t count, const bisector_params *rules,
+                        const probes *out)
 {
     BY_DIMS(rules->dims, make_probes_loop, *users, count, *rules, *out);
 }
@@ -247,7 +248,7 @@ static void count_sectors(const sector_fan *fan, const rivals *list, size_t coun
  * largest. On the sphere a chord r, up to 0.5, covers over r (1 - r^2 / 7) of the tangent plane,
  * and its dip below that plane only helps the rival. */
 LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t count,
-                               const contest rules, const float *radii, unsigned dims)
+                               const bisector_params rules, const float *radii, unsigned dims)
 {
     const double chord = dims == 3 ? radii[RINGS] / rules.scale : 0;
     const double weight = rules.weight + rules.bend * chord * chord;
@@ -286,7 +287,7 @@ LOOP unsigned close_rings_loop(const sector_fan *fan, const rivals list, size_t 
 }
 
 static unsigned close_rings(const sector_fan *fan, const rivals *list, size_t count,
-                            const contest *rules, const float radii[RINGS + 1])
+                            const bisector_params *rules, const float radii[RINGS + 1])
 {
     return BY_DIMS(rules->dims, close_rings_loop, fan, *list, count, *rules, radii);
 }

@@ -3,7 +3,7 @@ CXXFLAGS ?= -O2 -g
 BENCH_CXXFLAGS = -std=c++17 -DNDEBUG -pthread -I. -Iinclude
 BENCH_SOURCES := $(call files_in,bench,*.cpp)
 BENCH_OBJECTS = $(BENCH_SOURCES:%.cpp=$(BUILD)/%.o)
-BENCH_TRAFFIC = $(filter $(addprefix $(BUILD)/tools/,traffic/% base/% read/lines.o),$(TOOL_OBJECTS))
+BENCH_TRAFFIC = $(filter $(addprefix $(BUILD)/tools/,traffic/% cli/failure.o cli/progress.o cli/interrupt.o) %/read/lines.o,$(TOOL_OBJECTS))
 BENCH_LIBS = -lgmp -lmpfr -lspatialindex -lsqlite3
 
 .PHONY: bench bench-deps

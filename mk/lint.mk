@@ -1,5 +1,5 @@
 # make lint | format [FILES='a.c b.h'] | strict | includes
-CODE_FOLDERS = include $(LIB_FOLDERS) tools tests bench examples reproduce
+CODE_FOLDERS = include $(LIB_FOLDERS) formats tools tests bench examples
 FILES ?= $(filter-out tests/compat/release/%, \
     $(foreach pattern,*.c *.h *.cpp *.hpp,$(call files_in,$(CODE_FOLDERS),$(pattern))))
 # Headers are checked through the files that include them.

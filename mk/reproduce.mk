@@ -1,5 +1,5 @@
 # make reproduce [DATA=folder] [ONLY='zone-6.2 slice'] [SCALE=0.1]: the papers' experiments.
-REPRODUCE_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(call files_in,reproduce,*.c))
+REPRODUCE_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(call files_in,bench/papers,*.c))
 REPRODUCE_PROGRAM = $(BUILD)/hinterland-reproduce
 
 .PHONY: reproduce

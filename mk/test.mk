@@ -7,7 +7,7 @@ TEST_OBJECTS = $(TEST_SOURCES:%.c=$(BUILD)/%.o)
 TEST_LIBS = -lcriterion -lgmp -lqhull_r -lgeos_c
 TEST_PROGRAM = $(BUILD)/hinterland-tests
 
-TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/%,$(TEST_SOURCES))
+TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/% tests/formats/%,$(TEST_SOURCES))
 TEST_LINKED = $(TEST_OBJECTS) $(LIB_OBJECTS) \
     $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
 

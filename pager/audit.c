@@ -52,7 +52,7 @@ static hl_status count_places(const snapshot *state, uint8_t *seen)
     return HL_OK;
 }
 
-hl_status audit_places(const snapshot *state)
+hl_status audit_physical_pages(const snapshot *state)
 {
     uint8_t *seen = mem_zeroed(state->physical_count, 1);
     const hl_status status = seen ? count_places(state, seen) : HL_NO_MEMORY;

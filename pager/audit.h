@@ -8,6 +8,6 @@
 hl_status audit_file(const pager *pages);
 
 /* Each physical page is in the map or in the free list, exactly once. */
-hl_status audit_places(const snapshot *state);
+hl_status audit_physical_pages(const snapshot *state);
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef PAGER_BACKUP_H
 #define PAGER_BACKUP_H
 
+#include "base/progress.h"
 #include "pager/store.h"
-#include "storage/progress.h"
 
 hl_status store_backup(store *source, const char *path, job_progress progress);
 

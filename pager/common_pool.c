@@ -1,6 +1,6 @@
 #include "pager/common_pool.h"
 
-#include "storage/memory.h"
+#include "base/memory.h"
 
 /* Members fill runs of their own, so that two seldom wait for the same huge page to be cleared. */
 enum { LEAST_RUNS_EACH = 8 };

@@ -2,7 +2,7 @@
 #ifndef PAGER_PAGE_H
 #define PAGER_PAGE_H
 
-#include "storage/bytes.h"
+#include "base/bytes.h"
 
 /* A logical page number. It stays the same when the page is rewritten elsewhere in the file. */
 typedef uint32_t page_id;
@@ -12,7 +12,7 @@ enum { NO_PAGE = 0 };
 typedef enum page_kind {
     PAGE_FILE_HEADER = 1,
     PAGE_NODE = 2,
-    PAGE_TABLE = 3,
+    PAGE_BTREE = 3,
     PAGE_RECORDS = 4,
     PAGE_SITES = 5
 } page_kind;

@@ -34,7 +34,7 @@ static hl_status take_snapshot(pager *self, const pager *beside)
     TRY(store_open_pages(self->store, flags, &self->pages));
     if (beside) {
         self->state = snapshot_share(beside->state);
-        TRY(hold_take(&self->pages, HOLD_PAGES, self->state->generation));
+        TRY(read_lock_take(&self->pages, READ_LOCK_PAGES, self->state->generation));
     } else {
         TRY(store_snapshot(self->store, &self->pages, 0, &self->state));
     }
@@ -83,7 +83,7 @@ static bool same_pages(const snapshot *last, const snapshot *next)
 {
     return last == next ||
            (last->map.count == next->map.count &&
-            memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_place)) == 0);
+            memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_mapping)) == 0);
 }
 
 /* Neither a page's place nor the generation tells that it is unchanged: another database
@@ -112,7 +112,7 @@ hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const sn
         self->state = next;
     }
     if (dropped->generation != self->state->generation)
-        hold_drop(&self->pages, HOLD_PAGES, dropped->generation);
+        read_lock_drop(&self->pages, READ_LOCK_PAGES, dropped->generation);
     snapshot_release(dropped);
     return status;
 }
@@ -149,7 +149,7 @@ static hl_status read_and_verify(void *context, page_id number, page_header *pag
 {
     page_request *asked = context;
     pager *self = asked->pages;
-    const page_place place = self->state->map.items[number];
+    const page_mapping place = self->state->map.items[number];
     if (self->shadow)
         TRY(shadow_before_read(self, place.physical));
     const hl_status status =

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "storage/random.h"
-
 static size_t frame_table_bytes(const pool *self)
 {
     return ((size_t)self->capacity + 1) * sizeof(pool_frame);
@@ -15,7 +13,7 @@ hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy p
     *self = (pool){.policy = policy,
                    .page_size = page_size,
                    .capacity = (uint32_t)MIN(frames, UINT32_MAX - 1),
-                   .random = seed};
+                   .random = {seed}};
     self->bytes.most_bytes = (size_t)self->capacity * page_size;
     self->frames = mem_reserve(frame_table_bytes(self));
     if (self->frames)
@@ -77,7 +75,7 @@ uint32_t pool_victim(pool *self)
     case HL_FIFO:
         return advance_hand(self);
     case HL_RANDOM:
-        return (uint32_t)(next_random(&self->random) % self->capacity) + 1;
+        return (uint32_t)(random_bits(&self->random) % self->capacity) + 1;
     default:
         return self->frames[0].newer;
     }

@@ -2,6 +2,7 @@
 #ifndef PAGER_POOL_H
 #define PAGER_POOL_H
 
+#include "base/random.h"
 #include "pager/page.h"
 #include "storage/slabs.h"
 
@@ -17,7 +18,7 @@ typedef struct pool {
     hl_policy policy;
     uint32_t page_size;
     uint32_t capacity, filled, hand;
-    uint64_t random;
+    random_source random;
     slabs bytes;
     pool_frame *frames;
     uint32_t *frame_of; /* by logical page; 0: not here */

@@ -10,7 +10,7 @@
 enum { POOL_BYTES = 16 << 20, BATCH_BYTES = 1 << 20 };
 
 /* The place of a logical page that exists but has not been written yet. */
-#define UNPLACED UINT32_MAX
+#define NOT_WRITTEN UINT32_MAX
 
 struct shadow {
     snapshot *base;
@@ -33,7 +33,7 @@ static hl_status start(pager *self)
     TRY(file_size(&self->pages, &size));
     if (size < (uint64_t)writer->base->physical_count * self->page_size)
         return FAIL(HL_DAMAGED, "%s is cut short; restore a backup", self->pages.path);
-    TRY(hold_oldest(&self->pages, HOLD_PAGES, writer->base->generation, &oldest));
+    TRY(read_lock_oldest(&self->pages, READ_LOCK_PAGES, writer->base->generation, &oldest));
     TRY(space_open(&writer->space, writer->base, oldest));
     TRY(snapshot_successor(writer->base, &self->state));
     writer->keep_pages = writer->base->physical_count;
@@ -98,16 +98,16 @@ static bool is_committed(const pager *self, page_id number)
 static void leave_place(pager *self, page_id number)
 {
     const uint32_t physical = self->state->map.items[number].physical;
-    if (physical != UNPLACED)
+    if (physical != NOT_WRITTEN)
         space_give_back(&self->shadow->space, physical,
-                        is_committed(self, number) ? PLACE_RELEASED : PLACE_AVAILABLE);
+                        is_committed(self, number) ? PHYSICAL_RELEASED : PHYSICAL_AVAILABLE);
 }
 
 hl_status pager_put(pager *self, page_id number, const page_header *contents)
 {
     shadow *writer = self->shadow;
-    page_place *place = &self->state->map.items[number];
-    if (place->physical == UNPLACED || is_committed(self, number)) {
+    page_mapping *place = &self->state->map.items[number];
+    if (place->physical == NOT_WRITTEN || is_committed(self, number)) {
         leave_place(self, number);
         TRY(space_take(&writer->space, &place->physical));
     }
@@ -134,10 +134,10 @@ hl_status pager_reserve(pager *self, page_id *number)
         if (state->map.count >= UINT32_MAX - 1)
             return FAIL(HL_IO, "the database is full at 2^32 pages; use a larger page size");
         TRY(pool_cover(&self->pool, state->map.count + 1));
-        TRY(ARRAY_PUSH(state->map, (page_place){0}));
+        TRY(ARRAY_PUSH(state->map, (page_mapping){0}));
     }
     *number = (page_id)writer->lowest_unused;
-    state->map.items[*number].physical = UNPLACED;
+    state->map.items[*number].physical = NOT_WRITTEN;
     writer->growth++;
     return HL_OK;
 }
@@ -172,7 +172,7 @@ hl_status pager_free(pager *self, page_id number)
     if (self->pool.frame_of[number] != 0)
         pool_vacate(&self->pool, self->pool.frame_of[number]);
     leave_place(self, number);
-    self->state->map.items[number] = (page_place){0};
+    self->state->map.items[number] = (page_mapping){0};
     writer->lowest_unused = MIN(writer->lowest_unused, number);
     writer->growth--;
     return HL_OK;
@@ -193,7 +193,7 @@ static uint32_t first_to_move(const shadow *writer, const page_id *owners)
 {
     uint32_t high = writer->base->physical_count;
     for (uint32_t low = 1; low < high; low++) {
-        if (writer->space.places.items[low] != PLACE_AVAILABLE)
+        if (writer->space.places.items[low] != PHYSICAL_AVAILABLE)
             continue;
         while (--high > low && owners[high] == NO_PAGE)
             continue;
@@ -241,7 +241,8 @@ static void yield_to_catalog_readers(const pager *self)
     enum { NAP_NANOSECONDS = 200000, NAPS = 500 };
     const uint64_t before_last = self->shadow->base->generation - 1;
     for (int nap = 0;
-         nap < NAPS && hold_is_taken_by_another(&self->pages, HOLD_CATALOG, before_last); nap++)
+         nap < NAPS && read_lock_is_taken_by_another(&self->pages, READ_LOCK_CATALOG, before_last);
+         nap++)
         (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
 }
 

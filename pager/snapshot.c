@@ -5,7 +5,7 @@
 #include "storage/catalog.h"
 
 /* With its checksum, a chunk of the map fills one LMDB overflow page. */
-enum { CHUNK_PLACES = 508, RECORD_OVERHEAD = 4096 };
+enum { CHUNK_MAPPINGS = 508, RECORD_OVERHEAD = 4096 };
 
 static const char MAGIC[12] = "Hinterland\n";
 static const catalog_key ROOT_KEY = {'R', 0}, FREE_KEY = {'F', 0}, LAYERS_KEY = {'L', 0};
@@ -21,7 +21,7 @@ typedef struct root_record {
     uint32_t digest; /* of all other records, so that a stale one is found out */
 } root_record;
 
-_Static_assert(sizeof(root_record) == 40 && sizeof(page_place) == 8 && sizeof(free_extent) == 16,
+_Static_assert(sizeof(root_record) == 40 && sizeof(page_mapping) == 8 && sizeof(free_extent) == 16,
                "these records are part of the file format");
 
 bool page_size_allowed(uint32_t page_size)
@@ -32,14 +32,14 @@ bool page_size_allowed(uint32_t page_size)
 
 static size_t chunk_count(const snapshot *self)
 {
-    return (self->map.count + CHUNK_PLACES - 1) / CHUNK_PLACES;
+    return (self->map.count + CHUNK_MAPPINGS - 1) / CHUNK_MAPPINGS;
 }
 
 static byte_span chunk_of(const snapshot *self, size_t chunk)
 {
-    const size_t first = chunk * CHUNK_PLACES;
+    const size_t first = chunk * CHUNK_MAPPINGS;
     return (byte_span){(const uint8_t *)(self->map.items + first),
-                       MIN(self->map.count - first, CHUNK_PLACES) * sizeof(page_place)};
+                       MIN(self->map.count - first, CHUNK_MAPPINGS) * sizeof(page_mapping)};
 }
 
 static catalog_key chunk_key(size_t chunk)
@@ -106,7 +106,7 @@ hl_status snapshot_empty(uint32_t page_size, snapshot **out)
     atomic_init(&self->references, 1);
     self->page_size = page_size;
     self->physical_count = 1;
-    return kept_if_ok(ARRAY_PUSH(self->map, (page_place){0}), out);
+    return kept_if_ok(ARRAY_PUSH(self->map, (page_mapping){0}), out);
 }
 
 hl_status snapshot_successor(const snapshot *base, snapshot **out)
@@ -115,8 +115,8 @@ hl_status snapshot_successor(const snapshot *base, snapshot **out)
     snapshot *self = *out;
     self->generation = base->generation + 1;
     self->physical_count = base->physical_count;
-    TRY(kept_if_ok(ARRAY_RESERVE(self->map, base->map.count + CHUNK_PLACES), out));
-    memcpy(self->map.items, base->map.items, base->map.count * sizeof(page_place));
+    TRY(kept_if_ok(ARRAY_RESERVE(self->map, base->map.count + CHUNK_MAPPINGS), out));
+    memcpy(self->map.items, base->map.items, base->map.count * sizeof(page_mapping));
     self->map.count = base->map.count;
     return kept_if_ok(bytes_append(&self->layers, base->layers.items, base->layers.count), out);
 }
@@ -152,12 +152,12 @@ static hl_status read_map(snapshot *self, catalog *source, const char *path, siz
 {
     self->map.count = 0;
     for (size_t chunk = 0; self->map.count < places; chunk++) {
-        const size_t count = MIN(places - self->map.count, CHUNK_PLACES);
+        const size_t count = MIN(places - self->map.count, CHUNK_MAPPINGS);
         byte_span record;
         TRY(catalog_get(source, chunk_key(chunk), &record));
         TRY(ARRAY_RESERVE(self->map, self->map.count + count));
         TRY(ARRAY_PUSH(self->chunk_crcs, bytes_crc(0, record.bytes, record.size)));
-        if (!bytes_take(&record, self->map.items + self->map.count, count * sizeof(page_place)))
+        if (!bytes_take(&record, self->map.items + self->map.count, count * sizeof(page_mapping)))
             return inconsistent(path, "its page map is too short");
         self->map.count += count;
     }

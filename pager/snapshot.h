@@ -9,10 +9,10 @@
 
 /* Where a logical page is. The checksum here exposes a lost write, which leaves a valid old page.
  */
-typedef struct page_place {
+typedef struct page_mapping {
     uint32_t physical; /* 0: the logical number is not in use */
     uint32_t crc;
-} page_place;
+} page_mapping;
 
 typedef struct free_extent {
     uint32_t first, count;
@@ -24,7 +24,7 @@ typedef struct snapshot {
     uint64_t generation;
     uint32_t page_size;
     uint32_t physical_count; /* pages of the file, with its header */
-    ARRAY(page_place) map;   /* by logical number */
+    ARRAY(page_mapping) map; /* by logical number */
     ARRAY(uint32_t) chunk_crcs;
     ARRAY(free_extent) free;
     byte_buffer layers; /* opaque here */

@@ -9,11 +9,11 @@ hl_status space_open(file_space *self, const snapshot *base, uint64_t oldest_rea
     self->places.count = base->physical_count;
     if (self->places.count == 0)
         return HL_OK;
-    memset(self->places.items, PLACE_TAKEN, self->places.count);
+    memset(self->places.items, PHYSICAL_TAKEN, self->places.count);
     for (size_t i = 0; i < base->free.count; i++) {
         const free_extent extent = base->free.items[i];
         if (extent.since <= oldest_reader)
-            memset(self->places.items + extent.first, PLACE_AVAILABLE, extent.count);
+            memset(self->places.items + extent.first, PHYSICAL_AVAILABLE, extent.count);
     }
     return HL_OK;
 }
@@ -26,7 +26,7 @@ void space_close(file_space *self)
 
 static bool find_available(file_space *self)
 {
-    const uint8_t *found = memchr(self->places.items + self->lowest_available, PLACE_AVAILABLE,
+    const uint8_t *found = memchr(self->places.items + self->lowest_available, PHYSICAL_AVAILABLE,
                                   self->places.count - self->lowest_available);
     self->lowest_available = found ? (size_t)(found - self->places.items) : self->places.count;
     return found != NULL;
@@ -37,21 +37,21 @@ hl_status space_take(file_space *self, uint32_t *physical)
     if (!find_available(self)) {
         if (self->places.count >= UINT32_MAX - 1)
             return FAIL(HL_IO, "the page file is full at 2^32 pages; use a larger page size");
-        TRY(ARRAY_PUSH(self->places, PLACE_AVAILABLE));
+        TRY(ARRAY_PUSH(self->places, PHYSICAL_AVAILABLE));
     }
     *physical = (uint32_t)self->lowest_available;
-    self->places.items[*physical] = PLACE_TAKEN;
+    self->places.items[*physical] = PHYSICAL_TAKEN;
     return HL_OK;
 }
 
-void space_give_back(file_space *self, uint32_t physical, place_state state)
+void space_give_back(file_space *self, uint32_t physical, physical_state state)
 {
     self->places.items[physical] = (uint8_t)state;
-    if (state == PLACE_AVAILABLE)
+    if (state == PHYSICAL_AVAILABLE)
         self->lowest_available = MIN(self->lowest_available, physical);
 }
 
-static hl_status record_runs(const file_space *self, place_state state, uint64_t since,
+static hl_status record_runs(const file_space *self, physical_state state, uint64_t since,
                              snapshot *next)
 {
     const uint8_t *places = self->places.items, *end = places + self->places.count;
@@ -67,13 +67,13 @@ static hl_status record_runs(const file_space *self, place_state state, uint64_t
 
 hl_status space_record(file_space *self, const snapshot *base, snapshot *next)
 {
-    while (self->places.items[self->places.count - 1] == PLACE_AVAILABLE)
+    while (self->places.items[self->places.count - 1] == PHYSICAL_AVAILABLE)
         self->places.count--;
     next->physical_count = (uint32_t)self->places.count;
     next->free.count = 0;
-    TRY(record_runs(self, PLACE_AVAILABLE, 0, next));
+    TRY(record_runs(self, PHYSICAL_AVAILABLE, 0, next));
     for (size_t i = 0; i < base->free.count; i++)
         if (base->free.items[i].since > self->oldest_reader)
             TRY(ARRAY_PUSH(next->free, base->free.items[i]));
-    return record_runs(self, PLACE_RELEASED, next->generation, next);
+    return record_runs(self, PHYSICAL_RELEASED, next->generation, next);
 }

@@ -266,7 +266,7 @@ static hl_status open_files(store *self, const char *path)
 
     snapshot *last;
     TRY(store_snapshot(self, &self->pages, 0, &last));
-    hold_drop(&self->pages, HOLD_PAGES, last->generation);
+    read_lock_drop(&self->pages, READ_LOCK_PAGES, last->generation);
     self->page_size = last->page_size;
     snapshot_release(last);
     if (page_size != 0 && page_size != self->page_size)
@@ -369,7 +369,7 @@ static hl_status last_commit(store *self, snapshot **out)
     return HL_OK;
 }
 
-hl_status store_blame_page(store *self, page_id number, page_place place)
+hl_status store_blame_page(store *self, page_id number, page_mapping place)
 {
     char damage[MESSAGE_BYTES];
     (void)snprintf(damage, sizeof damage, "%s", hl_last_error());
@@ -394,19 +394,19 @@ hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot
     if (seen > MAX_GENERATION)
         return FAIL(HL_DAMAGED, "%s is damaged: its commit count is impossible; restore a backup",
                     self->catalog_path);
-    hl_status status = hold_take(pages, HOLD_PAGES, seen);
+    hl_status status = read_lock_take(pages, READ_LOCK_PAGES, seen);
     if (status == HL_OK)
-        status = hold_take(pages, HOLD_CATALOG, seen);
+        status = read_lock_take(pages, READ_LOCK_CATALOG, seen);
     if (status == HL_OK)
         status = last_commit(self, out);
-    hold_drop(pages, HOLD_CATALOG, seen);
+    read_lock_drop(pages, READ_LOCK_CATALOG, seen);
     if (status == HL_OK)
-        status = hold_take(pages, HOLD_PAGES, (*out)->generation);
+        status = read_lock_take(pages, READ_LOCK_PAGES, (*out)->generation);
     if (status != HL_OK) {
         snapshot_release(*out);
         *out = NULL;
     }
     if (seen != held && (!*out || (*out)->generation != seen))
-        hold_drop(pages, HOLD_PAGES, seen);
+        read_lock_drop(pages, READ_LOCK_PAGES, seen);
     return status;
 }

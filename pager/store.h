@@ -42,7 +42,7 @@ hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot
 /* For a reader that did not find a page where its snapshot has it, and has set the message. That is
  * HL_DAMAGED only if the last commit uses the page. If not, the database is sound and the snapshot
  * is gone, as when another database was copied over the files: HL_IO. */
-hl_status store_blame_page(store *self, page_id number, page_place place);
+hl_status store_blame_page(store *self, page_id number, page_mapping place);
 
 /* Offers a snapshot just committed to later readers. NULL makes the next one read the catalog. */
 void store_publish(store *self, snapshot *committed);

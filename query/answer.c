@@ -1,9 +1,9 @@
 /* Collects a query's points, and puts them in their exact order. */
 #include <stdlib.h>
 
+#include "base/radix.h"
 #include "query/search.h"
 #include "rstar/walk.h"
-#include "storage/radix.h"
 
 typedef struct rank {
     uint64_t distance2; /* the bits of a double that is not negative, which sort as it does */

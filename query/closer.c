@@ -78,7 +78,7 @@ hl_status verify_by_range(const search *self, vec user, bool *in_answer)
                   &self->facilities,
                   user,
                   q2 / (self->factor * self->factor) * SURELY_BELOW,
-                  metric_rival_reach2(self->metric, q2, self->factor) * SURELY_ABOVE,
+                  metric_rival_maxdist2(self->metric, q2, self->factor) * SURELY_ABOVE,
                   0};
     if (root->height > 0 && q2 > 0)
         TRY(count_below(&range, root->page, root->height - 1));

@@ -2,8 +2,8 @@
 #ifndef QUERY_SEARCH_H
 #define QUERY_SEARCH_H
 
+#include "database/reader.h"
 #include "geometry/metric.h"
-#include "query/reader.h"
 
 typedef struct answer answer;
 

@@ -1,6 +1,6 @@
 #include "rstar/heuristics.h"
 
-#include "storage/radix.h"
+#include "base/radix.h"
 
 /* As in the paper, only so many of the children that grow least have their overlap worked out. */
 enum { OVERLAP_CANDIDATES = 32, REINSERT_PERCENT = 30 };

@@ -107,7 +107,7 @@ node_entry node_summary(const node_layout *layout, const node *self)
     for (size_t i = 0; self->level > 0 && i < count; i++)
         summary.count += self->counts[i];
     for (size_t i = 0; layout->linked && i < count; i++)
-        summary.link = MAX(summary.link, node_reach(self, i));
+        summary.link = MAX(summary.link, node_maxdist(self, i));
     return summary;
 }
 

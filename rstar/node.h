@@ -16,7 +16,7 @@ enum {
     MAX_TREE_HEIGHT = 32,
     NODE_COLUMNS_START = 64, /* a cache line, so that columns are aligned */
     MIN_FILL_PERCENT = 40,
-    LINK_REACH_BITS = 16
+    LINK_MAXDIST_BITS = 16
 };
 
 typedef struct node_layout {
@@ -38,7 +38,7 @@ typedef struct tree_root {
 typedef struct rtree {
     tree_root root;
     node_layout layout;
-    uint8_t gap; /* of the root; see rstar/gaps.h */
+    uint8_t gap; /* of the root; see rstar/covering_radius.h */
 } rtree;
 
 /* A tree as one operator reads it. */
@@ -116,11 +116,11 @@ static inline void node_view(const node_layout *layout, const page_header *page,
 
 static inline uint64_t link_make(uint64_t address, uint16_t reach)
 {
-    return address << LINK_REACH_BITS | reach;
+    return address << LINK_MAXDIST_BITS | reach;
 }
 
 /* Of a linked node. vortree/cell.h says what it means. */
-static inline uint16_t node_reach(const node *self, size_t i)
+static inline uint16_t node_maxdist(const node *self, size_t i)
 {
     return self->level == 0 ? (uint16_t)self->links[i] : self->reaches[i];
 }

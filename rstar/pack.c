@@ -1,6 +1,6 @@
 #include "rstar/pack.h"
 
-#include "rstar/gaps.h"
+#include "rstar/covering_radius.h"
 
 /* Records start with the two words that they are sorted by, x then y. A point's key follows; or an
  * entry's count, child and gap, and corners. */
@@ -81,7 +81,7 @@ static hl_status write_node(level_writer *self, size_t count)
     if (self->level == 0)
         TRY(self->listener(self->context, &written));
     self->last = node_summary(&tree->layout, &written);
-    self->last.gap = gap_measure(&written, entry_extent(&tree->layout, &self->last));
+    self->last.gap = covering_radius_measure(&written, entry_extent(&tree->layout, &self->last));
     return add_parent(self, &self->last);
 }
 

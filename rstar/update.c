@@ -16,7 +16,7 @@ typedef struct open_node {
 void tree_editor_release(tree_editor *self)
 {
     overflow_close(&self->full);
-    mem_free(self->homeless.items);
+    mem_free(self->orphans.items);
     *self = (tree_editor){0};
 }
 
@@ -98,7 +98,7 @@ static hl_status adjust_path(tree_editor *self, const tree_path *path, unsigned 
     return HL_OK;
 }
 
-static hl_status choose_path(const tree_editor *self, const homeless_entry *next, tree_path *path)
+static hl_status choose_path(const tree_editor *self, const orphan_entry *next, tree_path *path)
 {
     page_id number = self->tree->root.page;
     for (unsigned level = self->tree->root.height - 1; level > next->level; level--) {
@@ -130,8 +130,8 @@ static hl_status force_reinsertion(tree_editor *self, const tree_path *path, ope
     self->reinserted |= UINT64_C(1) << level;
     /* The stack gives the nearest of them back first. */
     for (size_t i = self->full.count; i-- > kept;)
-        TRY(ARRAY_PUSH(self->homeless,
-                       (homeless_entry){self->full.entries[i], level, target->view.page}));
+        TRY(ARRAY_PUSH(self->orphans,
+                       (orphan_entry){self->full.entries[i], level, target->view.page}));
     return adjust_path(self, path, level, fill(self, target, self->full.entries, kept));
 }
 
@@ -165,11 +165,11 @@ static hl_status add_entry(tree_editor *self, const tree_path *path, unsigned le
 }
 
 /* Inserts the top of the stack, and all that it displaces. */
-static hl_status rehouse_one(tree_editor *self)
+static hl_status reinsert_orphan(tree_editor *self)
 {
-    const size_t below = self->homeless.count - 1;
-    for (self->reinserted = 0; self->homeless.count > below;) {
-        const homeless_entry next = self->homeless.items[--self->homeless.count];
+    const size_t below = self->orphans.count - 1;
+    for (self->reinserted = 0; self->orphans.count > below;) {
+        const orphan_entry next = self->orphans.items[--self->orphans.count];
         tree_path path;
         TRY(choose_path(self, &next, &path));
         if (next.level == 0 && self->moved && path.pages[0] != next.left)
@@ -183,8 +183,8 @@ hl_status tree_insert(tree_editor *self, const node_entry *point)
 {
     if (self->tree->root.height == 0)
         return create_root(self, point, 1);
-    TRY(ARRAY_PUSH(self->homeless, (homeless_entry){*point, 0, NO_PAGE}));
-    return rehouse_one(self);
+    TRY(ARRAY_PUSH(self->orphans, (orphan_entry){*point, 0, NO_PAGE}));
+    return reinsert_orphan(self);
 }
 
 /* Searches the entries that contain the point, from a node down, for the way to path->pages[0]. */
@@ -224,8 +224,8 @@ static hl_status condense(tree_editor *self, const tree_path *path)
         if (is_root && level > 0)
             return PAGE_DAMAGED(path->pages[level], "it is a root with one child");
         for (size_t i = 0; i < count; i++)
-            TRY(ARRAY_PUSH(self->homeless, (homeless_entry){node_get_entry(layout, &target.view, i),
-                                                            level, NO_PAGE}));
+            TRY(ARRAY_PUSH(self->orphans, (orphan_entry){node_get_entry(layout, &target.view, i),
+                                                         level, NO_PAGE}));
         TRY(free_node(self, path->pages[level], level));
         if (is_root) {
             self->tree->root = (tree_root){0};
@@ -266,8 +266,8 @@ hl_status tree_delete(tree_editor *self, page_id leaf, size_t slot)
     tree_path path;
     TRY(path_to_point(self, leaf, slot, &path));
     TRY(condense(self, &path));
-    while (self->homeless.count > 0)
-        TRY(rehouse_one(self));
+    while (self->orphans.count > 0)
+        TRY(reinsert_orphan(self));
     return shorten(self);
 }
 

@@ -5,11 +5,11 @@
 #include "rstar/heuristics.h"
 
 /* An entry that is out of the tree for the moment. */
-typedef struct homeless_entry {
+typedef struct orphan_entry {
     node_entry entry;
     unsigned level; /* of the node that it belongs in */
     page_id left;   /* the leaf that a point was in, or NO_PAGE */
-} homeless_entry;
+} orphan_entry;
 
 /* Set the first four members and zero the rest. After a failure the tree is not sound. */
 typedef struct tree_editor {
@@ -19,7 +19,7 @@ typedef struct tree_editor {
     hl_status (*moved)(void *context, int64_t key, page_id leaf);
     void *context;
     overflow full;
-    ARRAY(homeless_entry) homeless;
+    ARRAY(orphan_entry) orphans;
     uint64_t reinserted; /* a bit for each level that has had its forced reinsertion */
 } tree_editor;
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "rstar/gaps.h"
+#include "rstar/covering_radius.h"
 
 /* Unit vectors are stored as computed at the time, and another C library may round otherwise. */
 #define LIBM_DIFFERENCE 1e-14
@@ -36,7 +36,7 @@ static hl_status validate_summary(const node_layout *layout, const node *self,
                                 "the box stored for it is not exactly that of its entries");
     if (summary.count != claimed->count)
         return PAGE_DAMAGED(self->page, "the count stored for it is not that of its points");
-    if (!gap_is_sound(self, entry_extent(layout, claimed), claimed->gap))
+    if (!covering_radius_is_sound(self, entry_extent(layout, claimed), claimed->gap))
         return PAGE_DAMAGED(self->page, "the gap stored for it is too small");
     return HL_OK;
 }

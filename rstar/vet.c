@@ -79,7 +79,7 @@ static bool has_finite_reaches(const node *self)
 {
     uint16_t greatest = 0;
     for (size_t i = 0; i < self->boxes.count; i++)
-        greatest = MAX(greatest, node_reach(self, i));
+        greatest = MAX(greatest, node_maxdist(self, i));
     return greatest < FIRST_ILLEGAL_REACH;
 }
 

@@ -5,8 +5,8 @@
 #include <lmdb.h>
 #include <string.h>
 
+#include "base/faults.h"
 #include "storage/catalog_file.h"
-#include "storage/faults.h"
 
 enum { KEY_BYTES = 5, CRC_BYTES = 4, MAP_SLACK = 16 << 20 };
 

@@ -9,7 +9,7 @@
 #ifndef STORAGE_CATALOG_H
 #define STORAGE_CATALOG_H
 
-#include "storage/bytes.h"
+#include "base/bytes.h"
 
 typedef struct catalog catalog;
 

@@ -3,7 +3,7 @@
 #ifndef STORAGE_CATALOG_FILE_H
 #define STORAGE_CATALOG_FILE_H
 
-#include "storage/bytes.h"
+#include "base/bytes.h"
 #include "storage/file.h"
 
 _Static_assert(sizeof(size_t) == 8, "LMDB's layout follows the size of a word");

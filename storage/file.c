@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "storage/faults.h"
-#include "storage/memory.h"
+#include "base/faults.h"
+#include "base/memory.h"
 
 static hl_status direct_refused(const char *path)
 {

@@ -3,7 +3,7 @@
 #ifndef STORAGE_FILE_H
 #define STORAGE_FILE_H
 
-#include "storage/error.h"
+#include "base/error.h"
 #include "storage/process.h"
 
 /* All zero is closed. */

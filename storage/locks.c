@@ -6,7 +6,7 @@
 #define FIRST_FLAG_BYTE ((off_t)1 << 58)
 #define WRITER_BYTE ((off_t)1 << 59)
 
-static off_t byte_of(hold_kind kind, uint64_t generation)
+static off_t byte_of(read_lock_kind kind, uint64_t generation)
 {
     return (off_t)(((uint64_t)kind + 1) << 60 | generation);
 }
@@ -61,24 +61,25 @@ bool try_lock_for_removal(const file *pages)
            try_lock_writer(pages);
 }
 
-hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation)
+hl_status read_lock_take(const file *pages, read_lock_kind kind, uint64_t generation)
 {
     if (set_lock(pages, F_OFD_SETLK, F_RDLCK, byte_of(kind, generation)) != 0)
         return FAIL_SYSTEM("cannot lock %s", pages->path);
     return HL_OK;
 }
 
-void hold_drop(const file *pages, hold_kind kind, uint64_t generation)
+void read_lock_drop(const file *pages, read_lock_kind kind, uint64_t generation)
 {
     (void)set_lock(pages, F_OFD_SETLK, F_UNLCK, byte_of(kind, generation));
 }
 
-bool hold_is_taken_by_another(const file *pages, hold_kind kind, uint64_t generation)
+bool read_lock_is_taken_by_another(const file *pages, read_lock_kind kind, uint64_t generation)
 {
     return is_locked_by_another(pages, byte_of(kind, generation));
 }
 
-hl_status hold_oldest(const file *pages, hold_kind kind, uint64_t newest, uint64_t *oldest)
+hl_status read_lock_oldest(const file *pages, read_lock_kind kind, uint64_t newest,
+                           uint64_t *oldest)
 {
     const off_t first = byte_of(kind, 0);
     /* The kernel names any one lock in the range, so the range shrinks until there is none. */

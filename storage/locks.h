@@ -9,10 +9,10 @@
 #include "storage/file.h"
 
 /* What a reader holds on a generation. Neither ever makes the reader wait. */
-typedef enum hold_kind {
-    HOLD_CATALOG, /* while it copies the catalog; a writer gives it only a moment to finish */
-    HOLD_PAGES    /* while it may read pages */
-} hold_kind;
+typedef enum read_lock_kind {
+    READ_LOCK_CATALOG, /* while it copies the catalog; a writer gives it only a moment to finish */
+    READ_LOCK_PAGES    /* while it may read pages */
+} read_lock_kind;
 
 #define MAX_GENERATION ((UINT64_C(1) << 60) - 1)
 
@@ -33,12 +33,13 @@ bool flag_is_raised_by_another(const file *pages, handle_flag flag);
 /* Succeeds if no handle is open, and then keeps any from opening. */
 bool try_lock_for_removal(const file *pages);
 
-hl_status hold_take(const file *pages, hold_kind kind, uint64_t generation);
-void hold_drop(const file *pages, hold_kind kind, uint64_t generation);
+hl_status read_lock_take(const file *pages, read_lock_kind kind, uint64_t generation);
+void read_lock_drop(const file *pages, read_lock_kind kind, uint64_t generation);
 
-bool hold_is_taken_by_another(const file *pages, hold_kind kind, uint64_t generation);
+bool read_lock_is_taken_by_another(const file *pages, read_lock_kind kind, uint64_t generation);
 
 /* The oldest generation that anyone else holds, or newest if none is older. */
-hl_status hold_oldest(const file *pages, hold_kind kind, uint64_t newest, uint64_t *oldest);
+hl_status read_lock_oldest(const file *pages, read_lock_kind kind, uint64_t newest,
+                           uint64_t *oldest);
 
 #endif

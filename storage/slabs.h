@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "storage/memory.h"
+#include "base/memory.h"
 
 enum { SLAB_BYTES = HUGE_PAGE_BYTES };
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/memory.h"
 #include "storage/file.h"
-#include "storage/memory.h"
 
 enum { MIN_MEMORY = 64 << 10, MIN_WINDOW_BYTES = 4 << 10, READING_MEMORY = 64 << 20 };
 

@@ -2,8 +2,8 @@
 #ifndef STORAGE_SORTER_H
 #define STORAGE_SORTER_H
 
-#include "storage/error.h"
-#include "storage/radix.h"
+#include "base/error.h"
+#include "base/radix.h"
 
 typedef struct sorter sorter;
 

@@ -1,6 +1,6 @@
 #include "storage/spool.h"
 
-#include "storage/memory.h"
+#include "base/memory.h"
 
 spool spool_make(const char *directory, size_t memory)
 {

@@ -1,11 +1,11 @@
-#include "tools/base/address_space.h"
-#include "tools/base/failure.h"
-#include "tools/base/interrupt.h"
-#include "tools/base/progress.h"
+#include "formats/write/table.h"
+#include "tools/cli/address_space.h"
+#include "tools/cli/failure.h"
 #include "tools/cli/help.h"
+#include "tools/cli/interrupt.h"
+#include "tools/cli/progress.h"
 #include "tools/cli/suggest.h"
 #include "tools/commands/commands.h"
-#include "tools/write/table.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -39,7 +39,7 @@ static const command *find_command(const char *name)
 static bool dispatch(char *const *words, size_t count, buffer *text)
 {
     if (count == 0)
-        return FAIL_USAGE("no command given; see 'hinterland --help'");
+        return REFUSE_USAGE("no command given; see 'hinterland --help'");
     if (strcmp(words[0], "--version") == 0) {
         buffer_format(text, "hinterland %s\n", hl_version());
         return true;
@@ -67,7 +67,7 @@ static bool hold_standard_streams(void)
     for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
         if (fcntl(stream, F_GETFD) < 0 &&
             open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
-            return FAIL("cannot open /dev/null: %s", strerror(errno));
+            return REFUSE("cannot open /dev/null: %s", strerror(errno));
     return true;
 }
 

@@ -113,12 +113,12 @@ static hl_status lay_out(builder *self)
         return HL_NO_MEMORY;
     for (size_t i = 0; i < page_count; i++)
         TRY(pager_reserve(self->pages, &self->page_ids[i]));
-    table_builder list = {.pages = self->pages, .target = &self->target->pages};
+    btree_builder list = {.pages = self->pages, .target = &self->target->pages};
     hl_status status = HL_OK;
     for (size_t i = 0; i < page_count && status == HL_OK; i++)
-        status = table_build_add(&list, (table_entry){self->page_ids[i], 0});
+        status = btree_build_add(&list, (btree_entry){self->page_ids[i], 0});
     self->target->open_page = self->page_ids[page_count - 1];
-    return table_build_end(&list, status);
+    return btree_build_end(&list, status);
 }
 
 static site_ref ref_of_cell(const builder *self, size_t cell)
@@ -133,7 +133,7 @@ static hl_status write_cells(builder *self, page_header *page, const voronoi_sit
     for (size_t done = 0; head || done < degree; head = NULL) {
         const site_ref next =
             degree - done > CELL_LINKS ? ref_of_cell(self, self->cells_done + 1) : NO_SITE;
-        done += cell_fill((site_cell *)(void *)(page + 1) + page->count++, head,
+        done += cell_fill((record_slot *)(void *)(page + 1) + page->count++, head,
                           self->refs.items + done, degree - done, next);
         if (++self->cells_done < self->cell_count && page->count < per_page)
             continue;
@@ -160,7 +160,7 @@ static hl_status write_site(builder *self, page_header *page, uint32_t index)
     const voronoi_site head = {.at = place_vec(self->places[index]),
                                .key = self->keys[index],
                                .weight = self->weights[index]};
-    self->reaches[index] = reach_code(
+    self->reaches[index] = maxdist_encode(
         cell_measure(head.at, self->neighbours.items, degree, self->target->frame).reach);
     TRY(write_cells(self, page, &head));
     return progress_add(self->progress, 1);

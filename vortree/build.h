@@ -2,7 +2,7 @@
 #ifndef VORTREE_BUILD_H
 #define VORTREE_BUILD_H
 
-#include "storage/progress.h"
+#include "base/progress.h"
 #include "vortree/sites.h"
 
 enum { DIAGRAM_BYTES_PER_POINT = 100, DIAGRAM_STEPS_PER_POINT = 3 };

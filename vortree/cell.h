@@ -12,14 +12,14 @@
 #include "vortree/sites.h"
 
 /* The top bits of a double, rounded up: within 1/32, in the same order, and never 0. */
-static inline uint16_t reach_code(double reach)
+static inline uint16_t maxdist_encode(double reach)
 {
     uint64_t bits;
     memcpy(&bits, &reach, sizeof bits);
     return (uint16_t)((bits >> 47) + 1);
 }
 
-static inline double reach_length(uint16_t code)
+static inline double maxdist_decode(uint16_t code)
 {
     const uint64_t bits = (uint64_t)code << 47;
     double reach;

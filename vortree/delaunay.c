@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "storage/random.h"
+#include "base/random.h"
 #include "vortree/conflict.h"
 
 /* Sites go in by rounds, each a random sample sixteen times the one before and in the array's

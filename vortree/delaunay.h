@@ -2,9 +2,9 @@
 #ifndef VORTREE_DELAUNAY_H
 #define VORTREE_DELAUNAY_H
 
+#include "base/memory.h"
+#include "base/progress.h"
 #include "geometry/vec.h"
-#include "storage/memory.h"
-#include "storage/progress.h"
 
 /* The corner at infinity. A site on the hull has it among its neighbours. */
 #define OUTSIDE UINT32_MAX

@@ -1,7 +1,7 @@
 #include "vortree/order.h"
 
+#include "base/radix.h"
 #include "geometry/hilbert.h"
-#include "storage/radix.h"
 
 /* Points that share a square of the grid are sorted again on a grid of their own. So a tight
  * cluster far from the rest is ordered as well as any, and only equal points stay tied. */

@@ -24,7 +24,7 @@ static hl_status relink(const relinker *self, page_id number, unsigned level, ui
             TRY(self->source(self->context, &opened, i, (uint64_t *)&opened.links[i]));
         else
             TRY(relink(self, opened.children[i], level - 1, (uint16_t *)&opened.reaches[i]));
-        *reach = MAX(*reach, node_reach(&opened, i));
+        *reach = MAX(*reach, node_maxdist(&opened, i));
     }
     TRY(pager_edit(pages, number, PAGE_NODE, &page));
     memcpy(page, copy, pages->page_size);

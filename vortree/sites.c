@@ -6,7 +6,7 @@
 static hl_status vet_places(const void *pages, const page_header *page, page_id number)
 {
     const size_t count = cells_per_page(((const pager *)pages)->page_size);
-    const site_cell *cells = (const void *)(page + 1);
+    const record_slot *cells = (const void *)(page + 1);
     for (size_t i = 0; i < count; i++)
         if (!coordinates_are_legal((const double[]){cells[i].x, cells[i].y}, 2, HL_MAX_COORDINATE))
             return PAGE_DAMAGED(number,
@@ -14,42 +14,42 @@ static hl_status vet_places(const void *pages, const page_header *page, page_id 
     return HL_OK;
 }
 
-static hl_status read_cell(pager *pages, site_ref ref, const site_cell **cell)
+static hl_status read_cell(pager *pages, site_ref ref, const record_slot **cell)
 {
     const page_header *page;
     TRY(pager_read_vetted(pages, site_page(ref), FORM_SITES, HL_ROLE_VORONOI, vet_places, pages,
                           &page));
     if ((site_slot(ref) + 1) * sizeof **cell + sizeof *page > pages->page_size)
         return PAGE_DAMAGED(site_page(ref), "a Voronoi record is sought beyond its end");
-    *cell = (const site_cell *)(const void *)(page + 1) + site_slot(ref);
+    *cell = (const record_slot *)(const void *)(page + 1) + site_slot(ref);
     return HL_OK;
 }
 
-static hl_status edit_cell(pager *pages, site_ref ref, page_header **page, site_cell **cell)
+static hl_status edit_cell(pager *pages, site_ref ref, page_header **page, record_slot **cell)
 {
-    const site_cell *found;
+    const record_slot *found;
     TRY(read_cell(pages, ref, &found));
     TRY(pager_edit(pages, site_page(ref), PAGE_SITES, page));
-    *cell = (site_cell *)(void *)(*page + 1) + site_slot(ref);
+    *cell = (record_slot *)(void *)(*page + 1) + site_slot(ref);
     return HL_OK;
 }
 
-static site_ref link_of(const site_cell *cell, size_t i)
+static site_ref link_of(const record_slot *cell, size_t i)
 {
     return site_ref_of(cell->link_pages[i], cell->link_slots[i]);
 }
 
-static site_ref next_cell(const site_cell *cell)
+static site_ref next_cell(const record_slot *cell)
 {
     return cell->degree > CELL_LINKS ? link_of(cell, CELL_LINKS - 1) : NO_SITE;
 }
 
-static bool is_free(const site_cell *cell)
+static bool is_free(const record_slot *cell)
 {
     return cell->weight == 0 && cell->degree == 0;
 }
 
-static hl_status read_ring(pager *pages, const site_cell *cell, site_ring *ring)
+static hl_status read_ring(pager *pages, const record_slot *cell, site_ring *ring)
 {
     for (ring->count = 0;;) {
         const size_t left = cell->degree, here = left > CELL_LINKS ? CELL_LINKS - 1 : left;
@@ -68,7 +68,7 @@ static hl_status read_ring(pager *pages, const site_cell *cell, site_ring *ring)
 
 hl_status site_read(pager *pages, site_ref ref, voronoi_site *out, site_ring *ring)
 {
-    const site_cell *cell;
+    const record_slot *cell;
     TRY(read_cell(pages, ref, &cell));
     if (cell->weight == 0)
         return PAGE_DAMAGED(site_page(ref), "a Voronoi record that is referred to is not in it");
@@ -88,12 +88,12 @@ hl_status sites_read(pager *pages, const site_ring *ring, site_list *out)
     return HL_OK;
 }
 
-size_t cell_fill(site_cell *cell, const voronoi_site *head, const site_ref *ring, size_t count,
+size_t cell_fill(record_slot *cell, const voronoi_site *head, const site_ref *ring, size_t count,
                  site_ref next)
 {
     const size_t here = count > CELL_LINKS ? CELL_LINKS - 1 : count;
-    *cell = head ? (site_cell){head->at.x, head->at.y, head->key, .weight = head->weight}
-                 : (site_cell){0};
+    *cell = head ? (record_slot){head->at.x, head->at.y, head->key, .weight = head->weight}
+                 : (record_slot){0};
     cell->degree = (uint32_t)count;
     for (size_t i = 0; i < here + (here < count); i++) {
         const site_ref link = i < here ? ring[i] : next;
@@ -109,12 +109,12 @@ static hl_status take_cell(pager *pages, page_id number, site_ref *out)
     const size_t capacity = cells_per_page(pages->page_size);
     const page_header *page;
     TRY(pager_read(pages, number, PAGE_SITES, HL_ROLE_VORONOI, &page));
-    const site_cell *cells = (const void *)(page + 1);
+    const record_slot *cells = (const void *)(page + 1);
     for (size_t slot = 0; page->count < capacity && slot < capacity; slot++) {
         if (!is_free(&cells[slot]))
             continue;
         page_header *edited;
-        site_cell *cell;
+        record_slot *cell;
         *out = site_ref_of(number, slot);
         TRY(edit_cell(pages, *out, &edited, &cell));
         cell->degree = 1;
@@ -137,7 +137,7 @@ hl_status site_allocate(pager *pages, diagram *owner, const site_ref *near, size
         return HL_OK;
     page_header *page;
     TRY(pager_create(pages, PAGE_SITES, &owner->open_page, &page));
-    TRY(table_put(pages, &owner->pages, (table_entry){owner->open_page, 0}));
+    TRY(btree_put(pages, &owner->pages, (btree_entry){owner->open_page, 0}));
     return take_cell(pages, owner->open_page, out);
 }
 
@@ -147,18 +147,18 @@ hl_status site_free(pager *pages, diagram *owner, site_ref ref)
     while (ref != NO_SITE) {
         const page_id number = site_page(ref);
         page_header *page;
-        site_cell *cell;
+        record_slot *cell;
         TRY(edit_cell(pages, ref, &page, &cell));
         if (is_free(cell) || page->count == 0)
             return PAGE_DAMAGED(number, "a Voronoi record in it is freed twice");
         ref = next_cell(cell);
-        *cell = (site_cell){0};
+        *cell = (record_slot){0};
         if (--page->count > 0)
             continue;
         if (owner->open_page == number)
             owner->open_page = NO_PAGE;
         TRY(pager_free(pages, number));
-        TRY(table_remove(pages, &owner->pages, number));
+        TRY(btree_remove(pages, &owner->pages, number));
     }
     return HL_OK;
 }
@@ -168,7 +168,7 @@ hl_status site_write(pager *pages, diagram *owner, const voronoi_site *self, con
     site_ref ref = self->ref;
     for (size_t done = 0; ref != NO_SITE;) {
         const size_t left = ring->count - done;
-        const site_cell *old;
+        const record_slot *old;
         TRY(read_cell(pages, ref, &old));
         site_ref next = next_cell(old);
         if (left <= CELL_LINKS) {
@@ -178,7 +178,7 @@ hl_status site_write(pager *pages, diagram *owner, const voronoi_site *self, con
             TRY(site_allocate(pages, owner, &ref, 1, &next));
         }
         page_header *page;
-        site_cell *cell;
+        record_slot *cell;
         TRY(edit_cell(pages, ref, &page, &cell));
         done +=
             cell_fill(cell, done == 0 ? self : NULL, left ? ring->items + done : NULL, left, next);
@@ -190,7 +190,7 @@ hl_status site_write(pager *pages, diagram *owner, const voronoi_site *self, con
 hl_status site_write_points(pager *pages, const voronoi_site *self)
 {
     page_header *page;
-    site_cell *cell;
+    record_slot *cell;
     TRY(edit_cell(pages, self->ref, &page, &cell));
     cell->key = self->key;
     cell->weight = self->weight;
@@ -203,7 +203,7 @@ typedef struct page_walk {
     void *context;
 } page_walk;
 
-static hl_status visit_listed(void *context, table_entry entry)
+static hl_status visit_listed(void *context, btree_entry entry)
 {
     const page_walk *self = context;
     if (entry.key <= 0 || (uint64_t)entry.key >= self->pages->state->map.count)
@@ -220,6 +220,6 @@ static hl_status visit_table_page(void *context, page_id page)
 hl_status diagram_walk_pages(pager *pages, const diagram *self, page_visitor visit, void *context)
 {
     page_walk walk = {pages, visit, context};
-    return table_walk(pages, &self->pages, HL_ROLE_VORONOI,
-                      &(table_visitor){visit_listed, visit_table_page, &walk});
+    return btree_walk(pages, &self->pages, HL_ROLE_VORONOI,
+                      &(btree_visitor){visit_listed, visit_table_page, &walk});
 }

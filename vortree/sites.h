@@ -6,7 +6,7 @@
 #ifndef VORTREE_SITES_H
 #define VORTREE_SITES_H
 
-#include "pager/table.h"
+#include "btree/btree.h"
 #include "rstar/node.h"
 
 /* A page, shifted left by 16 bits, and a cell in it. */
@@ -17,7 +17,7 @@ typedef uint64_t site_ref;
 
 /* As stored in the catalog. */
 typedef struct diagram {
-    table pages;       /* a key for each page of records */
+    btree pages;       /* a key for each page of records */
     page_id open_page; /* where a record goes that fits beside none of its neighbours */
     uint32_t unused;
     uint64_t sites;
@@ -42,15 +42,15 @@ enum { CELL_LINKS = 8 };
 
 /* With more neighbours to come than links, the last link leads to the next cell. Such a cell has
  * weight 0 and the number still to come as its degree. A free cell is all zero. */
-typedef struct site_cell {
+typedef struct record_slot {
     double x, y;
     int64_t key;
     uint32_t weight, degree;
     page_id link_pages[CELL_LINKS];
     uint16_t link_slots[CELL_LINKS];
-} site_cell;
+} record_slot;
 
-_Static_assert(sizeof(site_cell) == 80, "the cell is part of the file format");
+_Static_assert(sizeof(record_slot) == 80, "the cell is part of the file format");
 
 static inline site_ref site_ref_of(page_id page, size_t slot)
 {
@@ -70,12 +70,12 @@ static inline size_t site_slot(site_ref ref)
 /* The site of a point in a VoR-tree's leaf. */
 static inline site_ref leaf_site(const node *leaf, size_t i)
 {
-    return leaf->links[i] >> LINK_REACH_BITS;
+    return leaf->links[i] >> LINK_MAXDIST_BITS;
 }
 
 static inline size_t cells_per_page(uint32_t page_size)
 {
-    return (page_size - sizeof(page_header)) / sizeof(site_cell);
+    return (page_size - sizeof(page_header)) / sizeof(record_slot);
 }
 
 static inline size_t cells_for_degree(size_t degree)
@@ -91,7 +91,7 @@ hl_status sites_read(pager *pages, const site_ring *ring, site_list *out);
 
 /* Fills a cell with as much of a ring as it takes, and returns how much that is. head is NULL for a
  * further cell; next is looked at only if some of the ring is left. */
-size_t cell_fill(site_cell *cell, const voronoi_site *head, const site_ref *ring, size_t count,
+size_t cell_fill(record_slot *cell, const voronoi_site *head, const site_ref *ring, size_t count,
                  site_ref next);
 
 /* A free cell, in the page of one of the sites in near if there is room. It must be written next.

@@ -26,7 +26,7 @@ static hl_status measure(vortree_editor *self, site_ref ref, voronoi_site *out, 
     TRY(sites_read(pages, &self->ring, &self->neighbours));
     const cell_bounds cell = cell_measure(out->at, self->neighbours.items, self->neighbours.count,
                                           self->repair.target->frame);
-    *link = link_make(ref, reach_code(cell.reach));
+    *link = link_make(ref, maxdist_encode(cell.reach));
     return HL_OK;
 }
 
@@ -128,7 +128,8 @@ static hl_status count_strays(void *context, const node *leaf)
 static hl_status measured_link(void *context, const node *leaf, size_t i, uint64_t *link)
 {
     voronoi_site measured;
-    return node_reach(leaf, i) == 0 ? HL_OK : measure(context, leaf_site(leaf, i), &measured, link);
+    return node_maxdist(leaf, i) == 0 ? HL_OK
+                                      : measure(context, leaf_site(leaf, i), &measured, link);
 }
 
 hl_status vortree_fit_frame(vortree_editor *self)

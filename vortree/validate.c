@@ -1,7 +1,7 @@
 #include "vortree/validate.h"
 
+#include "base/random.h"
 #include "rstar/walk.h"
-#include "storage/random.h"
 #include "storage/sorter.h"
 #include "vortree/cell.h"
 #include "vortree/conflict.h"
@@ -79,7 +79,7 @@ static hl_status validate_site(validation *self, const voronoi_site *centre, uin
         return fault(centre->ref, "it has no neighbours");
     const cell_bounds cell = cell_measure(centre->at, self->neighbours.items,
                                           self->neighbours.count, self->stored->frame);
-    if (!(cell.reach <= reach_length(reach)))
+    if (!(cell.reach <= maxdist_decode(reach)))
         return fault(centre->ref, "its cell reaches farther than its leaf says");
     self->sites++;
     self->cells += cells_for_degree(centre->degree);
@@ -93,7 +93,7 @@ static hl_status validate_leaf(void *context, const node *leaf)
     node copy = *leaf;
     node_keep(&self->view->tree->layout, &copy, self->leaf_copy, pages->page_size);
     for (size_t i = 0; i < copy.boxes.count; i++) {
-        const uint16_t reach = node_reach(&copy, i);
+        const uint16_t reach = node_maxdist(&copy, i);
         voronoi_site centre;
         TRY(site_read(pages, leaf_site(&copy, i), &centre, reach ? &self->ring : NULL));
         if (!vec_equal(centre.at, node_position(&copy, i)) ||
@@ -123,12 +123,12 @@ static hl_status validate_tallies(const validation *self)
     }
 }
 
-static hl_status count_cells(void *context, table_entry entry)
+static hl_status count_cells(void *context, btree_entry entry)
 {
     validation *self = context;
     const page_header *page;
     TRY(pager_read(self->view->pages, (page_id)entry.key, PAGE_SITES, HL_ROLE_VORONOI, &page));
-    const site_cell *cells = (const void *)(page + 1);
+    const record_slot *cells = (const void *)(page + 1);
     size_t used = 0;
     for (size_t slot = 0; slot < cells_per_page(self->view->pages->page_size); slot++)
         used += cells[slot].weight > 0 || cells[slot].degree > 0;
@@ -143,8 +143,8 @@ static hl_status validate(validation *self)
 {
     TRY(tree_walk(self->view, &(tree_visitor){.leaf = validate_leaf, .context = self}));
     TRY(validate_tallies(self));
-    TRY(table_walk(self->view->pages, &self->stored->pages, HL_ROLE_VORONOI,
-                   &(table_visitor){.entry = count_cells, .context = self}));
+    TRY(btree_walk(self->view->pages, &self->stored->pages, HL_ROLE_VORONOI,
+                   &(btree_visitor){.entry = count_cells, .context = self}));
     if (self->cells != 0 || self->sites != self->stored->sites || !self->open_page_listed)
         return FAIL(HL_DAMAGED,
                     "the Voronoi records are not those that the tree and the catalog count");

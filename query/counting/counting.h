@@ -6,8 +6,8 @@
 #ifndef QUERY_COUNTING_COUNTING_H
 #define QUERY_COUNTING_COUNTING_H
 
-#include "query/counting/cover.h"
-#include "query/counting/supply.h"
+#include "query/counting/facility_cursor.h"
+#include "query/counting/nn_bound.h"
 
 /* What is known of a box of users. Its list is the top of the stack, from first on. */
 typedef struct tally {
@@ -36,10 +36,10 @@ typedef struct user_box {
 
 typedef struct counting {
     search *owner;
-    supply rivals;
+    facility_cursor rivals;
     rival_store stack;
     leaf_users leaf;
-    cover gaps;
+    nn_bound gaps;
     ARRAY(user_box) waiting;
     /* The last place that took an exact count. Users at one place come in runs. */
     bool has_settled, settled_in;
@@ -55,7 +55,7 @@ static inline void tally_drop(counting *self, const tally *current)
 }
 
 /* The box from lo to hi, both relative to q and scaled. */
-probe_box probe_box_between(const contest *rules, vec lo, vec hi);
+probe_box probe_box_between(const bisector_params *rules, vec lo, vec hi);
 
 hl_status leaf_users_reserve(leaf_users *self, size_t wanted);
 void leaf_users_release(leaf_users *self);

@@ -8,16 +8,16 @@ enum { FEW_CHILDREN = 6, SHORT_LIST = 512, LONG_LIST = 2048 };
 static void release_counting(void *scratch)
 {
     counting *self = scratch;
-    supply_release(&self->rivals);
+    facility_cursor_release(&self->rivals);
     leaf_users_release(&self->leaf);
-    cover_release(&self->gaps);
+    nn_bound_release(&self->gaps);
     mem_free(self->stack.columns.normal[0]);
     mem_free(self->waiting.items);
 }
 
 static const scratch_kind counting_kind = {sizeof(counting), release_counting};
 
-probe_box probe_box_between(const contest *rules, vec lo, vec hi)
+probe_box probe_box_between(const bisector_params *rules, vec lo, vec hi)
 {
     const vec centre = vec_times(vec_plus(lo, hi), 0.5), half = vec_times(vec_minus(hi, lo), 0.5);
     double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
@@ -71,7 +71,7 @@ static hl_status tally_catch_up(counting *self, tally *current)
 static size_t weed_out(counting *self, const node *inner, const tally *current, uint32_t *chosen,
                        size_t count)
 {
-    const supply *source = &self->rivals;
+    const facility_cursor *source = &self->rivals;
     const probes *balls = &self->leaf.probes;
     const rivals list = rivals_from(&self->stack.columns, current->first);
     source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->rules.scale, balls);
@@ -88,7 +88,7 @@ static size_t weed_out(counting *self, const node *inner, const tally *current, 
 
 static hl_status queue_children(counting *self, const user_box *parent, const tally *current)
 {
-    const supply *source = &self->rivals;
+    const facility_cursor *source = &self->rivals;
     node inner;
     TRY(tree_read(&self->owner->users, parent->users.page, parent->users.level, &inner));
     double *distances = self->leaf.picks.distance2;
@@ -111,7 +111,7 @@ static hl_status visit(counting *self, user_box *next, const tally *outer);
 static hl_status tally_for_box(counting *self, const tally *outer, box bounds, tally *inner)
 {
     const vec q = self->owner->q;
-    const contest *rules = &self->rivals.rules;
+    const bisector_params *rules = &self->rivals.rules;
     const probe_box extent =
         probe_box_between(rules, vec_times(vec_minus(bounds.lo, q), rules->scale),
                           vec_times(vec_minus(bounds.hi, q), rules->scale));
@@ -187,7 +187,7 @@ static hl_status decide(counting *self, const user_box *next, tally *current)
     TRY(tally_catch_up(self, current));
     while (current->sure + current->count < owner->limit) {
         bool found;
-        TRY(supply_more(&self->rivals, &users->bounds, &found));
+        TRY(facility_cursor_more(&self->rivals, &users->bounds, &found));
         if (!found) {
             search_counters(owner)->candidates += users->count;
             return answer_add_subtree(owner, &owner->users, users);
@@ -206,11 +206,11 @@ static hl_status visit(counting *self, user_box *next, const tally *outer)
     const box *bounds = &next->users.bounds;
     if (self->owner->factor > 1) {
         const double nearest2 = box_nearest2(*bounds, q);
-        const supply *source = &self->rivals;
-        TRY(cover_tighten(&self->gaps, next->extent, next->users.level == 0,
-                          greater(nearest2, source->moat_outer2), &next->bound2));
-        if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->moat_outer2)
-            next->bound2 = lesser(next->bound2, source->moat_inner2);
+        const facility_cursor *source = &self->rivals;
+        TRY(nn_bound_tighten(&self->gaps, next->extent, next->users.level == 0,
+                             greater(nearest2, source->annulus_outer2), &next->bound2));
+        if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->annulus_outer2)
+            next->bound2 = lesser(next->bound2, source->annulus_inner2);
         if (nearest2 > next->bound2)
             return HL_OK;
     }
@@ -239,9 +239,9 @@ hl_status count_users(search *owner)
     self->stack.count = self->waiting.count = 0;
     self->has_settled = false;
     TRY(leaf_users_reserve(&self->leaf, users->layout.leaf_capacity));
-    TRY(supply_start(&self->rivals, owner));
+    TRY(facility_cursor_start(&self->rivals, owner));
     search_phase(owner, HL_PHASE_FILTERING);
     if (owner->factor > 1)
-        TRY(cover_start(&self->gaps, owner));
+        TRY(nn_bound_start(&self->gaps, owner));
     return visit(self, &(user_box){all, tree_extent(users), self->rivals.bound2}, &(tally){0});
 }

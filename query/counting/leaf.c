@@ -93,7 +93,7 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
 }
 
 /* True if no unread rival matters in a box around probes, whatever their rounding to floats. */
-static bool is_covered(const supply *source, const probe_box *extent)
+static bool is_covered(const facility_cursor *source, const probe_box *extent)
 {
     double farthest2 = 0;
     for (unsigned axis = 0; axis < 3; axis++) {
@@ -101,7 +101,8 @@ static bool is_covered(const supply *source, const probe_box *extent)
             (fabsf(extent->centre[axis]) + extent->half[axis]) / source->rules.scale;
         farthest2 += side * side;
     }
-    return extent->margin < INFINITY && supply_covers(source, farthest2 * (1 + PROBE_ERROR));
+    return extent->margin < INFINITY &&
+           facility_cursor_covers(source, farthest2 * (1 + PROBE_ERROR));
 }
 
 static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
@@ -158,11 +159,11 @@ static hl_status settle(counting *self, vec at, bool *in)
  * counts for all users of the leaf. */
 static hl_status complete_user(counting *self, size_t user, vec at)
 {
-    supply *source = &self->rivals;
+    facility_cursor *source = &self->rivals;
     const box region = {at, at};
     for (bool found = true; found && self->leaf.probes.sure[user] < self->leaf.needed;) {
         const size_t seen = source->all.count;
-        TRY(supply_more(source, &region, &found));
+        TRY(facility_cursor_more(source, &region, &found));
         if (source->all.count > seen)
             scan(self, 0, self->leaf.count, &source->all, seen, source->all.count - seen);
     }
@@ -194,7 +195,7 @@ static hl_status decide_survivors(counting *self)
     const uint64_t needed = users->needed;
     for (size_t i = 0; i < users->count; i++) {
         const stored_point *user = &users->kept.items[i];
-        if (!supply_covers(&self->rivals, distance2(user->at, self->owner->q)))
+        if (!facility_cursor_covers(&self->rivals, distance2(user->at, self->owner->q)))
             TRY(complete_user(self, i, user->at));
         bool in = users->probes.possible[i] < needed;
         if (!in && users->probes.sure[i] < needed)
@@ -208,7 +209,7 @@ static hl_status decide_survivors(counting *self)
 hl_status count_leaf(counting *self, const user_box *leaf, const tally *current)
 {
     search *owner = self->owner;
-    const supply *source = &self->rivals;
+    const facility_cursor *source = &self->rivals;
     leaf_users *users = &self->leaf;
     node opened;
     TRY(tree_read(&owner->users, leaf->users.page, 0, &opened));

@@ -21,7 +21,7 @@ typedef struct group {
     fixed_weight weight;
 } group;
 
-void creditor_release(creditor *self)
+void influence_counter_release(influence_counter *self)
 {
     frontier_release(&self->unread);
     for (size_t depth = 0; depth <= MAX_HALVINGS; depth++)
@@ -86,7 +86,7 @@ static hl_status list_copy_chosen(facility_list *self, const facility_list *sour
     return HL_OK;
 }
 
-static double measure(const creditor *self, const facility_list *list, vec from)
+static double measure(const influence_counter *self, const facility_list *list, vec from)
 {
     const box_columns points = {list->coordinates, list->coordinates, list->capacity, list->count,
                                 self->facilities.tree->layout.dims};
@@ -94,7 +94,7 @@ static double measure(const creditor *self, const facility_list *list, vec from)
 }
 
 /* Puts the entries within a bound in list->chosen, and their distances, padded, in self->ranked. */
-static hl_status shortlist(creditor *self, const facility_list *list, double bound)
+static hl_status shortlist(influence_counter *self, const facility_list *list, double bound)
 {
     const size_t near = self->ranked.count =
         self->kernels->select_up_to(list->distances, list->count, bound, list->chosen);
@@ -109,7 +109,8 @@ static hl_status shortlist(creditor *self, const facility_list *list, double bou
 
 /* Of a measured list with at least k entries. It leaves a shortlist, which has all that rounding
  * may have put after the k-th; self->ranked keeps its order only if it is of few. */
-static hl_status kth_distance2(creditor *self, const facility_list *list, size_t k, double *kth2)
+static hl_status kth_distance2(influence_counter *self, const facility_list *list, size_t k,
+                               double *kth2)
 {
     const kernel_set *kernels = self->kernels;
     /* For a small k, twice the usual distance nearly always has enough, and few. */
@@ -137,7 +138,7 @@ static hl_status kth_distance2(creditor *self, const facility_list *list, size_t
     return HL_OK;
 }
 
-static void credit(const creditor *self, uint64_t number, const group *users)
+static void credit(const influence_counter *self, uint64_t number, const group *users)
 {
     self->book->counts[number] += self->sign * (int64_t)users->count;
     if (self->book->weights)
@@ -153,7 +154,7 @@ static double influence_reach(const influence_rules *rules, double kth)
     return kth * rules->factor * (rules->metric == HL_SPHERE ? arc_stretch(kth * kth) : 1);
 }
 
-static double group_reach2(const creditor *self, const group *users, double kth2)
+static double group_reach2(const influence_counter *self, const group *users, double kth2)
 {
     const double reach =
         (influence_reach(self->rules, sqrt(kth2) + users->radius) + users->radius) * SAFETY;
@@ -173,7 +174,7 @@ static int compare_entries(const void *a, const void *b, void *context)
 }
 
 /* The numbers are looked up first, so that no load waits for the address of a store. */
-static void credit_shortlisted(const creditor *self, const facility_list *list,
+static void credit_shortlisted(const influence_counter *self, const facility_list *list,
                                const uint32_t *positions, size_t count, const group *users)
 {
     uint64_t numbers[count];
@@ -187,8 +188,8 @@ static void credit_shortlisted(const creditor *self, const facility_list *list,
         self->book->weights[numbers[i]] += self->sign * users->weight;
 }
 
-static hl_status credit_nearest(creditor *self, const group *user, const facility_list *list,
-                                size_t k)
+static hl_status credit_nearest(influence_counter *self, const group *user,
+                                const facility_list *list, size_t k)
 {
     double kth2;
     size_t credited = 0;
@@ -222,7 +223,8 @@ static hl_status credit_nearest(creditor *self, const group *user, const facilit
     return HL_OK;
 }
 
-static void credit_by_factor(const creditor *self, const group *user, const facility_list *list)
+static void credit_by_factor(const influence_counter *self, const group *user,
+                             const facility_list *list)
 {
     const influence_rules *rules = self->rules;
     const double least2 = measure(self, list, user->centre);
@@ -242,7 +244,7 @@ static void credit_by_factor(const creditor *self, const group *user, const faci
 }
 
 /* The group's users are all at one place. */
-static hl_status credit_place(creditor *self, const group *user, const facility_list *list,
+static hl_status credit_place(influence_counter *self, const group *user, const facility_list *list,
                               size_t k)
 {
     if (self->rules->factor == 1)
@@ -282,8 +284,8 @@ static void halve(const group *whole, group halves[2])
 }
 
 /* Credits the chosen entries that are nearer than a bound, and leaves the others chosen. */
-static size_t credit_within(const creditor *self, const group *users, const facility_list *list,
-                            size_t count, double bound2)
+static size_t credit_within(const influence_counter *self, const group *users,
+                            const facility_list *list, size_t count, double bound2)
 {
     size_t left = 0;
     for (size_t i = 0; i < count; i++) {
@@ -298,7 +300,7 @@ static size_t credit_within(const creditor *self, const group *users, const faci
 
 /* Credits what influences the whole group, and lists what may influence a part; *k is what is left.
  */
-static hl_status narrow(creditor *self, const group *users, const facility_list *outer,
+static hl_status narrow(influence_counter *self, const group *users, const facility_list *outer,
                         facility_list *inner, size_t *k)
 {
     double kth2 = measure(self, outer, users->centre);
@@ -324,7 +326,7 @@ static bool is_one_place(const facility_list *list)
     return same >= list->count;
 }
 
-static hl_status credit_group(creditor *self, const group *users, size_t depth, size_t k)
+static hl_status credit_group(influence_counter *self, const group *users, size_t depth, size_t k)
 {
     facility_list *list = &self->lists[depth + 1];
     if (self->lists[depth].count <= k)
@@ -353,7 +355,7 @@ static hl_status credit_group(creditor *self, const group *users, size_t depth, 
     return HL_OK;
 }
 
-static hl_status list_leaf(creditor *self, const node *leaf, vec centre, double reach2)
+static hl_status list_leaf(influence_counter *self, const node *leaf, vec centre, double reach2)
 {
     facility_list *list = &self->lists[0];
     const size_t count = leaf->boxes.count;
@@ -371,7 +373,7 @@ static hl_status list_leaf(creditor *self, const node *leaf, vec centre, double 
 
 /* Lists all that can matter to the group, unless that is so much that its halves would do better.
  */
-static hl_status gather(creditor *self, const group *users, bool *listed)
+static hl_status gather(influence_counter *self, const group *users, bool *listed)
 {
     const influence_rules *rules = self->rules;
     facility_list *list = &self->lists[0];
@@ -405,7 +407,7 @@ static hl_status gather(creditor *self, const group *users, bool *listed)
     return HL_OK;
 }
 
-static hl_status credit_from_tree(creditor *self, const group *users)
+static hl_status credit_from_tree(influence_counter *self, const group *users)
 {
     bool listed;
     TRY(gather(self, users, &listed));
@@ -417,7 +419,7 @@ static hl_status credit_from_tree(creditor *self, const group *users)
     return credit_from_tree(self, &halves[1]);
 }
 
-hl_status credit_users(creditor *self, weighted_user *users, size_t count)
+hl_status credit_users(influence_counter *self, weighted_user *users, size_t count)
 {
     const group all = group_of(users, count);
     self->kernels = kernels_chosen();

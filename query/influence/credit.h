@@ -17,10 +17,10 @@ typedef struct weighted_user {
 } weighted_user;
 
 /* Facilities are numbered in the order of their leaves. weights is NULL if there are none. */
-typedef struct ledger {
+typedef struct accumulator {
     int64_t *counts;
     fixed_weight *weights;
-} ledger;
+} accumulator;
 
 /* What all threads share. */
 typedef struct influence_rules {
@@ -43,7 +43,7 @@ typedef struct facility_list {
 enum { MAX_HALVINGS = 24 };
 
 /* Set the first two members and zero the rest. */
-typedef struct creditor {
+typedef struct influence_counter {
     const influence_rules *rules;
     tree_view facilities;
     const kernel_set *kernels;
@@ -54,14 +54,14 @@ typedef struct creditor {
     double usual2; /* a running mean of k-th squared distances */
 
     /* Set for each call of credit_users. */
-    ledger *book;
+    accumulator *book;
     int sign;
     bool with_site;
     bool site_mattered; /* set if the site, left out, could have changed anything */
-} creditor;
+} influence_counter;
 
 /* Reorders the users. */
-hl_status credit_users(creditor *self, weighted_user *users, size_t count);
-void creditor_release(creditor *self);
+hl_status credit_users(influence_counter *self, weighted_user *users, size_t count);
+void influence_counter_release(influence_counter *self);
 
 #endif

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "query/lookup.h"
+#include "database/lookup.h"
 #include "rstar/walk.h"
 
 enum { RECORD_WORDS = 3, LONGEST_NUMBER = 400, FIXED_BITS = 125 };
@@ -54,7 +54,7 @@ static hl_status read_weight(void *context, int64_t key, byte_span record)
     const char *id = users->text_ids ? (const char *)record.bytes : digits, *text = "";
     uint64_t leaf;
     bool found;
-    TRY(table_get(self->pages, &users->ids, key, HL_ROLE_IDS, &leaf, &found));
+    TRY(btree_get(self->pages, &users->ids, key, HL_ROLE_IDS, &leaf, &found));
     if (!found || !record_fits(users, record))
         return FAIL(HL_DAMAGED,
                     "a record does not fit the table of ids or the columns; restore a backup");

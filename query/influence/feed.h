@@ -4,8 +4,8 @@
 #ifndef QUERY_INFLUENCE_FEED_H
 #define QUERY_INFLUENCE_FEED_H
 
+#include "database/layer.h"
 #include "query/influence/credit.h"
-#include "query/layer.h"
 #include "storage/sorter.h"
 
 typedef struct keyed_weight {

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "storage/parallel.h"
+#include "base/parallel.h"
 
 /* A turn at the feed takes several leaves, which lie side by side and share their facilities. */
 enum { LEAVES_PER_TURN = 32 };
@@ -13,7 +13,7 @@ typedef struct shared_feed {
     influence_pass *pass;
     worker *workers;
     size_t threads;
-    hl_status (*errand)(void *context);
+    hl_status (*task)(void *context);
     void *context;
     common_pool *common; /* or NULL */
     pthread_mutex_t mutex;
@@ -24,33 +24,34 @@ typedef struct shared_feed {
 struct worker {
     shared_feed *shared;
     hl_reader *reader;
-    ledger stored, changes;
-    creditor credits;
+    accumulator stored, changes;
+    influence_counter credits;
     leaf_job jobs[LEAVES_PER_TURN];
     ARRAY(weighted_user) users;
 };
 
-static size_t ledger_size(const influence_pass *pass)
+static size_t accumulator_size(const influence_pass *pass)
 {
     return pass->rules.facility_count + 1;
 }
 
-static hl_status ledger_open(ledger *self, const influence_pass *pass)
+static hl_status accumulator_open(accumulator *self, const influence_pass *pass)
 {
-    self->counts = mem_reserve(ledger_size(pass) * sizeof *self->counts);
+    self->counts = mem_reserve(accumulator_size(pass) * sizeof *self->counts);
     if (pass->feed.weighted)
-        self->weights = mem_reserve(ledger_size(pass) * sizeof *self->weights);
+        self->weights = mem_reserve(accumulator_size(pass) * sizeof *self->weights);
     return self->counts && (self->weights || !pass->feed.weighted) ? HL_OK : HL_NO_MEMORY;
 }
 
-static void ledger_close(ledger *self, const influence_pass *pass)
+static void accumulator_close(accumulator *self, const influence_pass *pass)
 {
-    mem_release(self->counts, ledger_size(pass) * sizeof *self->counts);
-    mem_release(self->weights, ledger_size(pass) * sizeof *self->weights);
-    *self = (ledger){0};
+    mem_release(self->counts, accumulator_size(pass) * sizeof *self->counts);
+    mem_release(self->weights, accumulator_size(pass) * sizeof *self->weights);
+    *self = (accumulator){0};
 }
 
-static void ledger_add(const ledger *sum, const ledger *other, size_t first, size_t end)
+static void accumulator_add(const accumulator *sum, const accumulator *other, size_t first,
+                            size_t end)
 {
     for (size_t i = first; sum->counts && i < end; i++)
         sum->counts[i] += other->counts[i];
@@ -59,26 +60,26 @@ static void ledger_add(const ledger *sum, const ledger *other, size_t first, siz
 }
 
 /* Adds a stretch of all the ledgers to the first worker's. */
-static void merge_ledgers(void *context, size_t part)
+static void merge_accumulators(void *context, size_t part)
 {
     const shared_feed *shared = context;
     const worker *workers = shared->workers;
-    const size_t size = ledger_size(shared->pass);
+    const size_t size = accumulator_size(shared->pass);
     const size_t first = size * part / shared->threads, end = size * (part + 1) / shared->threads;
     for (size_t i = 1; i < shared->threads; i++) {
-        ledger_add(&workers[0].stored, &workers[i].stored, first, end);
-        ledger_add(&workers[0].changes, &workers[i].changes, first, end);
+        accumulator_add(&workers[0].stored, &workers[i].stored, first, end);
+        accumulator_add(&workers[0].changes, &workers[i].changes, first, end);
     }
 }
 
 void pass_release(influence_pass *self)
 {
-    ledger_close(&self->stored, self);
-    ledger_close(&self->changes, self);
+    accumulator_close(&self->stored, self);
+    accumulator_close(&self->changes, self);
     feed_close(&self->feed);
 }
 
-static hl_status credit_to(worker *self, ledger *book, int sign, bool with_site)
+static hl_status credit_to(worker *self, accumulator *book, int sign, bool with_site)
 {
     self->credits.book = book;
     self->credits.sign = sign;
@@ -148,7 +149,7 @@ static void work(void *context, size_t part)
 {
     shared_feed *shared = context;
     worker *self = &shared->workers[part];
-    hl_status status = part == 0 ? shared->errand(shared->context) : HL_OK;
+    hl_status status = part == 0 ? shared->task(shared->context) : HL_OK;
     for (size_t count; (count = take_turn(self, status)) > 0;)
         for (size_t i = 0; i < count && status == HL_OK; i++)
             status = credit_leaf(self, &self->jobs[i]);
@@ -165,18 +166,18 @@ static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reade
         TRY(hl_reader_clone(reader, &options, &self->reader));
     if (clones && shared->common)
         common_pool_join(&self->reader->pages.common, shared->common);
-    self->credits =
-        (creditor){&pass->rules, .facilities = {&self->reader->pages, &pass->query->layer->tree,
-                                                HL_ROLE_FACILITIES}};
-    TRY(ledger_open(&self->stored, pass));
-    return pass->query->has_site ? ledger_open(&self->changes, pass) : HL_OK;
+    self->credits = (influence_counter){
+        &pass->rules,
+        .facilities = {&self->reader->pages, &pass->query->layer->tree, HL_ROLE_FACILITIES}};
+    TRY(accumulator_open(&self->stored, pass));
+    return pass->query->has_site ? accumulator_open(&self->changes, pass) : HL_OK;
 }
 
 static void worker_close(worker *self, const influence_pass *pass, hl_reader *reader)
 {
-    ledger_close(&self->stored, pass);
-    ledger_close(&self->changes, pass);
-    creditor_release(&self->credits);
+    accumulator_close(&self->stored, pass);
+    accumulator_close(&self->changes, pass);
+    influence_counter_release(&self->credits);
     for (size_t i = 0; i < LEAVES_PER_TURN; i++)
         mem_free(self->jobs[i].weights.items);
     mem_free(self->users.items);
@@ -208,15 +209,15 @@ static hl_status join_pools(shared_feed *shared, pager *first)
     return HL_OK;
 }
 
-hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),
+hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*task)(void *context),
                    void *context)
 {
     const size_t threads = pass_threads(self);
     worker *workers = mem_zeroed(threads, sizeof *workers);
     if (!workers)
         return HL_NO_MEMORY;
-    shared_feed shared = {self,   workers, threads,
-                          errand, context, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    shared_feed shared = {self, workers, threads,
+                          task, context, .mutex = PTHREAD_MUTEX_INITIALIZER};
     hl_status status = join_pools(&shared, &reader->pages);
     for (size_t i = 0; i < threads && status == HL_OK; i++)
         status = worker_open(&workers[i], &shared, reader, i > 0);
@@ -224,10 +225,10 @@ hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(
         status = credit_site(&workers[0]);
     if (status == HL_OK) {
         run_in_parts(threads, work, &shared);
-        run_in_parts(threads, merge_ledgers, &shared);
+        run_in_parts(threads, merge_accumulators, &shared);
         self->stored = workers[0].stored;
         self->changes = workers[0].changes;
-        workers[0].stored = workers[0].changes = (ledger){0};
+        workers[0].stored = workers[0].changes = (accumulator){0};
     }
     for (size_t i = 0; i < threads; i++)
         worker_close(&workers[i], self, reader);

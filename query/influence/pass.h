@@ -2,15 +2,15 @@
 #ifndef QUERY_INFLUENCE_PASS_H
 #define QUERY_INFLUENCE_PASS_H
 
+#include "database/reader.h"
 #include "query/influence/feed.h"
-#include "query/reader.h"
 
 typedef struct influence_pass {
     const hl_influence_query *query;
     influence_rules rules;
     user_feed feed;
-    ledger stored;  /* without the new site */
-    ledger changes; /* that the new site makes, if there is one */
+    accumulator stored;  /* without the new site */
+    accumulator changes; /* that the new site makes, if there is one */
 } influence_pass;
 
 static inline size_t pass_threads(const influence_pass *self)
@@ -20,7 +20,7 @@ static inline size_t pass_threads(const influence_pass *self)
 
 /* Fills the ledgers, which are to be released even after a failure. The calling thread does its
  * errand while the others make a start. */
-hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*errand)(void *context),
+hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*task)(void *context),
                    void *context);
 void pass_release(influence_pass *self);
 

@@ -1,6 +1,6 @@
 /* Nets out the changes between two ticks. */
+#include "base/radix.h"
 #include "query/monitor/monitor.h"
-#include "storage/radix.h"
 
 enum { EVENT_WORDS = sizeof(pending_event) / sizeof(uint64_t), FEW_EVENTS = 4096 };
 

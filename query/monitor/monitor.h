@@ -5,8 +5,8 @@
 #ifndef QUERY_MONITOR_MONITOR_H
 #define QUERY_MONITOR_MONITOR_H
 
+#include "base/index_map.h"
 #include "query/search.h"
-#include "storage/index_map.h"
 
 /* Positions in one of the monitor's arrays. */
 typedef ARRAY(uint32_t) slot_list;

@@ -2,10 +2,10 @@
  * zone is in the answer; one in a border cell is held against the edges that the cell lists. */
 #include <inttypes.h>
 
+#include "base/radix.h"
 #include "query/monitor/grid.h"
 #include "query/zone/arrangement.h"
 #include "query/zone/zone.h"
-#include "storage/radix.h"
 
 typedef struct indexed_zone {
     influence_zone zone;

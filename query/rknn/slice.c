@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 
+#include "base/radix.h"
 #include "query/rknn/rknn.h"
-#include "storage/radix.h"
 
 enum { SCAN_BLOCK = 128 };
 

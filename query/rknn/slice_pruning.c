@@ -1,8 +1,8 @@
 /* SLICE's Algorithms 1 and 2: the bounding arc and the significant facilities of each partition. */
 #include <stdlib.h>
 
+#include "base/radix.h"
 #include "query/rknn/slice.h"
-#include "storage/radix.h"
 
 static void start(slice *self, vec q, unsigned count)
 {

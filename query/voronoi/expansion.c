@@ -98,7 +98,7 @@ hl_status outward_find_site(outward_walk *self, const search *owner, const tree_
                             voronoi_site *found)
 {
     if (owner->site_link != 0 && view->tree == owner->facilities.tree)
-        return site_read(self->pages, owner->site_link >> LINK_REACH_BITS, found, NULL);
+        return site_read(self->pages, owner->site_link >> LINK_MAXDIST_BITS, found, NULL);
     return site_nearest(view, owner->q, found, &self->ring);
 }
 

@@ -20,7 +20,7 @@ static bool enter(void *context, const node *inner, size_t i)
 {
     const significant_search *self = context;
     return may_be_significant(self, box_nearest2(node_box(inner, i), self->q),
-                              reach_length(node_reach(inner, i)));
+                              maxdist_decode(node_maxdist(inner, i)));
 }
 
 static hl_status try_site(significant_search *self, site_ref ref)
@@ -44,9 +44,9 @@ static hl_status try_leaf(void *context, const node *leaf)
     significant_search *self = context;
     self->unsure.count = 0;
     for (size_t i = 0; i < leaf->boxes.count; i++) {
-        const uint16_t reach = node_reach(leaf, i);
+        const uint16_t reach = node_maxdist(leaf, i);
         if (may_be_significant(self, distance2(node_position(leaf, i), self->q),
-                               reach_length(reach)) &&
+                               maxdist_decode(reach)) &&
             reach != 0)
             TRY(ARRAY_PUSH(self->unsure, leaf_site(leaf, i)));
     }

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/radix.h"
 #include "geometry/select.h"
-#include "storage/radix.h"
 
 /* Work grows with the square of the number of bisectors, and only k bounds that where the
  * facilities are in general position. A step is about one update of a counter. */

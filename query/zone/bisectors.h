@@ -5,8 +5,8 @@
 #ifndef QUERY_ZONE_BISECTORS_H
 #define QUERY_ZONE_BISECTORS_H
 
+#include "base/memory.h"
 #include "geometry/circle.h"
-#include "storage/memory.h"
 
 /* A crossing's t is within 2^-38 (1 + |t|) of the truth, and so a vertex is within 2^-37 of its
  * distance from q. Rounded values decide only by this much wider margin; the rest is exact. */

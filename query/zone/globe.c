@@ -45,7 +45,7 @@ static double cap_of(double reach)
 
 /* Sums the triangles that the legs make with a pole. Legs are arcs of great circles, but those
  * above or below the sheet count as its parallels. The nearer pole keeps more digits. */
-static coverage cover(const course *boundary, hl_box sheet, double site_latitude)
+static coverage nn_bound(const course *boundary, hl_box sheet, double site_latitude)
 {
     const double pole = clamped(site_latitude, sheet.y0, sheet.y1) < 0 ? -1 : 1;
     double triangles = 0, last_y = NAN, reach = 0;
@@ -93,7 +93,7 @@ static hl_status draw_sheet(chart *self, hl_box sheet, double depth, hl_zone_res
         TRY(fill_add_edge(&self->fill, legs.items[i].from.place, legs.items[i].to.place));
     TRY(fill_finish(&self->fill, true, &self->rings));
     if (self->rings.ends.count > before) {
-        const coverage covered = cover(&self->boundary, sheet, site_latitude);
+        const coverage covered = nn_bound(&self->boundary, sheet, site_latitude);
         result->area += covered.area + depth * covered.whole;
     }
     return HL_OK;
@@ -129,7 +129,7 @@ static bool is_on_one_sheet(const ring_set *rings, hl_box clip)
 static hl_status draw(chart *self, hl_vertex site, hl_zone_result *result)
 {
     const hl_box clip = result->clip;
-    const double area = cover(&self->boundary, (hl_box){-180, -90, 180, 90}, site.y).area;
+    const double area = nn_bound(&self->boundary, (hl_box){-180, -90, 180, 90}, site.y).area;
     const double depth = depth_below(self, area);
     bool is_simple;
     rings_clear(&self->rings);

@@ -2,8 +2,8 @@
 #ifndef QUERY_ZONE_RINGS_H
 #define QUERY_ZONE_RINGS_H
 
+#include "base/memory.h"
 #include "geometry/circle.h"
-#include "storage/memory.h"
 
 typedef struct ring_end {
     size_t vertex; /* the one after its last */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "tests/cli/run.h"
-#include "tools/monitor/roster.h"
+#include "tools/monitor/name_table.h"
 
 TestSuite(cli_monitor, .timeout = 120);
 
@@ -184,21 +184,21 @@ Test(cli_monitor, devices_may_stay_silent_in_their_printed_zones)
 
 Test(cli_monitor, names_are_forgotten_after_they_leave)
 {
-    roster names = {0};
-    roster_place stays, place;
-    require(roster_find(&names, "stays", &stays), "memory");
-    roster_mark(&names, stays, true);
+    name_table names = {0};
+    name_table_place stays, place;
+    require(name_table_find(&names, "stays", &stays), "memory");
+    name_table_mark(&names, stays, true);
     for (int i = 0; i < 5000; i++) {
         char name[32];
         snprintf(name, sizeof name, "user %d", i);
-        require(roster_find(&names, name, &place), "memory");
-        roster_mark(&names, place, true);
-        roster_mark(&names, place, false);
-        require_text(roster_label_of(&names, place.key).text, name);
+        require(name_table_find(&names, name, &place), "memory");
+        name_table_mark(&names, place, true);
+        name_table_mark(&names, place, false);
+        require_text(name_table_label_of(&names, place.key).text, name);
         if (i % 100 == 99)
-            roster_sweep(&names);
+            name_table_sweep(&names);
     }
     require(names.count == 1 && names.bucket_count == 128, "%zu names are kept", names.count);
-    require_text(roster_label_of(&names, stays.key).text, "stays");
-    roster_free(&names);
+    require_text(name_table_label_of(&names, stays.key).text, "stays");
+    name_table_free(&names);
 }

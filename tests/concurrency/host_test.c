@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "storage/faults.h"
-#include "tests/concurrency/party.h"
+#include "base/faults.h"
+#include "tests/concurrency/worker.h"
 
 TestSuite(host, .timeout = 120);
 
@@ -47,10 +47,10 @@ static void work_without_streams(hl_db *db, board *shared)
 
 Test(host, no_file_takes_the_place_of_a_closed_standard_stream)
 {
-    test_db db = ledger_create();
-    party host;
-    party_start(&host, PROCESS, &db, work_without_streams, board_create());
-    party_join(&host);
+    test_db db = versioned_create();
+    worker host;
+    worker_start(&host, PROCESS, &db, work_without_streams, board_create());
+    worker_join(&host);
     test_db_close(&db);
 }
 
@@ -70,29 +70,29 @@ static void commit_without_waiting(const test_db *db, int version)
 {
     hl_db *other;
     require_ok(hl_open(db->path, &(hl_open_options){.on_wait = never_wait}, &other));
-    ledger_commit(other, version);
+    versioned_commit(other, version);
     hl_close(other);
 }
 
 Test(host, a_forked_child_keeps_neither_the_writers_lock_nor_a_readers)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
     hl_reader *reader;
     hl_txn *txn;
-    party child;
+    worker child;
     require_ok(hl_reader_open(db.db, NULL, &reader));
     require_ok(hl_begin(db.db, &txn));
-    ledger_write(txn, 1);
-    party_start(&child, PROCESS, &db, idle, shared);
+    versioned_write(txn, 1);
+    worker_start(&child, PROCESS, &db, idle, shared);
     require_ok(hl_commit(txn));
     hl_reader_close(reader);
-    const size_t first_size = ledger_file_size(&db);
+    const size_t first_size = versioned_file_size(&db);
     for (int version = 2; version <= 30; version++)
         commit_without_waiting(&db, version);
-    require(ledger_file_size(&db) < 2 * first_size, "the child kept the reader's pages");
+    require(versioned_file_size(&db) < 2 * first_size, "the child kept the reader's pages");
     shared->stop = 1;
-    party_join(&child);
+    worker_join(&child);
     test_db_close(&db);
 }
 
@@ -110,12 +110,12 @@ static void fork_and_wait_to_be_killed(hl_db *db, board *shared)
 
 Test(host, the_child_of_a_killed_writer_does_not_keep_its_lock)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party writer;
-    party_start(&writer, PROCESS, &db, fork_and_wait_to_be_killed, shared);
+    worker writer;
+    worker_start(&writer, PROCESS, &db, fork_and_wait_to_be_killed, shared);
     await_at_least(&shared->ready, 1);
-    party_kill(&writer);
+    worker_kill(&writer);
     commit_without_waiting(&db, 1);
     shared->stop = 1;
     test_db_close(&db);
@@ -130,7 +130,7 @@ static struct {
 static void use_the_parents_handles(hl_db *db, board *shared)
 {
     (void)db, (void)shared;
-    insist(ledger_read(parents.reader) == 0);
+    insist(versioned_read(parents.reader) == 0);
     insist_ok(hl_reader_refresh(parents.reader));
     insist(hl_delete(parents.txn, "ledger", "1") == HL_INVALID);
     insist(hl_commit(parents.txn) == HL_INVALID);
@@ -141,27 +141,27 @@ static void use_the_parents_handles(hl_db *db, board *shared)
 static void write_second(hl_db *db, board *shared)
 {
     (void)shared;
-    ledger_commit(db, 2);
+    versioned_commit(db, 2);
 }
 
 Test(host, a_child_that_uses_and_closes_inherited_handles_leaves_the_parents_alone)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party child;
+    worker child;
     parents.db = db.db;
     require_ok(hl_reader_open(db.db, &(hl_pool_options){.pages = 2}, &parents.reader));
     require_ok(hl_begin(db.db, &parents.txn));
-    ledger_write(parents.txn, 1);
-    party_start(&child, PROCESS, &db, use_the_parents_handles, shared);
-    party_join(&child);
-    party_start(&child, PROCESS, &db, write_second, shared);
+    versioned_write(parents.txn, 1);
+    worker_start(&child, PROCESS, &db, use_the_parents_handles, shared);
+    worker_join(&child);
+    worker_start(&child, PROCESS, &db, write_second, shared);
     await_at_least(&shared->waiting, 1);
     require_ok(hl_commit(parents.txn));
-    party_join(&child);
+    worker_join(&child);
     for (int version = 3; version < 10; version++)
-        ledger_commit(db.db, version);
-    require(ledger_read(parents.reader) == 0 && ledger_read_last(db.db) == 9, "the versions");
+        versioned_commit(db.db, version);
+    require(versioned_read(parents.reader) == 0 && versioned_read_last(db.db) == 9, "the versions");
     require_ok(hl_check(db.db, NULL, NULL));
     hl_reader_close(parents.reader);
     test_db_close(&db);
@@ -182,22 +182,22 @@ static void begin_for_another(hl_db *db, board *shared)
 /* The second thread gets the stack, and so the thread-local addresses, of the first. */
 Test(host, a_new_thread_waits_for_a_transaction_that_an_ended_thread_began)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party thread;
+    worker thread;
     hl_txn *second;
     hl_close(db.db);
     require_ok(
         hl_open(db.path, &(hl_open_options){.on_wait = note_wait, .context = shared}, &db.db));
-    party_start(&thread, THREAD_SAME_HANDLE, &db, begin_for_another, shared);
-    party_join(&thread);
-    party_start(&thread, THREAD_SAME_HANDLE, &db, write_second, shared);
+    worker_start(&thread, THREAD_SAME_HANDLE, &db, begin_for_another, shared);
+    worker_join(&thread);
+    worker_start(&thread, THREAD_SAME_HANDLE, &db, write_second, shared);
     await_at_least(&shared->waiting, 1);
-    ledger_write(parents.txn, 1);
+    versioned_write(parents.txn, 1);
     require_error(hl_begin(db.db, &second), HL_INVALID, "has a transaction open already");
     require_ok(hl_commit(parents.txn));
-    party_join(&thread);
-    require(ledger_read_last(db.db) == 2, "both commits");
+    worker_join(&thread);
+    require(versioned_read_last(db.db) == 2, "both commits");
     test_db_close(&db);
 }
 
@@ -212,24 +212,24 @@ static int commit_meanwhile(const fault_event *event)
     if (event->kind != FAULT_ALLOCATE || suspension.allocations_left-- != 0)
         return 0;
     for (int i = 0; i < 5; i++)
-        ledger_commit(suspension.writer, ++suspension.version);
+        versioned_commit(suspension.writer, ++suspension.version);
     return 0;
 }
 
 Test(host, a_reader_suspended_at_any_point_stalls_no_commit_and_then_reads_a_whole_one)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     require_ok(hl_open(db.path, NULL, &suspension.writer));
     for (int step = 0; suspension.allocations_left < 0 || step == 0; step++) {
         hl_reader *reader;
-        ledger_commit(suspension.writer, ++suspension.version);
+        versioned_commit(suspension.writer, ++suspension.version);
         const int before = suspension.version;
         suspension.allocations_left = step;
         fault_hook = commit_meanwhile;
         const hl_status status = hl_reader_open(db.db, &(hl_pool_options){.pages = 2}, &reader);
         fault_hook = NULL;
         require_ok(status);
-        const int seen = ledger_read(reader);
+        const int seen = versioned_read(reader);
         require(seen == before || seen == suspension.version, "step %d saw %d", step, seen);
         hl_reader_close(reader);
     }

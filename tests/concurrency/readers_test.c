@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tests/concurrency/party.h"
+#include "tests/concurrency/worker.h"
 
 TestSuite(readers, .timeout = 120);
 
@@ -12,7 +12,7 @@ enum { COMMITS = 40, COMPACT_EVERY = 16 };
 static void reopen(hl_db *db, board *shared)
 {
     for (int last = 0; !shared->stop; shared->rounds++) {
-        const int committed = shared->committed, seen = ledger_read_last(db);
+        const int committed = shared->committed, seen = versioned_read_last(db);
         insist(seen >= committed && seen >= last && seen <= shared->committed + 1);
         last = seen;
     }
@@ -25,7 +25,7 @@ static void refresh(hl_db *db, board *shared)
     for (; !shared->stop; shared->rounds++) {
         const int committed = shared->committed;
         insist_ok(hl_reader_refresh(reader));
-        insist(ledger_read(reader) >= committed);
+        insist(versioned_read(reader) >= committed);
     }
     hl_reader_close(reader);
 }
@@ -38,12 +38,12 @@ static void linger(hl_db *db, board *shared)
     while (!shared->stop) {
         hl_reader *reader, *clone;
         insist_ok(hl_reader_open(db, &tiny, &reader));
-        const int version = ledger_read(reader);
+        const int version = versioned_read(reader);
         for (; !shared->stop && shared->committed < version + 6; shared->rounds++) {
             insist_ok(hl_reader_clone(reader, &tiny, &clone));
             hl_reader_close(reader);
             reader = clone;
-            insist(ledger_read(reader) == version);
+            insist(versioned_read(reader) == version);
         }
         hl_reader_close(reader);
     }
@@ -55,31 +55,32 @@ static void check(hl_db *db, board *shared)
         insist_ok(hl_check(db, NULL, NULL));
 }
 
-static void write_beside(const test_db *db, party_kind kind, party_role *const *roles, size_t count)
+static void write_beside(const test_db *db, worker_kind kind, worker_role *const *roles,
+                         size_t count)
 {
     board *shared = board_create();
-    party readers[8];
+    worker readers[8];
     for (size_t i = 0; i < count; i++)
-        party_start(&readers[i], kind, db, roles[i], shared);
+        worker_start(&readers[i], kind, db, roles[i], shared);
     for (int version = 1; version <= COMMITS; version++) {
         await_at_least(&shared->rounds, version * (int)count);
-        ledger_commit(db->db, version);
+        versioned_commit(db->db, version);
         shared->committed = version;
         if (version % COMPACT_EVERY == 0)
             require_ok(hl_compact(db->db, NULL));
     }
     shared->stop = true;
     for (size_t i = 0; i < count; i++)
-        party_join(&readers[i]);
-    require(ledger_read_last(db->db) == COMMITS, "the last commit");
+        worker_join(&readers[i]);
+    require(versioned_read_last(db->db) == COMMITS, "the last commit");
     require_ok(hl_check(db->db, NULL, NULL));
 }
 
-static party_role *const EVERY_READER[] = {reopen, refresh, linger, check, reopen};
+static worker_role *const EVERY_READER[] = {reopen, refresh, linger, check, reopen};
 
-static void read_while_writing(party_kind kind)
+static void read_while_writing(worker_kind kind)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     write_beside(&db, kind, EVERY_READER, COUNT_OF(EVERY_READER));
     test_db_close(&db);
 }
@@ -109,15 +110,15 @@ static void back_up(hl_db *db, board *shared)
         insist_ok(hl_backup(db, path, NULL, NULL));
         insist_ok(hl_open(path, NULL, &copy));
         insist_ok(hl_check(copy, NULL, NULL));
-        insist(ledger_read_last(copy) >= committed);
+        insist(versioned_read_last(copy) >= committed);
         hl_close(copy);
     }
 }
 
 Test(readers, a_thread_backs_up_under_a_writer)
 {
-    test_db db = ledger_create();
-    write_beside(&db, THREAD_SAME_HANDLE, (party_role *[]){back_up}, 1);
+    test_db db = versioned_create();
+    write_beside(&db, THREAD_SAME_HANDLE, (worker_role *[]){back_up}, 1);
     test_db_close(&db);
 }
 
@@ -137,17 +138,17 @@ static void read_but_fail_to_write(hl_db *db, board *shared)
     (void)shared;
     hl_txn *txn;
     insist(hl_begin(db, &txn) == HL_IO);
-    insist(ledger_read_last(db) == 0);
+    insist(versioned_read_last(db) == 0);
     insist_ok(hl_check(db, NULL, NULL));
 }
 
 Test(readers, need_no_permission_to_write)
 {
-    test_db db = ledger_create();
-    party stranger;
+    test_db db = versioned_create();
+    worker stranger;
     set_modes(&db, 0555, 0444);
-    party_start(&stranger, PROCESS_UNPRIVILEGED, &db, read_but_fail_to_write, board_create());
-    party_join(&stranger);
+    worker_start(&stranger, PROCESS_UNPRIVILEGED, &db, read_but_fail_to_write, board_create());
+    worker_join(&stranger);
     set_modes(&db, 0755, 0644);
     test_db_close(&db);
 }
@@ -156,7 +157,7 @@ Test(readers, of_another_user_see_whole_commits)
 {
     if (geteuid() != 0)
         cr_skip_test("only root can be two users");
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     set_modes(&db, 0755, 0644);
     write_beside(&db, PROCESS_UNPRIVILEGED, EVERY_READER, COUNT_OF(EVERY_READER));
     test_db_close(&db);

@@ -1,5 +1,5 @@
 /* Readers that have one pool between them. */
-#include "tests/concurrency/party.h"
+#include "tests/concurrency/worker.h"
 
 TestSuite(team, .timeout = 120);
 
@@ -17,7 +17,7 @@ static uint64_t reads_alone(const test_db *db, uint64_t pages)
 {
     hl_reader *alone;
     require_ok(hl_reader_clone(db->reader, &(hl_pool_options){.pages = pages}, &alone));
-    require(ledger_read(alone) == 0, "the first version");
+    require(versioned_read(alone) == 0, "the first version");
     const uint64_t reads = reads_of(&alone, 1);
     hl_reader_close(alone);
     return reads;
@@ -25,7 +25,7 @@ static uint64_t reads_alone(const test_db *db, uint64_t pages)
 
 static void *read_first_version(void *reader)
 {
-    insist(ledger_read(reader) == 0);
+    insist(versioned_read(reader) == 0);
     return NULL;
 }
 
@@ -46,7 +46,7 @@ static uint64_t reads_together(const test_db *db, uint64_t pages)
 
 Test(team, threads_read_each_page_once_if_the_pool_holds_all)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     test_db_read(&db, NULL);
     const uint64_t once = reads_alone(&db, 0);
     require(once > 0, "pages are read");
@@ -57,7 +57,7 @@ Test(team, threads_read_each_page_once_if_the_pool_holds_all)
 
 Test(team, threads_divide_a_smaller_pool)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     test_db_read(&db, NULL);
     require(reads_together(&db, 3 * MEMBERS + 1) == MEMBERS * reads_alone(&db, 3), "equal parts");
     require(reads_together(&db, 2) == MEMBERS * reads_alone(&db, 2), "two pages at least");
@@ -70,20 +70,20 @@ Test(team, threads_divide_a_smaller_pool)
 
 Test(team, a_member_that_moves_on_leaves_the_others_their_pages)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     test_db_read(&db, NULL);
     hl_reader *team[MEMBERS];
     require_ok(hl_reader_team(db.reader, NULL, MEMBERS, team));
-    require(ledger_read(team[0]) == 0, "the first version");
+    require(versioned_read(team[0]) == 0, "the first version");
     hl_reader_close(team[0]);
 
-    ledger_commit(db.db, 1);
+    versioned_commit(db.db, 1);
     require_ok(hl_reader_refresh(team[1]));
-    require(ledger_read(team[1]) == 1, "the new commit");
+    require(versioned_read(team[1]) == 1, "the new commit");
     hl_reader_empty_pool(team[2]);
-    require(ledger_read(team[2]) == 0 && reads_of(&team[2], 1) == reads_alone(&db, 0),
+    require(versioned_read(team[2]) == 0 && reads_of(&team[2], 1) == reads_alone(&db, 0),
             "an emptied pool is cold");
-    require(ledger_read(team[3]) == 0 && reads_of(&team[3], 1) == 0, "the first member's pages");
+    require(versioned_read(team[3]) == 0 && reads_of(&team[3], 1) == 0, "the first member's pages");
     for (size_t i = 1; i < MEMBERS; i++)
         hl_reader_close(team[i]);
     test_db_close(&db);

@@ -1,36 +1,36 @@
 /* Who waits for whom, and which pages are reused, with the parties taking turns. */
 #include <unistd.h>
 
-#include "tests/concurrency/party.h"
+#include "tests/concurrency/worker.h"
 
 TestSuite(turns, .timeout = 120);
 
 static void commit_range(hl_db *db, int first, int last)
 {
     for (int version = first; version <= last; version++)
-        ledger_commit(db, version);
+        versioned_commit(db, version);
 }
 
 static void read_on_cue(hl_db *db, board *shared)
 {
     await_at_least(&shared->ready, 1);
-    insist(ledger_read_last(db) == 0);
+    insist(versioned_read_last(db) == 0);
     insist_ok(hl_check(db, NULL, NULL));
 }
 
-static void read_past_an_open_transaction(party_kind kind)
+static void read_past_an_open_transaction(worker_kind kind)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party reader;
+    worker reader;
     hl_txn *txn;
-    party_start(&reader, kind, &db, read_on_cue, shared);
+    worker_start(&reader, kind, &db, read_on_cue, shared);
     require_ok(hl_begin(db.db, &txn));
-    ledger_write(txn, 1);
+    versioned_write(txn, 1);
     shared->ready = 1;
-    party_join(&reader);
+    worker_join(&reader);
     require_ok(hl_commit(txn));
-    require(shared->waiting == 0 && ledger_read_last(db.db) == 1, "after the commit");
+    require(shared->waiting == 0 && versioned_read_last(db.db) == 1, "after the commit");
     test_db_close(&db);
 }
 
@@ -47,25 +47,25 @@ Test(turns, a_reading_process_does_not_wait_for_a_transaction)
 static void write_on_cue(hl_db *db, board *shared)
 {
     await_at_least(&shared->ready, 1);
-    ledger_commit(db, 2);
+    versioned_commit(db, 2);
     shared->committed = 2;
 }
 
-static void wait_as_second_writer(party_kind kind)
+static void wait_as_second_writer(worker_kind kind)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party second;
+    worker second;
     hl_txn *txn;
-    party_start(&second, kind, &db, write_on_cue, shared);
+    worker_start(&second, kind, &db, write_on_cue, shared);
     require_ok(hl_begin(db.db, &txn));
     shared->ready = 1;
     await_at_least(&shared->waiting, 1);
-    ledger_write(txn, 1);
+    versioned_write(txn, 1);
     require(shared->committed == 0, "the second writer did not wait");
     require_ok(hl_commit(txn));
-    party_join(&second);
-    require(shared->waiting == 1 && ledger_read_last(db.db) == 2, "both commits, in order");
+    worker_join(&second);
+    require(shared->waiting == 1 && versioned_read_last(db.db) == 2, "both commits, in order");
     test_db_close(&db);
 }
 
@@ -87,39 +87,40 @@ static void add_versions(hl_db *db, board *shared)
     for (int turn = 0; turn < TURNS; turn++) {
         hl_txn *txn;
         insist_ok(hl_begin(db, &txn));
-        ledger_write(txn, ledger_read_last(db) + 1);
+        versioned_write(txn, versioned_read_last(db) + 1);
         insist_ok(hl_commit(txn));
     }
 }
 
 Test(turns, competing_threads_lose_no_commit)
 {
-    static const party_kind kinds[] = {THREAD_SAME_HANDLE, THREAD_SAME_HANDLE, THREAD_OWN_HANDLE};
-    test_db db = ledger_create();
+    static const worker_kind kinds[] = {THREAD_SAME_HANDLE, THREAD_SAME_HANDLE, THREAD_OWN_HANDLE};
+    test_db db = versioned_create();
     board *shared = board_create();
-    party writers[COUNT_OF(kinds)];
+    worker writers[COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        party_start(&writers[i], kinds[i], &db, add_versions, shared);
+        worker_start(&writers[i], kinds[i], &db, add_versions, shared);
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        party_join(&writers[i]);
-    require(ledger_read_last(db.db) == TURNS * (int)COUNT_OF(kinds), "a commit was lost");
+        worker_join(&writers[i]);
+    require(versioned_read_last(db.db) == TURNS * (int)COUNT_OF(kinds), "a commit was lost");
     test_db_close(&db);
 }
 
 /* With locks that belong to a process, closing any handle would drop those of the others. */
 Test(turns, a_snapshot_outlasts_many_commits_and_other_handles)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     commit_range(db.db, 1, 5);
     test_db_read(&db, &(hl_pool_options){.pages = 2});
     for (int version = 6; version <= 30; version++) {
         hl_db *other;
         require_ok(hl_open(db.path, NULL, &other));
-        ledger_commit(other, version);
+        versioned_commit(other, version);
         if (version % 10 == 0)
             require_ok(hl_compact(other, NULL));
         hl_close(other);
-        require(ledger_read(db.reader) == 5 && ledger_read_last(db.db) == version, "%d", version);
+        require(versioned_read(db.reader) == 5 && versioned_read_last(db.db) == version, "%d",
+                version);
     }
     test_db_close(&db);
 }
@@ -130,7 +131,7 @@ static void write_as_asked(hl_db *db, board *shared)
         await_at_least(&shared->ready, version);
         if (shared->stop)
             return;
-        ledger_commit(db, version);
+        versioned_commit(db, version);
         shared->committed = version;
     }
 }
@@ -138,23 +139,23 @@ static void write_as_asked(hl_db *db, board *shared)
 /* The pool holds every page, and the writer uses the same places and numbers again and again. */
 Test(turns, a_refresh_forgets_the_pages_that_another_process_reused)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party writer;
-    party_start(&writer, PROCESS, &db, write_as_asked, shared);
+    worker writer;
+    worker_start(&writer, PROCESS, &db, write_as_asked, shared);
     test_db_read(&db, NULL);
-    const size_t first_size = ledger_file_size(&db);
+    const size_t first_size = versioned_file_size(&db);
     int version = 0;
     for (int round = 0; round < 30; round++) {
-        require(ledger_read(db.reader) == version, "version %d", version);
+        require(versioned_read(db.reader) == version, "version %d", version);
         shared->ready = version += 1 + round % 3;
         await_at_least(&shared->committed, version);
         require_ok(hl_reader_refresh(db.reader));
     }
-    require(ledger_file_size(&db) < 10 * first_size, "%d commits reused no pages", version);
+    require(versioned_file_size(&db) < 10 * first_size, "%d commits reused no pages", version);
     shared->stop = true;
     shared->ready++;
-    party_join(&writer);
+    worker_join(&writer);
     test_db_close(&db);
 }
 
@@ -169,20 +170,21 @@ static void read_for_ever(hl_db *db, board *shared)
 
 Test(turns, a_killed_reader_holds_no_pages)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party reader;
-    party_start(&reader, PROCESS, &db, read_for_ever, shared);
+    worker reader;
+    worker_start(&reader, PROCESS, &db, read_for_ever, shared);
     await_at_least(&shared->ready, 1);
-    const size_t first_size = ledger_file_size(&db);
+    const size_t first_size = versioned_file_size(&db);
     commit_range(db.db, 1, 10);
-    const size_t held_size = ledger_file_size(&db);
+    const size_t held_size = versioned_file_size(&db);
     require(held_size > first_size, "the reader's pages were not kept");
-    party_kill(&reader);
+    worker_kill(&reader);
     commit_range(db.db, 11, 40);
-    require(ledger_file_size(&db) <= held_size, "the file went on growing");
+    require(versioned_file_size(&db) <= held_size, "the file went on growing");
     require_ok(hl_compact(db.db, NULL));
-    require(ledger_file_size(&db) < 2 * first_size && ledger_read_last(db.db) == 40, "compacted");
+    require(versioned_file_size(&db) < 2 * first_size && versioned_read_last(db.db) == 40,
+            "compacted");
     test_db_close(&db);
 }
 
@@ -190,7 +192,7 @@ static void write_for_ever(hl_db *db, board *shared)
 {
     hl_txn *txn;
     insist_ok(hl_begin(db, &txn));
-    ledger_write(txn, 7);
+    versioned_write(txn, 7);
     shared->ready = 1;
     for (;;)
         pause();
@@ -198,14 +200,14 @@ static void write_for_ever(hl_db *db, board *shared)
 
 Test(turns, a_killed_writer_lets_the_next_one_in)
 {
-    test_db db = ledger_create();
+    test_db db = versioned_create();
     board *shared = board_create();
-    party writer;
-    party_start(&writer, PROCESS, &db, write_for_ever, shared);
+    worker writer;
+    worker_start(&writer, PROCESS, &db, write_for_ever, shared);
     await_at_least(&shared->ready, 1);
-    party_kill(&writer);
-    ledger_commit(db.db, 1);
-    require(ledger_read_last(db.db) == 1, "the next writer's commit");
+    worker_kill(&writer);
+    versioned_commit(db.db, 1);
+    require(versioned_read_last(db.db) == 1, "the next writer's commit");
     require_ok(hl_check(db.db, NULL, NULL));
     test_db_close(&db);
 }

@@ -6,7 +6,7 @@
 
 #include "storage/catalog.h"
 #include "storage/catalog_file.h"
-#include "tests/damage/harm.h"
+#include "tests/damage/corruption.h"
 #include "tests/support/random.h"
 
 enum { MAX_RECORDS = 1500, MAX_RECORD_BYTES = 9000 };
@@ -109,7 +109,7 @@ Test(catalog_damage, changed_bytes)
     model state = branched_catalog();
     saved_file saved = saved_file_of(&state.folder, "catalog.mdb");
     require(((lmdb_meta *)(void *)saved.bytes)->records.depth == 2, "there is no branch page");
-    harm_catalog_bytes(&saved, read_and_write, &state);
+    corrupt_catalog_bytes(&saved, read_and_write, &state);
     free(saved.bytes);
 }
 

@@ -1,8 +1,8 @@
 /* Numbers that no layer can hold, under valid checksums, are damage to whatever reads them. */
 #include <math.h>
 
-#include "query/db.h"
-#include "query/lookup.h"
+#include "database/db.h"
+#include "database/lookup.h"
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
 
@@ -150,7 +150,7 @@ Test(coordinates, illegal_ones_in_a_voronoi_record_are_damage)
         const site_ref ref = leaf_site(&leaf, 0);
         page_header *page;
         require_ok(pager_edit(&txn->pages, site_page(ref), PAGE_SITES, &page));
-        site_cell *cell = (site_cell *)(void *)(page + 1) + site_slot(ref);
+        record_slot *cell = (record_slot *)(void *)(page + 1) + site_slot(ref);
         *(i % 2 ? &cell->x : &cell->y) = ILLEGAL[i];
         commit_and_require_damage(&db, txn, "vr");
     }

@@ -7,7 +7,7 @@
 
 #include "storage/catalog.h"
 #include "storage/catalog_file.h"
-#include "tests/damage/harm.h"
+#include "tests/damage/corruption.h"
 #include "tests/support/random.h"
 
 enum { PAGE_SIZE = 1024, SMALL = 120, LARGE = 7000 };
@@ -135,7 +135,7 @@ static bool use(void *context, const char *what)
 Test(damage, changed_bytes_in_the_catalog)
 {
     subject self = subject_create(LARGE);
-    harm_catalog_bytes(&self.catalog, use, &self);
+    corrupt_catalog_bytes(&self.catalog, use, &self);
     subject_release(&self);
 }
 
@@ -162,9 +162,9 @@ Test(damage, changed_bytes_in_every_page)
 Test(damage, cut_empty_and_missing_files)
 {
     subject self = subject_create(LARGE);
-    harm_by_cuts(&self.catalog, 4096, use, &self);
+    corrupt_by_cuts(&self.catalog, 4096, use, &self);
     self.harming_pages = true;
-    harm_by_cuts(&self.pages, PAGE_SIZE, use, &self);
+    corrupt_by_cuts(&self.pages, PAGE_SIZE, use, &self);
     subject_release(&self);
 }
 

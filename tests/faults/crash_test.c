@@ -9,8 +9,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "tests/faults/deeds.h"
 #include "tests/faults/disk.h"
+#include "tests/faults/operations.h"
 #include "tests/faults/power.h"
 #include "tests/support/expect.h"
 
@@ -18,7 +18,7 @@ enum { SCRIPT_LENGTH = 6, EVERY_STEP_ROUNDS = 4 };
 
 /* A history from creation on, and the state before each deed and after the last. */
 typedef struct script {
-    deed deeds[SCRIPT_LENGTH];
+    operation operations[SCRIPT_LENGTH];
     model states[SCRIPT_LENGTH + 1];
     test_random random;
     char label[96];
@@ -33,12 +33,13 @@ static script script_draw(uint64_t round)
     const test_shape shape = (test_shape)draw_below(&self.random, SHAPE_COUNT);
     self.states[0] = model_open(kind, shape, SMALL_CAPACITY, draw_bits(&self.random));
     for (size_t i = 1; i < SCRIPT_LENGTH - 1; i++)
-        self.deeds[i] = deed_draw(&self.random);
-    self.deeds[0] = DEED_CREATE;
-    self.deeds[SCRIPT_LENGTH - 1] = round / flavour_count % 2 ? DEED_COMPACT : DEED_BACKUP;
+        self.operations[i] = operation_draw(&self.random);
+    self.operations[0] = OPERATION_CREATE;
+    self.operations[SCRIPT_LENGTH - 1] =
+        round / flavour_count % 2 ? OPERATION_COMPACT : OPERATION_BACKUP;
     for (size_t i = 0; i < SCRIPT_LENGTH; i++) {
         self.states[i + 1] = model_copy(&self.states[i]);
-        require_ok(deed_do(self.deeds[i], &self.states[i + 1], NULL));
+        require_ok(operation_do(self.operations[i], &self.states[i + 1], NULL));
     }
     snprintf(self.label, sizeof self.label, "SEED=%" PRIu64 ", round %" PRIu64 ", %s", seed, round,
              kind->name);
@@ -54,15 +55,15 @@ static void script_close(script *self)
 static hl_status script_play(const script *self, size_t step, stage *where)
 {
     model state = model_copy(&self->states[step]);
-    const hl_status status = deed_do(self->deeds[step], &state, where);
+    const hl_status status = operation_do(self->operations[step], &state, where);
     model_close(&state);
     return status;
 }
 
 static const char *script_recover(const script *self, size_t step, stage *where, bool returned)
 {
-    return stage_recover(where, self->deeds[step], &self->states[step], &self->states[step + 1],
-                         returned);
+    return stage_recover(where, self->operations[step], &self->states[step],
+                         &self->states[step + 1], returned);
 }
 
 static struct {
@@ -83,7 +84,7 @@ static void lose_power(bool returned)
     if (fault)
         snprintf(outage.fault, sizeof outage.fault, "%s, %s step %zu (%s): %s",
                  outage.history.label, returned ? "after" : "in", outage.step,
-                 deed_names[outage.history.deeds[outage.step]], fault);
+                 operation_names[outage.history.operations[outage.step]], fault);
 }
 
 static bool is_named(int descriptor, const char *name)
@@ -223,7 +224,7 @@ Test(crash, sigkill_leaves_the_state_before_or_after)
         const size_t step = done < SCRIPT_LENGTH ? done : done - 1;
         const char *fault = script_recover(&history, step, &where, done == SCRIPT_LENGTH);
         require(!fault, "%s, step %zu (%s): %s", history.label, step,
-                deed_names[history.deeds[step]], fault);
+                operation_names[history.operations[step]], fault);
         script_close(&history);
     }
 }

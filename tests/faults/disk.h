@@ -2,7 +2,7 @@
 #ifndef TESTS_FAULTS_DISK_H
 #define TESTS_FAULTS_DISK_H
 
-#include "storage/faults.h"
+#include "base/faults.h"
 
 /* Called when set before each write, sync and truncation of a file or folder by this thread. It
  * returns 0 or the errno to fail with, and may shorten a write. Its own are not watched. */

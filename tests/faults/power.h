@@ -6,7 +6,7 @@
 #ifndef TESTS_FAULTS_POWER_H
 #define TESTS_FAULTS_POWER_H
 
-#include "storage/faults.h"
+#include "base/faults.h"
 #include "tests/support/random.h"
 
 /* Starts to follow everything under an empty folder. */

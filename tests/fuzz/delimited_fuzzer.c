@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "tools/read/rows.h"
+#include "formats/read/rows.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,5 +1,5 @@
 /* GeoJSON, DIMACS and the formats that are only recognised, from a file in memory. */
-#include "tools/read/formats.h"
+#include "formats/read/formats.h"
 
 #include <stdio.h>
 #include <stdlib.h>

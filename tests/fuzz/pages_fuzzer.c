@@ -10,7 +10,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "query/reader.h"
+#include "database/reader.h"
 
 #define FIXTURE "tests/fixtures/format-1/db"
 
@@ -117,7 +117,7 @@ static void edit_bytes(uint8_t *bytes, size_t size, const edit *change)
 static unsigned apply(snapshot *state, uint8_t *pages, const edit *change)
 {
     const page_id number = (page_id)(change->page % state->map.count);
-    page_place *place = &state->map.items[number];
+    page_mapping *place = &state->map.items[number];
     if (place->physical == 0) {
         edit_bytes(state->layers.items, state->layers.count, change);
         return ~0U;
@@ -200,15 +200,15 @@ static void follow_users(hl_reader *reader, const hl_layer *layer, hl_query_kind
 static void measure_influence(hl_reader *reader, const hl_layer *layer)
 {
     hl_zone_result zone;
-    hl_influence_result table;
+    hl_influence_result btree;
     ATTEMPT(hl_zone(reader, &(hl_zone_query){.layer = layer, .site = {.x = 40, .y = 30}, .k = 2},
                     &zone));
     ATTEMPT(hl_influence(
-        reader, &(hl_influence_query){.layer = layer, .k = 2, .has_site = true, .x = 9}, &table));
+        reader, &(hl_influence_query){.layer = layer, .k = 2, .has_site = true, .x = 9}, &btree));
     ATTEMPT(hl_influence(
         reader,
         &(hl_influence_query){.layer = layer, .users = hl_layer_at(reader, 3), .factor = 1.5},
-        &table));
+        &btree));
 }
 
 static void read_layer(hl_reader *reader, const hl_layer *layer)

@@ -67,7 +67,7 @@ static size_t check_counts(const kernel_set *kernels, test_shape shape, double f
     const probes tests = {{floats[4], floats[5], floats[6]}, floats[7], floats[8], sure, possible};
     const picked from_facilities = picks_of(&facilities), from_users = picks_of(&users);
     const double scale = facilities.count ? 1 / sqrt(from_facilities.distance2[0]) : 1;
-    const contest rules = {2, scale, (1 - 1 / (factor * factor)) / 2, 0};
+    const bisector_params rules = {2, scale, (1 - 1 / (factor * factor)) / 2, 0};
     kernels->make_rivals(&from_facilities, facilities.count, &rules, &list);
     kernels->make_probes(&from_users, users.count, &rules, &tests);
     kernels->count_rivals(&tests, users.count, &list, facilities.count, 2, COUNT);
@@ -116,7 +116,8 @@ static unsigned check_rings(const kernel_set *kernels, double factor, test_rando
     sample facilities;
     draw(&facilities, SHAPE_UNIFORM, random, kernels, q);
     const picked from = picks_of(&facilities);
-    const contest rules = {2, 1 / sqrt(from.distance2[0]), (1 - 1 / (factor * factor)) / 2, 0};
+    const bisector_params rules = {2, 1 / sqrt(from.distance2[0]), (1 - 1 / (factor * factor)) / 2,
+                                   0};
     float floats[4][ROOM] = {{0}};
     const rivals list = {{floats[0], floats[1], floats[2]}, floats[3]};
     kernels->make_rivals(&from, facilities.count, &rules, &list);

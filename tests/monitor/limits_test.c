@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "storage/faults.h"
+#include "base/faults.h"
 #include "tests/support/expect.h"
 #include "tests/support/oracle.h"
 #include "tests/support/scene.h"

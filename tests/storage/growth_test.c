@@ -1,6 +1,6 @@
 /* Buffers with a budget hold about what is in them, and never more than the budget. */
+#include "base/faults.h"
 #include "pager/pool.h"
-#include "storage/faults.h"
 #include "storage/sorter.h"
 #include "storage/spool.h"
 #include "tests/support/database.h"

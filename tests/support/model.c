@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "storage/error.h"
+#include "base/error.h"
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
 

@@ -1,9 +1,9 @@
 /* The miss curves against simulations that follow the definitions. */
+#include "base/random.h"
 #include "tests/support/expect.h"
-#include "tools/base/failure.h"
-#include "tools/base/random.h"
-#include "tools/bench/sweep.h"
-#include "tools/trace/curve.h"
+#include "tools/cli/failure.h"
+#include "tools/lab/curve.h"
+#include "tools/lab/sweep.h"
 
 enum { PAGES = 7, SETS = 1 << PAGES, NEVER = 1000 };
 

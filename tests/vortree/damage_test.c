@@ -1,8 +1,8 @@
 /* Records that are wrong under valid checksums: `check` says so, and all else comes to an end. */
 #include <stdlib.h>
 
-#include "query/db.h"
-#include "query/lookup.h"
+#include "database/db.h"
+#include "database/lookup.h"
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
 #include "tests/support/model.h"

@@ -2,9 +2,9 @@
 #include <libqhull_r/qhull_ra.h>
 #include <stdlib.h>
 
-#include "query/db.h"
-#include "query/lookup.h"
-#include "query/reader.h"
+#include "database/db.h"
+#include "database/lookup.h"
+#include "database/reader.h"
 #include "rstar/walk.h"
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
@@ -31,7 +31,7 @@ static void sort_edges(edge_list *edges)
 static hl_status list_sites(void *refs, const node *leaf)
 {
     for (size_t i = 0; i < leaf->boxes.count; i++)
-        if (node_reach(leaf, i) != 0)
+        if (node_maxdist(leaf, i) != 0)
             TRY(ARRAY_PUSH(*(site_ring *)refs, leaf_site(leaf, i)));
     return HL_OK;
 }

@@ -1,6 +1,6 @@
 #include "tools/batch/batch.h"
 
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -256,7 +256,7 @@ static bool open_readers(const batch *plan, worker *workers)
     whole.pages *= plan->threads;
     hl_reader **team = (hl_reader **)calloc(plan->threads, sizeof(hl_reader *));
     if (!team)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     const bool opened = succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team));
     for (size_t i = 0; i < plan->threads; i++)
         workers[i].reader = team[i];
@@ -272,7 +272,7 @@ static bool equip(const batch *plan, worker *workers)
         /* Padded, so that two threads' states never share a cache line. */
         workers[i].state = calloc(1, plan->task.state_size + CACHE_LINE);
         if (!workers[i].state)
-            return FAIL_MEMORY();
+            return REFUSE_MEMORY();
         const hl_pool_options model_pool = {.pages = MODEL_POOL_PAGES};
         if (plan->forecast &&
             !succeeded(hl_reader_clone(plan->snapshot, &model_pool, &workers[i].model_reader)))
@@ -314,7 +314,7 @@ bool batch_run(const batch *plan, hl_stats *stats)
 {
     worker *workers = aligned_alloc(CACHE_LINE, plan->threads * sizeof *workers);
     if (!workers)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     for (size_t i = 0; i < plan->threads; i++)
         workers[i] = (worker){.woken = PTHREAD_COND_INITIALIZER};
     double elapsed = 0;

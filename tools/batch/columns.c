@@ -1,7 +1,7 @@
 #include "tools/batch/columns.h"
 
-#include "tools/base/failure.h"
-#include "tools/base/number.h"
+#include "base/number.h"
+#include "tools/cli/failure.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -45,7 +45,7 @@ bool add_stored_columns(table *output, const hl_layer_info *layer, const char *n
         names = names[length] ? names + length + 1 : NULL;
     }
     table_end_columns(output);
-    return !positions->failed || FAIL_MEMORY();
+    return !positions->failed || REFUSE_MEMORY();
 }
 
 void row_stored_values(table_row *row, const buffer *positions, const hl_record *record)

@@ -2,7 +2,7 @@
 #ifndef TOOLS_BATCH_COLUMNS_H
 #define TOOLS_BATCH_COLUMNS_H
 
-#include "tools/write/table.h"
+#include "formats/write/table.h"
 
 /* JSON tells numbers from text. is_text: the label is an id of a layer with text ids. */
 void row_label(table_row *row, const char *label, bool is_text);

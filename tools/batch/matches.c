@@ -1,7 +1,7 @@
 #include "tools/batch/matches.h"
 
-#include "tools/base/failure.h"
 #include "tools/batch/columns.h"
+#include "tools/cli/failure.h"
 
 enum { FETCH_ROWS = 16384 };
 
@@ -34,7 +34,7 @@ static bool run_query(const void *context, void *state, hl_reader *reader, const
     if (!kept->matches.failed)
         buffer_add(&kept->answers, &found, sizeof found);
     *full |= kept->matches.size >= FETCH_ROWS * sizeof(hl_match);
-    return !(kept->matches.failed || kept->answers.failed) || FAIL_MEMORY();
+    return !(kept->matches.failed || kept->answers.failed) || REFUSE_MEMORY();
 }
 
 static bool print_counts(const void *context, void *state, hl_reader *reader, buffer *text,
@@ -80,7 +80,7 @@ static bool fetch(const match_plan *plan, kept_answers *kept, hl_reader *reader,
     const hl_match *matches = (const void *)kept->matches.data;
     int64_t *keys = (void *)buffer_room(&kept->keys, count * sizeof *keys);
     if (!keys)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++)
         keys[i] = matches[kept->next_match + i].key;
     return succeeded(hl_fetch(reader, plan->answers, keys, count, records));
@@ -94,7 +94,7 @@ static bool print_matches(const void *context, void *state, hl_reader *reader, b
     answer *answers = (void *)kept->answers.data;
     const hl_match *matches = (const void *)kept->matches.data;
     if (kept->answers.failed)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     const size_t left = kept->matches.size / sizeof *matches - kept->next_match;
     const size_t count = left < 2 * (size_t)FETCH_ROWS ? left : FETCH_ROWS;
     const hl_record *records = NULL;

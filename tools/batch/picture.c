@@ -1,6 +1,6 @@
 #include "tools/batch/picture.h"
 
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 
 static bool keep_answer(const void *context, void *state, hl_reader *reader, const site *where,
                         const char *label, bool *full)
@@ -25,7 +25,7 @@ static bool keep_answer(const void *context, void *state, hl_reader *reader, con
     subject->site = result.site;
     subject->answer.size = 0;
     buffer_add(&subject->answer, result.rows, result.count * sizeof *result.rows);
-    return !subject->answer.failed || FAIL_MEMORY();
+    return !subject->answer.failed || REFUSE_MEMORY();
 }
 
 batch_task picture_task(scene *const *subject)

@@ -1,7 +1,7 @@
 #include "tools/batch/ranking.h"
 
-#include "tools/base/failure.h"
 #include "tools/batch/columns.h"
+#include "tools/cli/failure.h"
 
 #include <stdlib.h>
 
@@ -63,7 +63,7 @@ static bool rank(const ranking_plan *plan, ranking *found)
         }
     }
     found->count = keep_best(&found->places, plan->top);
-    return !found->places.failed || FAIL_MEMORY();
+    return !found->places.failed || REFUSE_MEMORY();
 }
 
 static bool run_query(const void *context, void *state, hl_reader *reader, const site *where,
@@ -118,7 +118,7 @@ static bool fetch(const ranking_plan *plan, ranking *found, hl_reader *reader, s
         return true;
     int64_t *keys = (void *)buffer_room(&found->keys, count * sizeof *keys);
     if (!keys)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++)
         keys[i] = facility_at(found, found->next + i)->facility.key;
     return succeeded(hl_fetch(reader, plan->query.layer, keys, count, records));

@@ -1,8 +1,8 @@
 #include "tools/batch/sites.h"
 
-#include "tools/base/failure.h"
-#include "tools/base/temporary.h"
-#include "tools/write/escape.h"
+#include "formats/temporary.h"
+#include "formats/write/escape.h"
+#include "tools/cli/failure.h"
 
 #include <errno.h>
 #include <math.h>
@@ -19,7 +19,7 @@ void site_list_free(site_list *list)
 
 static bool fail_copy(void)
 {
-    return FAIL("cannot keep the queries in a temporary file: %s; set TMPDIR", strerror(errno));
+    return REFUSE("cannot keep the queries in a temporary file: %s; set TMPDIR", strerror(errno));
 }
 
 static bool open_temporary(FILE **file)
@@ -123,7 +123,7 @@ static bool read_sites(site_source *source, size_t wanted, site_list *list)
         if (!list->labels.failed)
             buffer_add(&list->sites, &next, sizeof next);
         if (list->labels.failed || list->sites.failed)
-            return FAIL_MEMORY();
+            return REFUSE_MEMORY();
     }
     return true;
 }
@@ -142,7 +142,7 @@ static bool restore(FILE *copy, buffer *bytes)
         return fail_copy();
     char *room = buffer_room(bytes, size);
     if (!room)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     if (fread(room, 1, size, copy) != size)
         return fail_copy();
     bytes->size = size;

@@ -2,8 +2,8 @@
 #ifndef TOOLS_BATCH_SITES_H
 #define TOOLS_BATCH_SITES_H
 
-#include "tools/base/buffer.h"
-#include "tools/read/rows.h"
+#include "base/buffer.h"
+#include "formats/read/rows.h"
 
 #include <stdio.h>
 

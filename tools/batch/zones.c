@@ -1,8 +1,8 @@
 #include "tools/batch/zones.h"
 
-#include "tools/base/failure.h"
 #include "tools/batch/columns.h"
-#include "tools/draw/atlas.h"
+#include "tools/cli/failure.h"
+#include "tools/draw/zone_map.h"
 
 typedef struct kept_zone {
     const char *label; /* NULL: none is kept */
@@ -53,7 +53,7 @@ static bool print_zone(const void *context, void *state, hl_reader *reader, buff
     kept_zone *kept = state;
     bool printed = true;
     if (kept->label && plan->output.format == FORMAT_SVG)
-        atlas_add(text, &plan->page, &kept->zone, kept->label);
+        zone_map_add(text, &plan->page, &kept->zone, kept->label);
     else if (kept->label)
         printed = print_row(plan, kept, reader, text);
     kept->label = NULL;
@@ -101,8 +101,8 @@ bool zone_plan_make(zone_plan *plan, hl_reader *reader, const site_options *site
         return false;
     if (drawn) {
         plan->page = map_around(plan->query.clip, layer.metric, 0);
-        atlas_open(&plan->output.opening, &plan->page, &plan->query, sites->whole_layer != NULL);
-        atlas_close(&plan->output.closing, &plan->page, &plan->query);
+        zone_map_open(&plan->output.opening, &plan->page, &plan->query, sites->whole_layer != NULL);
+        zone_map_close(&plan->output.closing, &plan->page, &plan->query);
         return true;
     }
     static const char *const columns[] = {"query", "area", "clipped", NULL};

@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
 #include "tools/cli/command.h"
+#include "tools/cli/failure.h"
 #include "tools/cli/suggest.h"
 
 #include <ctype.h>
@@ -62,19 +62,19 @@ static bool take_option(const command *chosen, const char *word, const char *nex
     if (!entry)
         return false;
     if (argument(given, entry)->given)
-        return FAIL_USAGE("%s is given twice", entry->name);
+        return REFUSE_USAGE("%s is given twice", entry->name);
     if (given->value_count == MAX_OPTIONS)
-        return FAIL_USAGE("too many options");
+        return REFUSE_USAGE("too many options");
     option_value *value = &given->values[given->value_count++];
     *value = (option_value){.option = entry, .given = true};
     if (word[length])
         value->text = word + length + !joined;
     if (entry->kind == OPTION_FLAG)
-        return !value->text || FAIL_USAGE("%s takes no value", entry->name);
+        return !value->text || REFUSE_USAGE("%s takes no value", entry->name);
     if (!value->text) {
         if (!next || strncmp(next, "--", 2) == 0)
-            return FAIL_USAGE("%s needs a value: %s %s", entry->name, entry->name,
-                              entry->placeholder);
+            return REFUSE_USAGE("%s needs a value: %s %s", entry->name, entry->name,
+                                entry->placeholder);
         value->text = next;
         *took_next = true;
     }
@@ -86,13 +86,13 @@ static bool is_complete(const command *chosen, const arguments *given)
     const int first_example = (int)strcspn(chosen->example, "\n");
     for (size_t i = 0; i < MAX_OPERANDS && chosen->operands[i]; i++)
         if (!given->operands[i] && chosen->operands[i][0] != '[')
-            return FAIL_USAGE("%s is missing; for example: %.*s", chosen->operands[i],
-                              first_example, chosen->example);
+            return REFUSE_USAGE("%s is missing; for example: %.*s", chosen->operands[i],
+                                first_example, chosen->example);
     for (size_t i = 0; command_option(chosen, i); i++) {
         const option *entry = command_option(chosen, i);
         if (entry->required && !argument(given, entry)->given)
-            return FAIL_USAGE("%s %s is missing; for example: %.*s", entry->name,
-                              entry->placeholder, first_example, chosen->example);
+            return REFUSE_USAGE("%s %s is missing; for example: %.*s", entry->name,
+                                entry->placeholder, first_example, chosen->example);
     }
     return true;
 }
@@ -111,8 +111,8 @@ bool arguments_parse(const command *chosen, char *const *words, size_t count, ar
         const char *word = words[i];
         if (options_ended || !is_option(word)) {
             if (operands == MAX_OPERANDS || !chosen->operands[operands])
-                return FAIL_USAGE("unexpected argument '%s'; see 'hinterland %s --help'", word,
-                                  chosen->name);
+                return REFUSE_USAGE("unexpected argument '%s'; see 'hinterland %s --help'", word,
+                                    chosen->name);
             given->operands[operands++] = word;
         } else if (strcmp(word, "--") == 0) {
             options_ended = true;

@@ -2,7 +2,7 @@
 #ifndef TOOLS_CLI_HELP_H
 #define TOOLS_CLI_HELP_H
 
-#include "tools/base/buffer.h"
+#include "base/buffer.h"
 #include "tools/cli/command.h"
 
 /* commands ends with NULL. */

@@ -1,8 +1,8 @@
 /* The values of options, by kind. */
-#include "tools/base/buffer.h"
-#include "tools/base/failure.h"
-#include "tools/base/number.h"
+#include "base/buffer.h"
+#include "base/number.h"
 #include "tools/cli/command.h"
+#include "tools/cli/failure.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -36,10 +36,10 @@ static bool parse_integer(option_value *value)
         (!entry->most || value->integer <= entry->most))
         return true;
     if (entry->most)
-        return FAIL_USAGE("%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
-                          entry->name, entry->least, entry->most, value->text);
-    return FAIL_USAGE("%s takes a whole number of at least %" PRIu64 ", not '%s'", entry->name,
-                      entry->least, value->text);
+        return REFUSE_USAGE("%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
+                            entry->name, entry->least, entry->most, value->text);
+    return REFUSE_USAGE("%s takes a whole number of at least %" PRIu64 ", not '%s'", entry->name,
+                        entry->least, value->text);
 }
 
 static bool read_numbers(const char *text, size_t count, double *numbers)
@@ -61,8 +61,9 @@ static bool parse_coordinates(option_value *value, size_t count)
     bool valid = read_numbers(value->text, count, value->numbers);
     for (size_t i = 0; i < count; i++)
         valid = valid && fabs(value->numbers[i]) <= HL_MAX_COORDINATE;
-    return valid || FAIL_USAGE("%s takes %s, %zu numbers of at most 1e30 in magnitude, not '%s'",
-                               value->option->name, value->option->placeholder, count, value->text);
+    return valid ||
+           REFUSE_USAGE("%s takes %s, %zu numbers of at most 1e30 in magnitude, not '%s'",
+                        value->option->name, value->option->placeholder, count, value->text);
 }
 
 /* The bytes in a unit such as "", "B", "M", "MB" or "MiB"; 0 if it is none. */
@@ -86,12 +87,12 @@ static bool parse_size(option_value *value)
     double amount;
     if (unit == 0 || !number_parse(value->text, length, &amount) || amount * unit >= 0x1p63 ||
         (unit == 1 && amount != floor(amount)))
-        return FAIL_USAGE("%s takes a size such as 64K, 16M or 2G%s, not '%s'", entry->name,
-                          pool ? ", or pages such as 10p" : "", value->text);
+        return REFUSE_USAGE("%s takes a size such as 64K, 16M or 2G%s, not '%s'", entry->name,
+                            pool ? ", or pages such as 10p" : "", value->text);
     value->integer = (uint64_t)(amount * unit);
     return value->integer >= entry->least ||
-           FAIL_USAGE("%s must be at least %" PRIu64 "K, not '%s'", entry->name,
-                      entry->least / 1024, value->text);
+           REFUSE_USAGE("%s must be at least %" PRIu64 "K, not '%s'", entry->name,
+                        entry->least / 1024, value->text);
 }
 
 bool option_value_parse(option_value *value)
@@ -103,13 +104,13 @@ bool option_value_parse(option_value *value)
         return parse_integer(value);
     case OPTION_DISTANCE:
         return (read_numbers(value->text, 1, value->numbers) && value->numbers[0] >= 0) ||
-               FAIL_USAGE("%s takes a number that is not negative, not '%s'", value->option->name,
-                          value->text);
+               REFUSE_USAGE("%s takes a number that is not negative, not '%s'", value->option->name,
+                            value->text);
     case OPTION_FACTOR:
         return (read_numbers(value->text, 1, value->numbers) && value->numbers[0] >= 1 &&
                 value->numbers[0] <= HL_MAX_FACTOR) ||
-               FAIL_USAGE("%s takes a number from 1 to 1e15, not '%s'", value->option->name,
-                          value->text);
+               REFUSE_USAGE("%s takes a number from 1 to 1e15, not '%s'", value->option->name,
+                            value->text);
     case OPTION_POINT:
         return parse_coordinates(value, 2);
     case OPTION_BOX:
@@ -118,7 +119,7 @@ bool option_value_parse(option_value *value)
     case OPTION_POOL_SIZE:
         return parse_size(value);
     default:
-        return *value->text || FAIL_USAGE("the value of %s is empty", value->option->name);
+        return *value->text || REFUSE_USAGE("the value of %s is empty", value->option->name);
     }
 }
 
@@ -130,11 +131,11 @@ bool option_list_parse(const option_value *value, option_list *list)
     const char *name = value->option->name;
     const size_t length = strlen(value->text);
     if (length >= sizeof list->text)
-        return FAIL_USAGE("the list of %s is over %d bytes long", name, MAX_LIST_BYTES - 1);
+        return REFUSE_USAGE("the list of %s is over %d bytes long", name, MAX_LIST_BYTES - 1);
     memcpy(list->text, value->text, length);
     for (char *rest = list->text; rest;) {
         if (list->count == MAX_LIST_ITEMS)
-            return FAIL_USAGE("%s takes at most %d values", name, MAX_LIST_ITEMS);
+            return REFUSE_USAGE("%s takes at most %d values", name, MAX_LIST_ITEMS);
         option_value *item = &list->items[list->count++];
         rest += strspn(rest, " ");
         *item = (option_value){.option = value->option, .given = true, .text = strsep(&rest, ",")};

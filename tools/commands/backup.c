@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
-#include "tools/base/interrupt.h"
+#include "tools/cli/failure.h"
+#include "tools/cli/interrupt.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 

@@ -1,9 +1,9 @@
-#include "tools/base/failure.h"
-#include "tools/bench/figures.h"
-#include "tools/bench/report.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
-#include "tools/measure/label.h"
+#include "tools/lab/figures.h"
+#include "tools/lab/label.h"
+#include "tools/lab/report.h"
 
 enum { ALGO, K, FACTOR, RADIUS, PARTITIONS, STRATEGY, BUFFER, POLICY, LIST_COUNT };
 enum { QUERY = LIST_COUNT, QUERIES, SEED, IDS, CACHE, DIRECT, TRACE, REPORT };
@@ -65,17 +65,18 @@ static bool choose_kind(request *asked)
 {
     const bool k = value_of(asked, K)->given, factor = value_of(asked, FACTOR)->given;
     if (k + factor + value_of(asked, RADIUS)->given != 1)
-        return FAIL_USAGE("give one of -k K,... (rknn or knn), --factor X,... (rann) and "
-                          "--radius R,... (range)");
+        return REFUSE_USAGE("give one of -k K,... (rknn or knn), --factor X,... (rann) and "
+                            "--radius R,... (range)");
     const option_value *named = value_of(asked, QUERY);
     const hl_query_kind implied = k ? HL_RKNN : factor ? HL_RANN : HL_RANGE;
     const hl_query_kind kind = asked->query.kind = named->given ? kinds[named->integer] : implied;
     if (!value_of(asked, parameter_of(kind))->given)
-        return FAIL_USAGE("--query %s goes with %s", named->text, options[parameter_of(kind)].name);
+        return REFUSE_USAGE("--query %s goes with %s", named->text,
+                            options[parameter_of(kind)].name);
     if (asked->given->operands[2])
         return kind == HL_RKNN || kind == HL_RANN ||
-               FAIL_USAGE("%s reads one layer; leave out USERS", query_kind_name(kind));
-    return kind != HL_RANN || FAIL_USAGE("USERS is missing, which rann needs");
+               REFUSE_USAGE("%s reads one layer; leave out USERS", query_kind_name(kind));
+    return kind != HL_RANN || REFUSE_USAGE("USERS is missing, which rann needs");
 }
 
 static bool check_setting(const request *asked, size_t setting, const char *algorithm)
@@ -84,7 +85,7 @@ static bool check_setting(const request *asked, size_t setting, const char *algo
         if (strcmp(asked->lists[ALGO].items[i].text, algorithm) == 0)
             return true;
     return !value_of(asked, setting)->given ||
-           FAIL_USAGE("%s goes with --algo %s", options[setting].name, algorithm);
+           REFUSE_USAGE("%s goes with --algo %s", options[setting].name, algorithm);
 }
 
 static bool read_request(request *asked)
@@ -103,7 +104,7 @@ static bool read_request(request *asked)
         if (!is_algorithm(algorithms->items[i].text, asked->query.kind, hl_algorithm_name))
             return false;
     if (value_of(asked, IDS)->given && value_of(asked, QUERIES)->given)
-        return FAIL_USAGE("give either --ids or --queries");
+        return REFUSE_USAGE("give either --ids or --queries");
     return check_setting(asked, PARTITIONS, "slice") && check_setting(asked, STRATEGY, "standard");
 }
 
@@ -154,12 +155,12 @@ static bool list_sites(const request *asked, hl_reader *reader, site_list *sites
     const option_value *ids = value_of(asked, IDS), *queries = value_of(asked, QUERIES);
     if (ids->given)
         return sample_listed(ids->text, sites) &&
-               (site_count(sites) > 0 || FAIL("%s lists no id to ask at", ids->text));
+               (site_count(sites) > 0 || REFUSE("%s lists no id to ask at", ids->text));
     return sample_facilities(reader, asked->query.layer,
                              queries->given ? queries->integer : DEFAULT_QUERIES,
                              value_of(asked, SEED)->integer, sites) &&
            (site_count(sites) > 0 ||
-            FAIL("layer '%s' has no point to ask at", asked->given->operands[1]));
+            REFUSE("layer '%s' has no point to ask at", asked->given->operands[1]));
 }
 
 static bool print_results(const sweep *done, sheet_format format)

@@ -1,8 +1,8 @@
 #include "tools/commands/change.h"
 
-#include "tools/base/failure.h"
-#include "tools/base/interrupt.h"
-#include "tools/base/progress.h"
+#include "tools/cli/failure.h"
+#include "tools/cli/interrupt.h"
+#include "tools/cli/progress.h"
 
 enum { ROWS_PER_CHECK = 256 };
 

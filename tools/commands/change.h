@@ -2,9 +2,9 @@
 #ifndef TOOLS_COMMANDS_CHANGE_H
 #define TOOLS_COMMANDS_CHANGE_H
 
+#include "formats/read/stream.h"
 #include "hinterland.h"
 #include "tools/cli/command.h"
-#include "tools/read/stream.h"
 
 /* --memory, the only one. */
 extern const option memory_options[];

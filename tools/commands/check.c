@@ -1,7 +1,7 @@
-#include "tools/base/failure.h"
+#include "formats/write/table.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
-#include "tools/write/table.h"
 
 #include <inttypes.h>
 

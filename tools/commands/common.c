@@ -1,7 +1,7 @@
 #include "tools/commands/common.h"
 
-#include "tools/base/failure.h"
-#include "tools/write/escape.h"
+#include "formats/write/escape.h"
+#include "tools/cli/failure.h"
 
 #include <unistd.h>
 
@@ -33,9 +33,9 @@ static bool choose_delimiter(const char *name, const char **delimiter)
     else if (!name || (strlen(name) == utf8_length(name) && !strchr("\"\r\n", *name)))
         *delimiter = name;
     else
-        return FAIL_USAGE("--delimiter takes 'tab', 'space' or one character other than a "
-                          "quote or a line break, not '%s'",
-                          name);
+        return REFUSE_USAGE("--delimiter takes 'tab', 'space' or one character other than a "
+                            "quote or a line break, not '%s'",
+                            name);
     return true;
 }
 
@@ -47,12 +47,12 @@ bool chosen_columns(const arguments *given, const option *id_column, row_options
                              .id = argument(given, id_column)->text,
                              .encoding = argument(given, &column_options[ENCODING])->text};
     if (options->geometry && (options->x || options->y))
-        return FAIL_USAGE("give either --geometry or --x and --y");
+        return REFUSE_USAGE("give either --geometry or --x and --y");
     if (argument(given, &column_options[STRICT])->given)
         options->policy = ROWS_STRICT;
     if (argument(given, &column_options[SKIP_BAD])->given) {
         if (options->policy == ROWS_STRICT)
-            return FAIL_USAGE("give either --strict or --skip-bad");
+            return REFUSE_USAGE("give either --strict or --skip-bad");
         options->policy = ROWS_SKIP_BAD;
     }
     return choose_delimiter(argument(given, &column_options[DELIMITER])->text, &options->delimiter);

@@ -2,9 +2,9 @@
 #ifndef TOOLS_COMMANDS_COMMON_H
 #define TOOLS_COMMANDS_COMMON_H
 
+#include "formats/read/rows.h"
+#include "formats/write/sheet.h"
 #include "tools/cli/command.h"
-#include "tools/read/rows.h"
-#include "tools/write/sheet.h"
 
 extern const char *const metric_names[], *const index_names[];
 

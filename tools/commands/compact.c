@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
-#include "tools/base/interrupt.h"
+#include "tools/cli/failure.h"
+#include "tools/cli/interrupt.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 
@@ -13,7 +13,7 @@ static bool directory_bytes(const char *path, uint64_t *bytes)
 {
     DIR *listing = opendir(path);
     if (!listing)
-        return FAIL("cannot list %s: %s", path, strerror(errno));
+        return REFUSE("cannot list %s: %s", path, strerror(errno));
     *bytes = 0;
     struct stat file;
     for (const struct dirent *entry; (entry = readdir(listing));)

@@ -1,7 +1,7 @@
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
-#include "tools/trace/sizing.h"
+#include "tools/lab/sizing.h"
 
 enum { BUFFER, ALL };
 
@@ -37,7 +37,7 @@ static bool run(const arguments *given)
     if (!option_list_parse(argument(given, &options[BUFFER]), &state.sizes))
         return false;
     if (state.all && state.sizes.count > 0)
-        return FAIL_USAGE("give either --all or --buffer");
+        return REFUSE_USAGE("give either --all or --buffer");
     const bool ran = trace_read(given->operands[0], add_part, &state) &&
                      sizings_print(&state.sizings, chosen_sheet_format(given));
     sizings_free(&state.sizings);

@@ -1,7 +1,7 @@
-#include "tools/base/failure.h"
+#include "formats/read/records.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
-#include "tools/read/records.h"
 
 #include <inttypes.h>
 
@@ -50,7 +50,7 @@ static bool run(const arguments *given)
     const char *list = argument(given, &options[IDS])->text;
     delete_job job = {.layer = given->operands[1], .id = argument(given, &options[ID])->text};
     if (!list == !job.id)
-        return FAIL_USAGE("give %sone of --id ID and --ids FILE", list ? "only " : "");
+        return REFUSE_USAGE("give %sone of --id ID and --ids FILE", list ? "only " : "");
     const bool deleted = (!list || (stream_open(&job.in, list) &&
                                     records_open(&job.ids, &job.in, DELIMITER_NONE))) &&
                          change_database(given->operands[0], (hl_open_options){0},

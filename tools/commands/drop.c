@@ -1,4 +1,4 @@
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 

@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
-#include "tools/base/random.h"
+#include "base/random.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
 #include "tools/commands/moves.h"
@@ -90,7 +90,7 @@ static bool refuse_options(const arguments *given, const option *list, const cha
 {
     for (; list->name; list++)
         if (argument(given, list)->given)
-            return FAIL_USAGE("%s %s", list->name, reason);
+            return REFUSE_USAGE("%s %s", list->name, reason);
     return true;
 }
 
@@ -111,9 +111,9 @@ static bool run(const arguments *given)
     const option_value *clusters = argument(given, &options[CLUSTERS]);
     const option_value *spread = argument(given, &options[SPREAD]);
     if (clusters->given && shape->draw != draw_clustered)
-        return FAIL_USAGE("--clusters goes with 'generate clustered'");
+        return REFUSE_USAGE("--clusters goes with 'generate clustered'");
     if (spread->given && (shape->draw == draw_uniform || spread->numbers[0] > 1))
-        return FAIL_USAGE("--spread is at most 1, and goes with normal or clustered");
+        return REFUSE_USAGE("--spread is at most 1, and goes with normal or clustered");
 
     random_source seeds = {argument(given, &options[SEED])->integer};
     generator state = {.clusters = clusters->given ? clusters->integer : DEFAULT_CLUSTERS,

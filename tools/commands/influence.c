@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
 #include "tools/batch/ranking.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
 
@@ -49,9 +49,9 @@ static bool run(const arguments *given)
     const option_value *factor = argument(given, &options[FACTOR]);
     const char *users = given->operands[2];
     if (k->given == factor->given)
-        return FAIL_USAGE("give %s of -k K and --factor X", k->given ? "only one" : "one");
+        return REFUSE_USAGE("give %s of -k K and --factor X", k->given ? "only one" : "one");
     if (factor->given && !users)
-        return FAIL_USAGE("--factor needs a layer of USERS after FACILITIES");
+        return REFUSE_USAGE("--factor needs a layer of USERS after FACILITIES");
     hl_influence_query query = {.k = k->integer,
                                 .factor = factor->numbers[0],
                                 .weight = argument(given, &options[WEIGHT])->text,

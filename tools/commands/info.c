@@ -1,6 +1,6 @@
+#include "formats/write/escape.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
-#include "tools/write/escape.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
-#include "tools/base/failure.h"
+#include "formats/read/layout.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
-#include "tools/read/layout.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -70,7 +70,7 @@ static bool match_columns(insert_job *job, const hl_layer_info *layer)
     job->values = calloc(layer->column_count + 1, sizeof *job->values);
     job->targets = calloc(source->column_count + 1, sizeof *job->targets);
     if (!job->values || !job->targets)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     for (size_t i = 0; i < source->column_count; i++) {
         job->targets[i] = free_column(job, layer, source->columns[i]);
         if (job->targets[i] < layer->column_count)

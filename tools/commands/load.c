@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
-#include "tools/base/number.h"
+#include "base/number.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/common.h"
@@ -70,8 +70,8 @@ static bool copy_rows(row_source *source, hl_loader *loader)
         return false;
     if (source->number == 0 || source->number > source->unplaced.count + source->bad.count)
         return true;
-    return FAIL("%s: no row has usable coordinates (%s)%s%s", source->in.name, source->choice,
-                source->bad.count ? "; the first fault: " : "", source->first_fault);
+    return REFUSE("%s: no row has usable coordinates (%s)%s%s", source->in.name, source->choice,
+                  source->bad.count ? "; the first fault: " : "", source->first_fault);
 }
 
 static hl_on_repeat repeat_rule(const row_source *source)
@@ -103,8 +103,8 @@ static bool load_layer(hl_txn *txn, void *context)
     hl_loader *loader = NULL;
     hl_status status = hl_load_begin(txn, given->operands[1], &settings, &loader);
     if (status == HL_EXISTS)
-        return FAIL("%s already has a layer '%s'; add --replace to load over it",
-                    given->operands[0], given->operands[1]);
+        return REFUSE("%s already has a layer '%s'; add --replace to load over it",
+                      given->operands[0], given->operands[1]);
     if (!succeeded(status))
         return false;
     if (!copy_rows(&job->source, loader)) {
@@ -112,7 +112,7 @@ static bool load_layer(hl_txn *txn, void *context)
         return false;
     }
     status = hl_load_finish(loader, &job->report);
-    return succeeded(status) || (status == HL_EXISTS && FAIL_AT("%s, ", job->source.in.name));
+    return succeeded(status) || (status == HL_EXISTS && REFUSE_AT("%s, ", job->source.in.name));
 }
 
 static void report(const load_job *job)
@@ -142,8 +142,8 @@ static bool run(const arguments *given)
     const uint64_t bytes = page_size->integer;
     if (page_size->given &&
         (bytes < HL_MIN_PAGE_SIZE || bytes > HL_MAX_PAGE_SIZE || (bytes & (bytes - 1))))
-        return FAIL_USAGE("--page-size takes a power of two from 1024 to 65536, not '%s'",
-                          page_size->text);
+        return REFUSE_USAGE("--page-size takes a power of two from 1024 to 65536, not '%s'",
+                            page_size->text);
     row_options columns;
     if (!chosen_columns(given, &options[ID], &columns))
         return false;

@@ -1,9 +1,9 @@
-#include "tools/base/failure.h"
+#include "formats/write/escape.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
+#include "tools/lab/stats.h"
 #include "tools/monitor/feed.h"
-#include "tools/write/escape.h"
-#include "tools/write/stats.h"
 
 enum { K, FACTOR, ALGO, GRID, USERS, STRICT, SAFE_ZONES, FORMAT, RAW };
 
@@ -39,9 +39,9 @@ static bool choose_settings(const arguments *given, hl_monitor_options *settings
                                      .grid = (uint32_t)argument(given, &options[GRID])->integer,
                                      .safe_zones = argument(given, &options[SAFE_ZONES])->given};
     if (k->given == factor->given)
-        return FAIL_USAGE("give %s of -k K and --factor X", k->given ? "only one" : "one");
+        return REFUSE_USAGE("give %s of -k K and --factor X", k->given ? "only one" : "one");
     if (k->given && settings->safe_zones)
-        return FAIL_USAGE("--safe-zones goes with --factor, not with -k");
+        return REFUSE_USAGE("--safe-zones goes with --factor, not with -k");
     if (!is_algorithm(algorithm, k->given ? HL_RKNN : HL_RANN, hl_monitor_algorithm_name))
         return false;
     if (settings->grid && strcmp(algorithm, "infzone") != 0 && strcmp(algorithm, "lazy") != 0)
@@ -56,8 +56,9 @@ static bool add_users(feed *events, hl_reader *reader, const hl_layer *facilitie
         return false;
     const hl_layer_info ours = hl_layer_describe(facilities), theirs = hl_layer_describe(users);
     if (ours.metric != theirs.metric)
-        return FAIL("layer '%s' is on the %s and '%s' on the %s; load both with the same --metric",
-                    ours.name, metric_names[ours.metric], name, metric_names[theirs.metric]);
+        return REFUSE(
+            "layer '%s' is on the %s and '%s' on the %s; load both with the same --metric",
+            ours.name, metric_names[ours.metric], name, metric_names[theirs.metric]);
     return feed_layer(events, reader, users);
 }
 

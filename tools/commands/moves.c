@@ -1,9 +1,9 @@
 #include "tools/commands/moves.h"
 
-#include "tools/base/failure.h"
+#include "formats/write/escape.h"
+#include "formats/write/table.h"
+#include "tools/cli/failure.h"
 #include "tools/traffic/traffic.h"
-#include "tools/write/escape.h"
-#include "tools/write/table.h"
 
 enum { TICKS, SPEED, MOBILITY, NETWORK, NODES, EDGES, BOX };
 enum { DEFAULT_TICKS = 100 };
@@ -38,15 +38,16 @@ static bool choose_traffic(const arguments *given, traffic_options *plan)
     plan->speed = setting(given, SPEED)->numbers[0];
     plan->mobility = mobility->given ? mobility->numbers[0] : 100;
     if (!plan->nodes != !plan->edges)
-        return FAIL_USAGE("--nodes and --edges go together");
+        return REFUSE_USAGE("--nodes and --edges go together");
     if (box->given + setting(given, NETWORK)->given + setting(given, NODES)->given > 1)
-        return FAIL_USAGE("give only one of --network, --nodes with --edges, and --box");
+        return REFUSE_USAGE("give only one of --network, --nodes with --edges, and --box");
     if (plan->box.x0 >= plan->box.x1 || plan->box.y0 >= plan->box.y1)
-        return FAIL_USAGE("--box %s has no area; give X0 < X1 and Y0 < Y1", box->text);
+        return REFUSE_USAGE("--box %s has no area; give X0 < X1 and Y0 < Y1", box->text);
     if (plan->speed == 0 && setting(given, SPEED)->given)
-        return FAIL_USAGE("--speed must be above 0; for users that stand still, give --mobility 0");
+        return REFUSE_USAGE(
+            "--speed must be above 0; for users that stand still, give --mobility 0");
     return plan->mobility <= 100 ||
-           FAIL_USAGE("--mobility takes a percentage from 0 to 100, not '%s'", mobility->text);
+           REFUSE_USAGE("--mobility takes a percentage from 0 to 100, not '%s'", mobility->text);
 }
 
 static bool print_tick(traffic *flow, buffer *text)

@@ -1,12 +1,12 @@
 #include "tools/commands/query.h"
 
-#include "tools/base/failure.h"
 #include "tools/batch/matches.h"
 #include "tools/batch/picture.h"
-#include "tools/measure/explain.h"
-#include "tools/measure/label.h"
-#include "tools/trace/trace.h"
-#include "tools/write/stats.h"
+#include "tools/cli/failure.h"
+#include "tools/lab/explain.h"
+#include "tools/lab/label.h"
+#include "tools/lab/stats.h"
+#include "tools/lab/trace.h"
 
 #include <inttypes.h>
 
@@ -110,9 +110,9 @@ bool choose_sites(const arguments *given, site_options *sites)
         return false;
     for (const option *entry = column_options; entry->name && !sites->points_path; entry++)
         if (argument(given, entry)->given)
-            return FAIL_USAGE("%s and the other options for reading a file go with --points",
-                              entry->name);
-    return sites->points_path || !columns->id || FAIL_USAGE("--id-column goes with --points");
+            return REFUSE_USAGE("%s and the other options for reading a file go with --points",
+                                entry->name);
+    return sites->points_path || !columns->id || REFUSE_USAGE("--id-column goes with --points");
 }
 
 static bool check_site_count(const arguments *given, hl_query_kind kind)
@@ -120,9 +120,9 @@ static bool check_site_count(const arguments *given, hl_query_kind kind)
     const size_t count = site_option_count(given);
     if (kind == HL_BOX)
         return count == 0 ||
-               FAIL_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
-    return count == 1 || FAIL_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
-                                    count ? "only one" : "one");
+               REFUSE_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
+    return count == 1 || REFUSE_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
+                                      count ? "only one" : "one");
 }
 
 static const char *algorithm_name(const arguments *given)
@@ -134,8 +134,8 @@ static const char *algorithm_name(const arguments *given)
 bool goes_with_algorithm(const arguments *given, const option *setting, const char *algorithm)
 {
     return !argument(given, setting)->given || strcmp(algorithm_name(given), algorithm) == 0 ||
-           FAIL_USAGE("%s goes with --algo %s, not with %s", setting->name, algorithm,
-                      algorithm_name(given));
+           REFUSE_USAGE("%s goes with --algo %s, not with %s", setting->name, algorithm,
+                        algorithm_name(given));
 }
 
 bool is_algorithm(const char *name, hl_query_kind kind,
@@ -157,8 +157,8 @@ bool pool_pages(const option_value *size, uint32_t page_size, uint64_t *pages)
     const uint64_t amount = size->given ? size->integer : DEFAULT_BUFFER_BYTES;
     *pages = size->in_pages ? amount : amount / page_size;
     return *pages >= LEAST_POOL_PAGES ||
-           FAIL_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
-                      size->text, page_size);
+           REFUSE_USAGE("--buffer %s is less than two pages of %" PRIu32 " bytes; use 2p or more",
+                        size->text, page_size);
 }
 
 bool choose_pool(const arguments *given, const hl_db *db, hl_pool_options *pool)
@@ -194,7 +194,7 @@ static bool start_trace(const arguments *given, uint32_t page_size, batch *plan,
     if (!path)
         return true;
     if (plan->threads > 1)
-        return FAIL_USAGE("--trace follows one pool, so it cannot go with --threads");
+        return REFUSE_USAGE("--trace follows one pool, so it cannot go with --threads");
     if (!trace_create(trace, path, page_size))
         return false;
     buffer label = {0};
@@ -263,11 +263,11 @@ static bool check_output(const arguments *given, const hl_query *query, const si
 {
     if (chosen_format(given) != FORMAT_SVG)
         return !(query->count_only && chosen_with(given)) ||
-               FAIL_USAGE("--count prints no points, so it cannot go with --with");
+               REFUSE_USAGE("--count prints no points, so it cannot go with --with");
     if (query->count_only || chosen_with(given))
-        return FAIL_USAGE("--format svg prints no rows, so it cannot go with --count or --with");
+        return REFUSE_USAGE("--format svg prints no rows, so it cannot go with --count or --with");
     return !(sites->ids_path || sites->points_path) ||
-           FAIL_USAGE("--format svg draws one site; give --id ID or --at X,Y");
+           REFUSE_USAGE("--format svg draws one site; give --id ID or --at X,Y");
 }
 
 static bool answer(const arguments *given, const snapshot *view, const site_options *sites,

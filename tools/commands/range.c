@@ -1,4 +1,4 @@
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
 
@@ -15,10 +15,10 @@ static bool run(const arguments *given)
     const option_value *radius = argument(given, &options[RADIUS]);
     const option_value *box = argument(given, &options[BOX]);
     if (radius->given == box->given)
-        return FAIL_USAGE("give either --radius R with a site, or --box X0,Y0,X1,Y1");
+        return REFUSE_USAGE("give either --radius R with a site, or --box X0,Y0,X1,Y1");
     const double *sides = box->numbers;
     if (sides[1] > sides[3])
-        return FAIL_USAGE("--box %s has Y0 above Y1; give the lower corner first", box->text);
+        return REFUSE_USAGE("--box %s has Y0 above Y1; give the lower corner first", box->text);
     return run_query_command(given, (hl_query){.kind = box->given ? HL_BOX : HL_RANGE,
                                                .radius = radius->numbers[0],
                                                .box = {sides[0], sides[1], sides[2], sides[3]}});

@@ -1,6 +1,6 @@
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
-#include "tools/measure/label.h"
+#include "tools/lab/label.h"
 
 enum { FACTOR, STRATEGY };
 

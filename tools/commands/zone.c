@@ -1,5 +1,5 @@
-#include "tools/base/failure.h"
 #include "tools/batch/zones.h"
+#include "tools/cli/failure.h"
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
 
@@ -19,17 +19,17 @@ static bool check_usage(const arguments *given, const site_options *sites)
     const bool all = argument(given, &options[ALL])->given;
     const size_t count = site_option_count(given) + all;
     if (count != 1)
-        return FAIL_USAGE("give %s of --id ID, --at X,Y, --ids FILE, --points FILE and --all",
-                          count ? "only one" : "one");
+        return REFUSE_USAGE("give %s of --id ID, --at X,Y, --ids FILE, --points FILE and --all",
+                            count ? "only one" : "one");
     const option_value *clip = argument(given, &options[CLIP]);
     if (clip->given &&
         (clip->numbers[0] == clip->numbers[2] || clip->numbers[1] >= clip->numbers[3]))
-        return FAIL_USAGE("--clip %s has no area; give the lower left corner, then the upper right",
-                          clip->text);
+        return REFUSE_USAGE(
+            "--clip %s has no area; give the lower left corner, then the upper right", clip->text);
     if (chosen_with(given) && chosen_format(given) == FORMAT_SVG)
-        return FAIL_USAGE("--format svg prints no rows, so it cannot go with --with");
+        return REFUSE_USAGE("--format svg prints no rows, so it cannot go with --with");
     return !chosen_with(given) || all || sites->id || sites->ids_path ||
-           FAIL_USAGE(
+           REFUSE_USAGE(
                "--with adds a stored facility's columns, so it goes with --id, --ids or --all");
 }
 

@@ -1,8 +1,8 @@
 #include "tools/draw/scene.h"
 
-#include "tools/base/failure.h"
-#include "tools/draw/crowd.h"
-#include "tools/write/escape.h"
+#include "formats/write/escape.h"
+#include "tools/cli/failure.h"
+#include "tools/draw/point_sample.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -19,7 +19,7 @@ typedef struct drawing {
     bool zone_refused;
     hl_zone_result zone;
     map page;
-    crowd answer, other_users, facilities;
+    point_sample answer, other_users, facilities;
 } drawing;
 
 static bool is_rann(const scene *subject)
@@ -119,7 +119,7 @@ static bool frame(drawing *self)
     return !self->zone.clipped || find_zone(self, &beyond);
 }
 
-static bool find_others(drawing *self, crowd *found, const hl_layer *layer, bool has_answer,
+static bool find_others(drawing *self, point_sample *found, const hl_layer *layer, bool has_answer,
                         bool has_site)
 {
     buffer keys = {0};
@@ -129,9 +129,10 @@ static bool find_others(drawing *self, crowd *found, const hl_layer *layer, bool
     if (has_site)
         buffer_add(&keys, &self->site.key, sizeof(int64_t));
     if (keys.size)
-        qsort(keys.data, keys.size / sizeof(int64_t), sizeof(int64_t), crowd_key_order);
-    const bool done =
-        keys.failed ? FAIL_MEMORY() : crowd_find(found, self->reader, layer, &self->page, &keys);
+        qsort(keys.data, keys.size / sizeof(int64_t), sizeof(int64_t), point_sample_key_order);
+    const bool done = keys.failed
+                          ? REFUSE_MEMORY()
+                          : point_sample_find(found, self->reader, layer, &self->page, &keys);
     buffer_free(&keys);
     return done;
 }
@@ -164,31 +165,32 @@ static void add_heading(buffer *out, const drawing *self)
 static void add_map(buffer *out, const drawing *self)
 {
     const map *page = &self->page;
-    const size_t marks = crowd_shown(&self->answer) + crowd_shown(&self->other_users) +
-                         crowd_shown(&self->facilities);
+    const size_t marks = point_sample_shown(&self->answer) +
+                         point_sample_shown(&self->other_users) +
+                         point_sample_shown(&self->facilities);
     const double size = fmax(0.55, fmin(1, 30 / sqrt(1 + (double)marks)));
     svg_group(out, MARK_ZONE);
     svg_polygons(out, page, self->zone.parts, self->zone.part_count, NULL);
     svg_end_group(out);
     if (self->subject->has_clip)
         svg_box(out, page, self->subject->clip);
-    crowd_draw(out, page, &self->other_users, MARK_OTHER_USER, size);
-    crowd_draw(out, page, &self->facilities, MARK_FACILITY, size);
-    crowd_draw(out, page, &self->answer, MARK_ANSWER, size);
+    point_sample_draw(out, page, &self->other_users, MARK_OTHER_USER, size);
+    point_sample_draw(out, page, &self->facilities, MARK_FACILITY, size);
+    point_sample_draw(out, page, &self->answer, MARK_ANSWER, size);
     svg_group(out, MARK_SITE);
     svg_point(out, page, MARK_SITE, self->subject->site.x, self->subject->site.y, 1);
     svg_end_group(out);
     svg_leave_map(out, page);
 }
 
-static void add_crowd_legend(buffer *out, int row, mark kind, const char *name,
-                             const crowd *members)
+static void add_sample_legend(buffer *out, int row, mark kind, const char *name,
+                              const point_sample *members)
 {
     const char *scope = kind == MARK_ANSWER ? "in all" : "on the map";
     char detail[DETAIL_BYTES];
-    if (crowd_shown(members) < members->count)
+    if (point_sample_shown(members) < members->count)
         snprintf(detail, sizeof detail, "%" PRIu64 " %s, %zu drawn", members->count, scope,
-                 crowd_shown(members));
+                 point_sample_shown(members));
     else
         snprintf(detail, sizeof detail, "%" PRIu64 " %s", members->count, scope);
     svg_legend(out, row, kind, name, detail);
@@ -222,12 +224,12 @@ static void add_legend(buffer *out, const drawing *self)
     out->failed |= site.failed;
     buffer_free(&site);
     if (!subject->zone_only)
-        add_crowd_legend(out, row++, MARK_ANSWER,
-                         has_users ? "Users in the answer" : "Facilities in the answer",
-                         &self->answer);
+        add_sample_legend(out, row++, MARK_ANSWER,
+                          has_users ? "Users in the answer" : "Facilities in the answer",
+                          &self->answer);
     if (has_users)
-        add_crowd_legend(out, row++, MARK_OTHER_USER, "Other users", &self->other_users);
-    add_crowd_legend(out, row++, MARK_FACILITY, "Other facilities", &self->facilities);
+        add_sample_legend(out, row++, MARK_OTHER_USER, "Other users", &self->other_users);
+    add_sample_legend(out, row++, MARK_FACILITY, "Other facilities", &self->facilities);
     if (!is_rann(subject))
         add_zone_legend(out, row++, self);
     if (subject->has_clip)

@@ -2,8 +2,8 @@
 #ifndef TOOLS_DRAW_SCENE_H
 #define TOOLS_DRAW_SCENE_H
 
+#include "base/buffer.h"
 #include "hinterland.h"
-#include "tools/base/buffer.h"
 
 typedef struct scene {
     hl_query query; /* RkNN or RANN; its site is not looked at */

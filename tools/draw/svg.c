@@ -1,6 +1,6 @@
 #include "tools/draw/svg.h"
 
-#include "tools/write/escape.h"
+#include "formats/write/escape.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 #ifndef TOOLS_DRAW_SVG_H
 #define TOOLS_DRAW_SVG_H
 
-#include "tools/base/buffer.h"
+#include "base/buffer.h"
 #include "tools/draw/map.h"
 
 /* Each differs from the others in shape or fill as well as in colour. */

@@ -1,8 +1,8 @@
 #include "tools/monitor/feed.h"
 
-#include "tools/base/failure.h"
+#include "formats/read/lines.h"
+#include "tools/cli/failure.h"
 #include "tools/monitor/request.h"
-#include "tools/read/lines.h"
 
 #include <time.h>
 
@@ -35,8 +35,8 @@ static bool close_tick(feed *self)
     self->seconds += now(self) - start;
     if (!succeeded(status) || !report_events(&self->out, events, count) || !hand_out_zones(self))
         return false;
-    roster_sweep(&self->out.users);
-    roster_sweep(&self->out.queries);
+    name_table_sweep(&self->out.users);
+    name_table_sweep(&self->out.queries);
     self->out.tick++;
     self->pending = false;
     return true;
@@ -79,17 +79,17 @@ static line_status apply(feed *self, const request *asked)
     const request_verb verb = asked->verb;
     if (verb == VERB_NONE || verb == VERB_TICK)
         return verb == VERB_NONE || close_tick(self) ? LINE_READ : LINE_FAILED;
-    roster *names =
+    name_table *names =
         verb == VERB_MOVE || verb == VERB_REMOVE ? &self->out.users : &self->out.queries;
-    roster_place place;
-    if (!roster_find(names, asked->name, &place))
+    name_table_place place;
+    if (!name_table_find(names, asked->name, &place))
         return LINE_FAILED;
     const double start = now(self);
     const hl_status status = call_monitor(self->monitor, asked, place.key);
     self->seconds += now(self) - start;
     if (status != HL_OK)
         return explain(status, asked);
-    roster_mark(names, place, verb == VERB_MOVE || verb == VERB_WATCH);
+    name_table_mark(names, place, verb == VERB_MOVE || verb == VERB_WATCH);
     self->pending = true;
     self->watches += verb == VERB_WATCH;
     return verb != VERB_WATCH || hand_out_zones(self) ? LINE_READ : LINE_FAILED;

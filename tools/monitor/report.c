@@ -1,8 +1,8 @@
 #include "tools/monitor/report.h"
 
-#include "tools/base/failure.h"
-#include "tools/write/escape.h"
-#include "tools/write/table.h"
+#include "formats/write/escape.h"
+#include "formats/write/table.h"
+#include "tools/cli/failure.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,13 +12,13 @@ static const char *const zone_columns[] = {"x",  "y",  "radius",     "x0",      
 enum { ZONE_COLUMNS = sizeof zone_columns / sizeof *zone_columns };
 
 typedef struct ranked {
-    roster_label user;
+    name_table_label user;
     size_t position;
 } ranked;
 
 static int compare_ranked(const void *a, const void *b)
 {
-    const roster_label *first = a, *second = b;
+    const name_table_label *first = a, *second = b;
     if (!first->text != !second->text)
         return first->text ? 1 : -1;
     return (first->number > second->number) - (first->number < second->number);
@@ -26,7 +26,7 @@ static int compare_ranked(const void *a, const void *b)
 
 static void add_ranked(report *out, int64_t user, size_t position)
 {
-    const ranked row = {roster_label_of(&out->users, user), position};
+    const ranked row = {name_table_label_of(&out->users, user), position};
     buffer_add(&out->order, &row, sizeof row);
 }
 
@@ -54,7 +54,7 @@ static void begin_cell(report *out, const char *name)
     }
 }
 
-static void add_label(report *out, roster_label label)
+static void add_label(report *out, name_table_label label)
 {
     if (label.text)
         (out->json ? write_json_text : write_csv_text)(&out->text, label.text);
@@ -62,7 +62,8 @@ static void add_label(report *out, roster_label label)
         write_integer(&out->text, label.number);
 }
 
-static void begin_row(report *out, const roster_label *query, const char *event, roster_label user)
+static void begin_row(report *out, const name_table_label *query, const char *event,
+                      name_table_label user)
 {
     buffer_add_text(&out->text, out->json ? "{\"tick\":" : "");
     write_integer(&out->text, out->tick);
@@ -95,12 +96,12 @@ bool report_header(report *out)
 
 static bool add_query_events(report *out, const hl_event *events, size_t count)
 {
-    const roster_label query = roster_label_of(&out->queries, events->query);
+    const name_table_label query = name_table_label_of(&out->queries, events->query);
     for (size_t i = 0; i < count; i++)
         add_ranked(out, events[i].user, i);
     const ranked *rows = take_ranked(out);
     if (!rows)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++) {
         begin_row(out, &query, events[rows[i].position].enter ? "enter" : "exit", rows[i].user);
         for (size_t column = 0; out->safe_zones && !out->json && column < ZONE_COLUMNS; column++)
@@ -160,7 +161,7 @@ bool report_zones(report *out, const hl_safe_zone *zones, size_t count)
     const ranked *rows = take_ranked(out);
     for (size_t i = 0; i < count; i++) {
         if (!rows)
-            return FAIL_MEMORY();
+            return REFUSE_MEMORY();
         begin_row(out, NULL, "zone", rows[i].user);
         add_zone(out, &zones[rows[i].position]);
         if (!end_row(out))
@@ -171,8 +172,8 @@ bool report_zones(report *out, const hl_safe_zone *zones, size_t count)
 
 void report_free(report *out)
 {
-    roster_free(&out->queries);
-    roster_free(&out->users);
+    name_table_free(&out->queries);
+    name_table_free(&out->users);
     buffer_free(&out->text);
     buffer_free(&out->order);
 }

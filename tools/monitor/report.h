@@ -2,14 +2,14 @@
 #ifndef TOOLS_MONITOR_REPORT_H
 #define TOOLS_MONITOR_REPORT_H
 
+#include "base/buffer.h"
 #include "hinterland.h"
-#include "tools/base/buffer.h"
-#include "tools/monitor/roster.h"
+#include "tools/monitor/name_table.h"
 
 typedef struct report {
     bool json, safe_zones;
     int64_t tick; /* that is open */
-    roster queries, users;
+    name_table queries, users;
     buffer text, order;
 } report;
 

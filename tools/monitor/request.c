@@ -1,8 +1,8 @@
 #include "tools/monitor/request.h"
 
-#include "tools/base/failure.h"
-#include "tools/base/number.h"
-#include "tools/read/lines.h"
+#include "base/number.h"
+#include "formats/read/lines.h"
+#include "tools/cli/failure.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,7 +34,7 @@ static bool take_quoted(char **cursor, field *taken)
     *taken = (field){at, 0};
     for (; *at != '"' || at[1] == '"'; at++) {
         if (!*at)
-            return FAIL("a quote is not closed; an event is one line");
+            return REFUSE("a quote is not closed; an event is one line");
         at += *at == '"';
         taken->text[taken->length++] = *at;
     }
@@ -42,7 +42,7 @@ static bool take_quoted(char **cursor, field *taken)
         at++;
     while (is_line_blank(*at));
     *cursor = at;
-    return *at == ',' || !*at || FAIL("text follows a closing quote; write a quote as \"\"");
+    return *at == ',' || !*at || REFUSE("text follows a closing quote; write a quote as \"\"");
 }
 
 static void take_bare(char **cursor, field *taken)
@@ -80,7 +80,7 @@ static bool split(char *at, field *fields, size_t *count)
 static bool read_coordinate(field given, const char *axis, double *value)
 {
     return (number_parse(given.text, given.length, value) && fabs(*value) <= HL_MAX_COORDINATE) ||
-           FAIL("%s is '%.40s', not a number of at most 1e30 in magnitude", axis, given.text);
+           REFUSE("%s is '%.40s', not a number of at most 1e30 in magnitude", axis, given.text);
 }
 
 bool request_parse(char *line, request *parsed)
@@ -95,13 +95,14 @@ bool request_parse(char *line, request *parsed)
     while (verb < VERB_NONE && strcasecmp(fields[VERB].text, verbs[verb].word) != 0)
         verb++;
     if (verb == VERB_NONE)
-        return FAIL("unknown event '%.40s'; use watch, unwatch, move, remove or tick, with commas "
-                    "between the fields",
-                    fields[VERB].text);
+        return REFUSE(
+            "unknown event '%.40s'; use watch, unwatch, move, remove or tick, with commas "
+            "between the fields",
+            fields[VERB].text);
     if (count != verbs[verb].fields && count != verbs[verb].other_fields)
-        return FAIL("%zu field%s; write %s", count, count == 1 ? "" : "s", verbs[verb].form);
+        return REFUSE("%zu field%s; write %s", count, count == 1 ? "" : "s", verbs[verb].form);
     if (count > NAME && fields[NAME].length == 0)
-        return FAIL("the name is empty; write %s", verbs[verb].form);
+        return REFUSE("the name is empty; write %s", verbs[verb].form);
     parsed->verb = (request_verb)verb;
     parsed->name = count > NAME ? fields[NAME].text : NULL;
     parsed->has_place = count > Y;

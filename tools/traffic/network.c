@@ -1,8 +1,8 @@
 #include "tools/traffic/network.h"
 
-#include "tools/base/failure.h"
-#include "tools/base/number.h"
-#include "tools/read/lines.h"
+#include "base/number.h"
+#include "formats/read/lines.h"
+#include "tools/cli/failure.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -31,12 +31,12 @@ static bool read_numbers(const char *line, size_t most, const char *form, double
         const size_t length = strcspn(line, gaps);
         if (!number_parse(line, length, &numbers[count]) ||
             fabs(numbers[count]) > HL_MAX_COORDINATE)
-            return FAIL("'%.*s' is not a number of at most 1e30; a line is %s",
-                        length < 40 ? (int)length : 40, line, form);
+            return REFUSE("'%.*s' is not a number of at most 1e30; a line is %s",
+                          length < 40 ? (int)length : 40, line, form);
         line += length + strspn(line + length, gaps);
     }
     return (count >= 3 && !*line) ||
-           FAIL("too %s fields; a line is %s", *line ? "many" : "few", form);
+           REFUSE("too %s fields; a line is %s", *line ? "many" : "few", form);
 }
 
 static int compare_ids(const void *a, const void *b)
@@ -58,7 +58,7 @@ static bool take_node(void *context, const char *line, uint64_t number)
     if (!read_numbers(line, 3, "ID X Y", values))
         return false;
     if (values[0] != floor(values[0]) || fabs(values[0]) >= 0x1p53)
-        return FAIL("a node's id must be a whole number below 2^53; a line is ID X Y");
+        return REFUSE("a node's id must be a whole number below 2^53; a line is ID X Y");
     const listed_node listed = {{values[0], values[1], values[2]}, number};
     buffer_add(context, &listed, sizeof listed);
     return true;
@@ -76,7 +76,7 @@ static bool take_edge(void *context, const char *line, uint64_t number)
         ends[i] = bsearch(&(road_node){.id = values[i + 1]}, nodes,
                           roads->nodes.size / sizeof *nodes, sizeof *nodes, compare_ids);
         if (!ends[i])
-            return FAIL("node %.16g is not in the file of nodes", values[i + 1]);
+            return REFUSE("node %.16g is not in the file of nodes", values[i + 1]);
     }
     add_road(roads, (size_t)(ends[0] - nodes), (size_t)(ends[1] - nodes));
     return true;
@@ -102,15 +102,15 @@ static bool sort_nodes(network *roads, buffer *list, const char *path)
     listed_node *listed = (void *)list->data;
     const size_t count = list->size / sizeof *listed;
     if (count == 0 || list->failed)
-        return list->failed ? FAIL_MEMORY() : FAIL("%s has no nodes; a line is ID X Y", path);
+        return list->failed ? REFUSE_MEMORY() : REFUSE("%s has no nodes; a line is ID X Y", path);
     qsort(listed, count, sizeof *listed, compare_listed);
     for (size_t i = 0; i < count; i++) {
         if (i > 0 && listed[i].node.id == listed[i - 1].node.id)
-            return FAIL("%s, line %" PRIu64 ": node %.16g is on line %" PRIu64 " too", path,
-                        listed[i].line, listed[i].node.id, listed[i - 1].line);
+            return REFUSE("%s, line %" PRIu64 ": node %.16g is on line %" PRIu64 " too", path,
+                          listed[i].line, listed[i].node.id, listed[i - 1].line);
         buffer_add(&roads->nodes, &listed[i].node, sizeof(road_node));
     }
-    return !roads->nodes.failed || FAIL_MEMORY();
+    return !roads->nodes.failed || REFUSE_MEMORY();
 }
 
 bool network_read(network *roads, const char *nodes_path, const char *edges_path)
@@ -120,7 +120,7 @@ bool network_read(network *roads, const char *nodes_path, const char *edges_path
                       sort_nodes(roads, &list, nodes_path) &&
                       read_file(edges_path, take_edge, roads);
     buffer_free(&list);
-    return done && (!roads->lanes.failed || FAIL_MEMORY());
+    return done && (!roads->lanes.failed || REFUSE_MEMORY());
 }
 
 static double place_in_block(double low, double high, size_t block, random_source *random)
@@ -144,5 +144,5 @@ bool network_invent(network *roads, hl_box box, random_source *random)
         if (row > 0 && column > 0 && random_bits(random) % 8 == 0)
             add_road(roads, at, at - TOWN_SIDE - 1);
     }
-    return !(roads->nodes.failed || roads->lanes.failed) || FAIL_MEMORY();
+    return !(roads->nodes.failed || roads->lanes.failed) || REFUSE_MEMORY();
 }

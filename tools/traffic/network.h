@@ -2,9 +2,9 @@
 #ifndef TOOLS_TRAFFIC_NETWORK_H
 #define TOOLS_TRAFFIC_NETWORK_H
 
+#include "base/buffer.h"
+#include "base/random.h"
 #include "hinterland.h"
-#include "tools/base/buffer.h"
-#include "tools/base/random.h"
 
 typedef struct road_node {
     double id, x, y;

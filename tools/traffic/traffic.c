@@ -1,6 +1,6 @@
 #include "tools/traffic/traffic.h"
 
-#include "tools/base/failure.h"
+#include "tools/cli/failure.h"
 #include "tools/traffic/network.h"
 
 #include <math.h>
@@ -54,7 +54,7 @@ static bool measure_lanes(traffic *flow)
     flow->lanes = calloc(count + 1, sizeof *flow->lanes);
     flow->first_lane = calloc(node_count + 1, sizeof *flow->first_lane);
     if (!flow->lanes || !flow->first_lane)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     if (count > 0)
         qsort(given, count, sizeof *given, compare_lanes);
     double total = 0;
@@ -72,7 +72,7 @@ static bool measure_lanes(traffic *flow)
     }
     for (size_t i = 0; i < node_count; i++)
         flow->first_lane[i + 1] += flow->first_lane[i];
-    return total > 0 || FAIL("the network has no edge between two different places");
+    return total > 0 || REFUSE("the network has no edge between two different places");
 }
 
 static double longer_side(const traffic *flow)
@@ -89,7 +89,7 @@ static double longer_side(const traffic *flow)
 static bool prepare(traffic *flow, const traffic_options *options)
 {
     if (!(options->mobility >= 0 && options->mobility <= 100 && options->speed >= 0))
-        return FAIL("the mobility is from 0 to 100, and the speed is not negative");
+        return REFUSE("the mobility is from 0 to 100, and the speed is not negative");
     random_source seeds = {options->seed};
     flow->random.state = random_bits(&seeds);
     if (!(options->nodes ? network_read(&flow->roads, options->nodes, options->edges)
@@ -100,7 +100,7 @@ static bool prepare(traffic *flow, const traffic_options *options)
     flow->users = calloc(flow->count + 1, sizeof *flow->users);
     flow->moves = calloc(flow->count + 1, sizeof *flow->moves);
     if (!flow->users || !flow->moves)
-        return FAIL_MEMORY();
+        return REFUSE_MEMORY();
     flow->moving = (size_t)round((double)flow->count * options->mobility / 100);
     flow->speed = options->speed > 0 ? options->speed : longer_side(flow) / 1000;
     return true;
@@ -109,7 +109,7 @@ static bool prepare(traffic *flow, const traffic_options *options)
 traffic *traffic_open(const traffic_options *options)
 {
     traffic *flow = calloc(1, sizeof *flow);
-    if (flow ? prepare(flow, options) : FAIL_MEMORY())
+    if (flow ? prepare(flow, options) : REFUSE_MEMORY())
         return flow;
     traffic_close(flow);
     return NULL;

@@ -1,5 +1,5 @@
 /* Seeded traffic along a road network, the same on every machine. Link tools/traffic, tools/base
- * and tools/read/lines.c. */
+ * and formats/read/lines.c. */
 #ifndef TOOLS_TRAFFIC_TRAFFIC_H
 #define TOOLS_TRAFFIC_TRAFFIC_H
 

@@ -1,0 +1,61 @@
+/* A paged B+-tree from unique 64-bit keys to 32- or 64-bit values. */
+#ifndef BTREE_BTREE_H
+#define BTREE_BTREE_H
+
+#include "pager/shadow.h"
+
+enum { MAX_BTREE_HEIGHT = 12 };
+
+/* As stored in the catalog. */
+typedef struct btree {
+    page_id root;
+    uint16_t height; /* 0: empty */
+    uint16_t value_bytes;
+} btree;
+
+typedef struct btree_entry {
+    int64_t key;
+    uint64_t value;
+} btree_entry;
+
+/* The entry with the least key that is not below key. */
+hl_status btree_seek(pager *pages, const btree *self, int64_t key, hl_role role, btree_entry *entry,
+                     bool *found);
+
+/* The value under exactly this key. */
+hl_status btree_get(pager *pages, const btree *self, int64_t key, hl_role role, uint64_t *value,
+                    bool *found);
+
+/* The table must not be empty. */
+hl_status btree_last(pager *pages, const btree *self, hl_role role, btree_entry *entry);
+
+/* Adds the entry, or replaces its value. */
+hl_status btree_put(pager *pages, btree *self, btree_entry entry);
+
+/* Does nothing if the key is absent. A page is freed when it is empty, and never merged. */
+hl_status btree_remove(pager *pages, btree *self, int64_t key);
+
+/* Either callback may be NULL, and both may request pages. page is called after a page's entries.
+ */
+typedef struct btree_visitor {
+    hl_status (*entry)(void *context, btree_entry entry);
+    page_visitor page;
+    void *context;
+} btree_visitor;
+
+/* Visits in key order, and verifies that order on the way. */
+hl_status btree_walk(pager *pages, const btree *self, hl_role role, const btree_visitor *visitor);
+
+/* Fills an empty table with full pages from entries in ascending order. */
+typedef struct btree_builder {
+    pager *pages;
+    btree *target;
+    page_header *open[MAX_BTREE_HEIGHT]; /* the unfinished page of each level */
+} btree_builder;
+
+hl_status btree_build_add(btree_builder *self, btree_entry entry);
+
+/* Completes the table if status, the outcome so far, is HL_OK. Always frees the builder. */
+hl_status btree_build_end(btree_builder *self, hl_status status);
+
+#endif

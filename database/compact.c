@@ -1,0 +1,120 @@
+/* hl_compact: three commits. The first rebuilds the layers; the second moves their pages into the
+ * places that the first freed; the third finds the end of the file unused, and cuts it off. */
+#include "database/db.h"
+#include "database/load/index.h"
+#include "rstar/validate.h"
+#include "vortree/build.h"
+
+typedef struct compaction {
+    pager *pages;
+    workspace space;
+    job_progress progress;
+    const hl_layer *old;
+    packer *tree;
+    record_cursor records;
+    btree_builder names;
+} compaction;
+
+static hl_status pack_leaf(void *context, const node *leaf)
+{
+    compaction *self = context;
+    TRY(leaf_validate(&self->old->tree.layout, leaf));
+    for (size_t i = 0; i < leaf->boxes.count; i++) {
+        const stored_point point = node_point(leaf, i);
+        TRY(pack_add(self->tree, point.x, point.y, point.key));
+    }
+    return progress_add(&self->progress, leaf->boxes.count);
+}
+
+static hl_status feed_points(void *context, packer *tree)
+{
+    compaction *self = context;
+    self->tree = tree;
+    return tree_walk(&(tree_view){self->pages, &self->old->tree, HL_ROLE_OTHER},
+                     &(tree_visitor){.leaf = pack_leaf, .context = self});
+}
+
+static hl_status copy_record(void *context, int64_t key, byte_span record)
+{
+    compaction *self = context;
+    TRY(records_put(&self->records, key, record));
+    return progress_add(&self->progress, 1);
+}
+
+static hl_status copy_name(void *context, btree_entry entry)
+{
+    compaction *self = context;
+    TRY(btree_build_add(&self->names, entry));
+    return progress_add(&self->progress, 0);
+}
+
+static hl_status copy_tables(compaction *self, hl_layer *fresh)
+{
+    self->records = (record_cursor){self->pages, &fresh->records, .role = HL_ROLE_ATTRIBUTES};
+    hl_status status = records_walk(self->pages, &self->old->records,
+                                    &(record_visitor){.record = copy_record, .context = self});
+    if (status == HL_OK)
+        status = records_flush(&self->records);
+    records_release(&self->records);
+    TRY(status);
+    self->names = (btree_builder){.pages = self->pages, .target = &fresh->names};
+    const btree_visitor copier = {.entry = copy_name, .context = self};
+    return btree_build_end(&self->names,
+                           btree_walk(self->pages, &self->old->names, HL_ROLE_IDS, &copier));
+}
+
+static hl_status rebuild(compaction *self, hl_layer *layer)
+{
+    hl_layer fresh = *layer;
+    layer_forget_pages(&fresh);
+    self->old = layer;
+    const int64_t growth = pager_growth(self->pages);
+    TRY(copy_tables(self, &fresh));
+    TRY(index_pack(self->pages, &fresh, self->space, &self->progress, feed_points, self));
+    if (fresh.index == HL_VORTREE)
+        TRY(diagram_build(self->pages, &fresh.tree, &fresh.voronoi, &self->progress));
+    fresh.pages = (uint64_t)(pager_growth(self->pages) - growth);
+    TRY(layer_walk_pages(self->pages, layer, pager_free_visited, self->pages));
+    *layer = fresh;
+    return HL_OK;
+}
+
+static hl_status rebuild_layers(hl_txn *txn, const hl_load_options *options)
+{
+    compaction self = {.pages = &txn->pages, .progress = progress_for(options)};
+    TRY(txn_workspace(txn, options->memory, &self.space));
+    for (size_t i = 0; i < txn->layers->layers.count; i++) {
+        const hl_layer *layer = &txn->layers->layers.items[i];
+        const uint64_t points = layer->tree.root.points;
+        self.progress.total += (3U + layer_has_records(layer)) * points;
+        if (layer->index == HL_VORTREE) {
+            TRY(diagram_fits(points, self.space.memory));
+            self.progress.total += DIAGRAM_STEPS_PER_POINT * points;
+        }
+    }
+    for (size_t i = 0; i < txn->layers->layers.count; i++) {
+        hl_layer *layer = &txn->layers->layers.items[i];
+        TRY(layer_blame(layer, rebuild(&self, layer)));
+    }
+    return HL_OK;
+}
+
+hl_status hl_compact(hl_db *db, const hl_load_options *options)
+{
+    enum { REBUILD, MOVE, CUT, STEPS };
+    for (int step = REBUILD; step < STEPS; step++) {
+        hl_txn *txn;
+        hl_status status = HL_OK;
+        TRY(hl_begin(db, &txn));
+        if (step == REBUILD)
+            status = rebuild_layers(txn, options ? options : &(hl_load_options){0});
+        else if (step == MOVE)
+            status = pager_pack(&txn->pages);
+        if (status != HL_OK) {
+            hl_abort(txn);
+            return status;
+        }
+        TRY(hl_commit(txn));
+    }
+    return HL_OK;
+}

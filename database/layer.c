@@ -1,0 +1,129 @@
+#include "database/layer.h"
+
+#include <string.h>
+
+#include "database/records.h"
+#include "rstar/walk.h"
+
+static hl_status check_name(const char *name)
+{
+    if (!name || !*name || strlen(name) > HL_MAX_NAME_BYTES)
+        return FAIL(HL_INVALID, "a layer's name has 1 to %d bytes", HL_MAX_NAME_BYTES);
+    for (const char *at = name; *at; at++)
+        if ((unsigned char)*at < ' ')
+            return FAIL(HL_INVALID, "a layer's name cannot hold control characters");
+    return HL_OK;
+}
+
+hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
+                       uint32_t page_size, const char *const *columns, size_t column_count)
+{
+    *self = (hl_layer){.tree.layout = layout_for(metric, index == HL_VORTREE, page_size),
+                       .index = index,
+                       .voronoi.pages.value_bytes = sizeof(uint32_t),
+                       .ids.value_bytes = sizeof(page_id),
+                       .records.value_bytes = sizeof(page_id),
+                       .names.value_bytes = sizeof(int64_t),
+                       .column_count = column_count};
+    TRY(check_name(name));
+    if (index == HL_VORTREE && metric != HL_PLANE)
+        return FAIL(HL_INVALID,
+                    "a VoR-tree is planar; load with --metric plane, or without --index vortree");
+    if (column_count > HL_MAX_COLUMNS)
+        return FAIL(HL_INVALID, "a layer has at most %d columns, not %zu", HL_MAX_COLUMNS,
+                    column_count);
+    self->text_size = strlen(name) + 1;
+    for (size_t i = 0; i < column_count; i++) {
+        if (!columns || !columns[i])
+            return FAIL(HL_INVALID, "column %zu has no name", i + 1);
+        self->text_size += strlen(columns[i]) + 1;
+    }
+    self->name = mem_alloc(self->text_size, 1);
+    self->columns = mem_alloc(column_count, sizeof *self->columns);
+    if (!self->name || !self->columns) {
+        layer_release(self);
+        return HL_NO_MEMORY;
+    }
+    char *end = stpcpy(self->name, name);
+    for (size_t i = 0; i < column_count; i++) {
+        self->columns[i] = end + 1;
+        end = stpcpy(end + 1, columns[i]);
+    }
+    return HL_OK;
+}
+
+void layer_release(hl_layer *self)
+{
+    mem_free(self->name);
+    mem_free((void *)self->columns);
+    *self = (hl_layer){0};
+}
+
+void layer_forget_pages(hl_layer *self)
+{
+    btree *const tables[] = {&self->ids, &self->records, &self->names};
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        *tables[i] = (btree){.value_bytes = tables[i]->value_bytes};
+    self->tree.root = (tree_root){0};
+    self->voronoi = (diagram){.pages.value_bytes = self->voronoi.pages.value_bytes};
+    self->pages = 0;
+}
+
+/* frame_around adds at most twice the layer's width on each side. */
+static bool frame_is_legal(hl_box frame)
+{
+    const double most = 8 * HL_MAX_COORDINATE;
+    return -most <= frame.x0 && frame.x0 <= frame.x1 && frame.x1 <= most && -most <= frame.y0 &&
+           frame.y0 <= frame.y1 && frame.y1 <= most;
+}
+
+bool layer_is_legal(const hl_layer *self, size_t page_count)
+{
+    const tree_root *root = &self->tree.root;
+    const node_layout *layout = &self->tree.layout;
+    /* Memory is taken by these counts, so they must be ones that the file could hold. */
+    return root->nodes < page_count && root->leaves <= root->nodes &&
+           root->points <= root->leaves * layout->leaf_capacity &&
+           (root->points == 0) == (root->height == 0) &&
+           boxes_are_legal(layout, root->lo, root->hi, 1, 1) && frame_is_legal(self->voronoi.frame);
+}
+
+hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context)
+{
+    const btree_visitor tables = {.page = visit, .context = context};
+    TRY(tree_walk(&(tree_view){pages, &self->tree, HL_ROLE_OTHER},
+                  &(tree_visitor){.page = visit, .context = context}));
+    TRY(diagram_walk_pages(pages, &self->voronoi, visit, context));
+    TRY(btree_walk(pages, &self->ids, HL_ROLE_IDS, &tables));
+    TRY(btree_walk(pages, &self->names, HL_ROLE_IDS, &tables));
+    return records_walk(pages, &self->records,
+                        &(record_visitor){.page = visit, .context = context});
+}
+
+hl_status layer_blame(const hl_layer *self, hl_status status)
+{
+    if (status == HL_DAMAGED)
+        error_set("layer %s: %s", self->name, hl_last_error());
+    return status;
+}
+
+hl_layer_info hl_layer_describe(const hl_layer *layer)
+{
+    const tree_root *root = &layer->tree.root;
+    const node_layout *layout = &layer->tree.layout;
+    hl_layer_info info = {.name = layer->name,
+                          .points = root->points,
+                          .metric = layout->metric,
+                          .index = layer->index,
+                          .height = root->height,
+                          .pages = layer->pages,
+                          .tree_pages = root->nodes,
+                          .leaf_capacity = layout->leaf_capacity,
+                          .inner_capacity = layout->inner_capacity,
+                          .text_ids = layer->text_ids,
+                          .columns = layer->columns,
+                          .column_count = layer->column_count};
+    if (root->height > 0)
+        info.bbox = tree_extent(&layer->tree);
+    return info;
+}

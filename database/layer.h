@@ -1,0 +1,73 @@
+/* Layers, and the catalog record that lists them. */
+#ifndef DATABASE_LAYER_H
+#define DATABASE_LAYER_H
+
+#include "btree/btree.h"
+#include "vortree/sites.h"
+
+struct hl_layer {
+    rtree tree;
+    btree ids;     /* key to leaf */
+    btree records; /* key to the text id, if ids are text, and the values */
+    btree names;   /* text id to key */
+    hl_index index;
+    diagram voronoi; /* of a VoR-tree */
+    bool text_ids;
+    int64_t last_key; /* the greatest ever used, and at least 0; numbering goes on from it */
+    uint64_t pages;
+    char *name; /* the columns' names follow it in the same allocation */
+    size_t text_size;
+    const char **columns;
+    size_t column_count;
+};
+
+/* An empty layer. HL_INVALID: a bad name or too many columns. */
+hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
+                       uint32_t page_size, const char *const *columns, size_t column_count);
+void layer_release(hl_layer *self);
+
+/* Makes the layer empty, without freeing its pages. */
+void layer_forget_pages(hl_layer *self);
+
+static inline bool layer_has_records(const hl_layer *self)
+{
+    return self->text_ids || self->column_count > 0;
+}
+
+static inline hl_metric layer_metric(const hl_layer *self)
+{
+    return self->tree.layout.metric;
+}
+
+/* Whether a decoded layer's boxes and counts are safe to compute with. page_count is the number of
+ * logical pages in its snapshot. */
+bool layer_is_legal(const hl_layer *self, size_t page_count);
+
+/* Visits every page that belongs to the layer, reading as few as it can. */
+hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context);
+
+/* Puts the layer's name before the message if status is damage. Returns status. */
+hl_status layer_blame(const hl_layer *self, hl_status status);
+
+/* The layers of one snapshot, in order of their names. */
+typedef struct layer_set {
+    atomic_size_t references;
+    ARRAY(hl_layer) layers;
+} layer_set;
+
+hl_status layer_set_decode(const snapshot *state, layer_set **out);
+hl_status layer_set_encode(const layer_set *self, byte_buffer *out);
+layer_set *layer_set_share(layer_set *self);
+void layer_set_release(layer_set *self);
+
+/* NULL if there is none. */
+hl_layer *layer_set_get(const layer_set *self, const char *name);
+
+/* The same, with HL_NOT_FOUND and a message. */
+hl_status layer_set_find(const layer_set *self, const char *name, hl_layer **out);
+
+/* The set takes the layer over and clears the caller's copy. The name must be new. */
+hl_status layer_set_add(layer_set *self, hl_layer *layer);
+void layer_set_remove(layer_set *self, hl_layer *layer);
+
+#endif

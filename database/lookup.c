@@ -1,0 +1,80 @@
+#include "database/lookup.h"
+
+#include "database/reader.h"
+
+record_cursor layer_records(pager *pages, const hl_layer *layer)
+{
+    /* A cursor writes to its table only when it is given changes. */
+    return (record_cursor){pages, (btree *)&layer->records, .role = HL_ROLE_ATTRIBUTES};
+}
+
+bool record_fits(const hl_layer *layer, byte_span record)
+{
+    size_t strings = 0;
+    for (const char *string; bytes_take_text(&record, &string);)
+        strings++;
+    return record.size == 0 && strings == layer->column_count + layer->text_ids;
+}
+
+hl_status unknown_id(const hl_layer *layer, const char *id)
+{
+    return FAIL(HL_NOT_FOUND, "layer %s has no id %.200s", layer->name, id);
+}
+
+hl_status unknown_key(const hl_layer *layer, int64_t key)
+{
+    char text[INTEGER_TEXT_BYTES];
+    (void)id_format(key, text);
+    return layer->text_ids ? FAIL(HL_NOT_FOUND, "layer %s has no key %s", layer->name, text)
+                           : unknown_id(layer, text);
+}
+
+hl_status key_of_id(pager *pages, const hl_layer *layer, const char *id, int64_t *key)
+{
+    if (!id)
+        return FAIL(HL_INVALID, "the id is missing");
+    if (!layer->text_ids)
+        return id_parse_integer(id, key) ? HL_OK : unknown_id(layer, id);
+    record_cursor records = layer_records(pages, layer);
+    name_search name;
+    const hl_status status = name_find(&layer->names, &records, id, &name);
+    records_release(&records);
+    TRY(status);
+    *key = name.key;
+    return name.found ? HL_OK : unknown_id(layer, id);
+}
+
+hl_status locate_key(pager *pages, const hl_layer *layer, int64_t key, node *leaf, size_t *slot)
+{
+    uint64_t page;
+    bool found;
+    TRY(btree_get(pages, &layer->ids, key, HL_ROLE_IDS, &page, &found));
+    if (!found)
+        return unknown_key(layer, key);
+    TRY(tree_read(&(tree_view){pages, &layer->tree, HL_ROLE_FACILITIES}, (page_id)page, 0, leaf));
+    *slot = kernels_chosen()->find_key(leaf->keys, leaf->boxes.count, key);
+    if (*slot == leaf->boxes.count)
+        return PAGE_DAMAGED(leaf->page, "it lacks a point that the table of ids puts there");
+    return HL_OK;
+}
+
+static hl_status lookup(pager *pages, const hl_layer *layer, const char *id, hl_point *point)
+{
+    int64_t key;
+    node leaf;
+    size_t slot;
+    TRY(key_of_id(pages, layer, id, &key));
+    TRY(locate_key(pages, layer, key, &leaf, &slot));
+    const stored_point found = node_point(&leaf, slot);
+    *point = (hl_point){key, found.x, found.y};
+    return HL_OK;
+}
+
+hl_status hl_lookup(hl_reader *reader, const hl_layer *layer, const char *id, hl_point *point)
+{
+    TRY(reader_owns(reader, layer));
+    reader_phase(reader, HL_PHASE_LOOKUP);
+    const hl_status status = lookup(&reader->pages, layer, id, point);
+    reader_phase(reader, HL_PHASE_OUTPUT);
+    return layer_blame(layer, status);
+}

@@ -1,0 +1,262 @@
+#include "query/counting/facility_cursor.h"
+
+#include <string.h>
+
+#include "geometry/select.h"
+
+/* On the sphere, rounding has moved the unit vectors off the surface. For a facility nearer than
+ * this (1.3 m) that can outweigh the curvature, which the sectors count on to be on their side. */
+#define NEAREST_FOR_SECTORS 2e-7
+
+hl_status rival_store_grow(rival_store *self, size_t more)
+{
+    const size_t capacity = (2 * (self->count + more) + 1024) / LANE_SLACK * LANE_SLACK;
+    float *memory = mem_zeroed(4 * capacity, sizeof *memory);
+    if (!memory)
+        return HL_NO_MEMORY;
+    for (size_t column = 0; self->count > 0 && column < 4; column++)
+        memcpy(memory + column * capacity, self->columns.normal[0] + column * self->capacity,
+               self->count * sizeof *memory);
+    mem_free(self->columns.normal[0]);
+    self->columns =
+        (rivals){{memory, memory + capacity, memory + 2 * capacity}, memory + 3 * capacity};
+    self->capacity = capacity;
+    return HL_OK;
+}
+
+hl_status picked_reserve(picked *self, size_t *capacity, size_t wanted)
+{
+    const size_t size = wanted + LANE_SLACK;
+    if (size <= *capacity)
+        return HL_OK;
+    double *memory = mem_zeroed(5 * size, sizeof *memory);
+    if (!memory)
+        return HL_NO_MEMORY;
+    mem_free(self->offset[0]);
+    *self = (picked){
+        {memory, memory + size, memory + 2 * size}, memory + 3 * size, (void *)(memory + 4 * size)};
+    *capacity = size;
+    return HL_OK;
+}
+
+void facility_cursor_release(facility_cursor *self)
+{
+    frontier_release(&self->unread);
+    mem_free(self->all.columns.normal[0]);
+    mem_free(self->from_leaf.offset[0]);
+}
+
+/* Facilities at q itself beat it nowhere, and a ring never includes its inner edge. */
+static hl_status take_leaf(facility_cursor *self, frontier_entry entry, const node *leaf,
+                           double distance2)
+{
+    const double taken = self->unread.blocks.items[entry.block].taken[entry.slot];
+    const size_t found =
+        self->kernels->pick_ring(&leaf->boxes, self->owner->q, taken, distance2, &self->from_leaf);
+    search_counters(self->owner)->points_accessed += found;
+    TRY(rival_store_reserve(&self->all, found));
+    const rivals end = rivals_from(&self->all.columns, self->all.count);
+    self->kernels->make_rivals(&self->from_leaf, found, &self->rules, &end);
+    self->all.count += found;
+    frontier_take(&self->unread, entry, distance2);
+    return HL_OK;
+}
+
+/* Searches one ball around the region's discs. *farthest2 grows to make up for its looseness. */
+static bool find_by_factor(const facility_cursor *self, const box *region, frontier_entry *entry,
+                           double *farthest2)
+{
+    const search *owner = self->owner;
+    const vec centre = vec_times(vec_plus(region->lo, region->hi), 0.5);
+    const double distance =
+        SURELY_ABOVE * (sqrt(box_farthest2(*region, centre)) +
+                        sqrt(metric_rival_maxdist2(owner->metric, *farthest2, owner->factor)));
+    const double reach = sqrt(distance2(centre, owner->q)) + distance;
+    *farthest2 = greater(*farthest2, reach * reach / self->span2);
+    return distance > 0 && frontier_find_within(&self->unread, centre, distance, entry);
+}
+
+hl_status facility_cursor_more(facility_cursor *self, const box *region, bool *found)
+{
+    frontier_entry entry;
+    double farthest2 = box_farthest2(*region, self->owner->q);
+    *found = self->owner->factor == 1 ? frontier_find_rival(&self->unread, region, &entry)
+                                      : find_by_factor(self, region, &entry, &farthest2);
+    if (!*found)
+        return HL_OK;
+    node opened;
+    TRY(frontier_open(&self->unread, entry, &opened));
+    if (opened.level > 0)
+        return HL_OK;
+    /* Somewhat more than this region needs, so that its neighbours seldom come back to the leaf. */
+    return take_leaf(self, entry, &opened,
+                     1.001 * self->span2 *
+                         greater(farthest2, lesser(1.5 * farthest2, self->bound2)));
+}
+
+/* The squared radius within which to expect the wanted facilities, going by the nearest leaf. */
+static double first_radius2(const facility_cursor *self, frontier_entry entry, const node *leaf,
+                            double wanted)
+{
+    const frontier_block *block = &self->unread.blocks.items[entry.block];
+    const double radius2 =
+        disc_for_density(columns_box(&block->boxes, entry.slot), (double)leaf->boxes.count, wanted);
+    return self->unread.reach > radius2 ? self->unread.reach + radius2 : radius2;
+}
+
+static double wider(const facility_cursor *self, double radius2, double wanted)
+{
+    const double growth = lesser(wanted / ((double)self->all.count + 1), 4);
+    return greater(radius2 * growth, self->unread.reach * 1.01);
+}
+
+/* Widens a disc around q until it holds about twice the radius of the answer. */
+static hl_status gather(facility_cursor *self, double *radius2)
+{
+    const double factor = self->owner->factor;
+    const double k = factor > 1 ? lesser(12 * factor * factor, 200) : (double)self->owner->limit;
+    const double wanted = 4 * k + 7 * sqrt(k) + 6;
+    frontier *unread = &self->unread;
+    for (*radius2 = 0; unread->reach < INFINITY && (double)self->all.count < 3 * wanted;) {
+        if (*radius2 > 0 && unread->reach >= *radius2) {
+            if ((double)self->all.count >= 0.7 * wanted)
+                break;
+            *radius2 = wider(self, *radius2, wanted);
+        }
+        const frontier_entry entry = frontier_nearest(unread);
+        node opened;
+        TRY(frontier_open(unread, entry, &opened));
+        if (opened.level > 0)
+            continue;
+        if (*radius2 == 0) {
+            *radius2 = first_radius2(self, entry, &opened, wanted);
+            self->rules.scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
+        }
+        TRY(take_leaf(self, entry, &opened, *radius2));
+    }
+    *radius2 = lesser(*radius2, unread->reach);
+    return HL_OK;
+}
+
+static void spread_fan(facility_cursor *self)
+{
+    static const float cosines[SECTORS] = {
+        1,  0.92387953F,  0.70710678F,  0.38268343F,  0, -0.38268343F, -0.70710678F, -0.92387953F,
+        -1, -0.92387953F, -0.70710678F, -0.38268343F, 0, 0.38268343F,  0.70710678F,  0.92387953F};
+    const search *owner = self->owner;
+    if (self->fan_is_planar && owner->metric == HL_PLANE)
+        return;
+    vec east, north;
+    metric_tangents(owner->metric, owner->q, &east, &north);
+    const float along[3] = {(float)east.x, (float)east.y, (float)east.z};
+    const float across[3] = {(float)north.x, (float)north.y, (float)north.z};
+    for (unsigned axis = 0; axis < 3; axis++) {
+        float *edge = self->fan.edge[axis];
+        for (unsigned s = 0; s < SECTORS; s++)
+            edge[s] = along[axis] * cosines[s] + across[axis] * cosines[(s + 12) % SECTORS];
+        edge[SECTORS] = edge[0];
+    }
+    self->fan.least_offset = owner->metric == HL_SPHERE
+                                 ? (float)(NEAREST_FOR_SECTORS / 2 * self->rules.scale)
+                                 : 0x1p-30F;
+    self->fan_is_planar = owner->metric == HL_PLANE;
+}
+
+/* Takes as the bound the least of the rising radii beyond which every sector is closed. */
+static bool try_radii(facility_cursor *self, const float radii[TRIAL_RADII])
+{
+    uint32_t fewest[TRIAL_RADII];
+    self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
+                                 self->rules.dims, radii, fewest);
+    for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
+        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->rules.scale;
+        self->bound2 = radius * radius;
+    }
+    return self->bound2 < INFINITY;
+}
+
+/* Tries a few radii beyond which every sector may be closed. Where one stays open, as at a coast,
+ * there is no bound, and the counting alone prunes: that reads no facility for empty space. */
+static void find_bound(facility_cursor *self, double radius2)
+{
+    static const double steps[TRIAL_RADII] = {0.2, 0.7, 1.5, 3.5};
+    const double k = (double)self->owner->limit;
+    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->rules.scale;
+    if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
+        return;
+    /* A rival must win its whole sector, so on even data they close a quarter further out. */
+    float radii[TRIAL_RADII];
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+        radii[trial] = (float)(expected * (1.24 + steps[trial] * (1 / sqrt(k) + 0.01)));
+    spread_fan(self);
+    if (try_radii(self, radii))
+        return;
+    static const float wider_steps[TRIAL_RADII] = {1.3F, 1.8F, 2.7F, 5};
+    const float largest = radii[TRIAL_RADII - 1];
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+        radii[trial] = largest * wider_steps[trial];
+    (void)try_radii(self, radii);
+}
+
+/* For RANN a rival wins only a disc, so the sectors close a ring and not all that is beyond it. */
+static void find_pruned_annulus(facility_cursor *self, double radius2)
+{
+    static const float steps[RINGS + 1] = {0.3F, 0.42F, 0.58F, 0.8F, 1.15F, 1.6F, 2.1F, 2.55F};
+    const double factor = self->owner->factor, gathered = sqrt(radius2) * self->rules.scale;
+    /* A disc reaches x / (x - 1) times as far as its facility, and the steps are for x = 1.5. */
+    const double stretch = lesser(factor / (factor - 1) / 3, 4);
+    float radii[RINGS + 1];
+    for (unsigned ring = 0; ring <= RINGS; ring++)
+        radii[ring] =
+            (float)(gathered * (ring < 4 ? steps[ring] : 0.8 + (steps[ring] - 0.8) * stretch));
+    if (!(gathered > 0x1p-20 && gathered < 0x1p20))
+        return;
+    spread_fan(self);
+    const unsigned closed = self->kernels->close_rings(&self->fan, &self->all.columns,
+                                                       self->all.count, &self->rules, radii);
+    if (closed == 0)
+        return;
+    const unsigned last = 31U - (unsigned)__builtin_clz(closed);
+    unsigned first = last;
+    while (first > 0 && (closed >> (first - 1) & 1))
+        first--;
+    const double inner = radii[first] * (1 + PROBE_ERROR) / self->rules.scale;
+    const double outer = radii[last + 1] * (1 - PROBE_ERROR) / self->rules.scale;
+    self->annulus_inner2 = inner * inner;
+    self->annulus_outer2 = outer * outer;
+}
+
+static void set_rules(facility_cursor *self)
+{
+    const search *owner = self->owner;
+    const double factor = owner->factor;
+    const bool arcs = owner->metric == HL_SPHERE && factor > 1;
+    /* With r = 1 + |u|^2 / 7 for the most that arcs stretch, the bias falls by at most
+     * |u|^2 (r^2 - 1) / 2, which is under 0.19 |u|^4. */
+    self->rules =
+        (bisector_params){owner->facilities.tree->layout.dims, 1,
+                          (factor - 1) * (factor + 1) / (2 * factor * factor), arcs ? 0.19 : 0};
+    const double span = 1 + sqrt(metric_rival_maxdist2(owner->metric, 4, factor) / 4);
+    self->span2 = span * span;
+}
+
+hl_status facility_cursor_start(facility_cursor *self, search *owner)
+{
+    const node_layout *layout = &owner->facilities.tree->layout;
+    self->owner = owner;
+    set_rules(self);
+    self->all.count = 0;
+    self->bound2 = INFINITY;
+    self->annulus_inner2 = self->annulus_outer2 = 0;
+    TRY(picked_reserve(&self->from_leaf, &self->picked_capacity, layout->leaf_capacity));
+    TRY(rival_store_reserve(&self->all, 0));
+    TRY(frontier_start(&self->unread, &owner->facilities, owner->q, true));
+    self->kernels = self->unread.kernels;
+    double radius2;
+    TRY(gather(self, &radius2));
+    if (self->all.count >= owner->limit && owner->factor == 1)
+        find_bound(self, radius2);
+    else if (owner->factor > 1 && owner->factor < 2.5)
+        find_pruned_annulus(self, radius2);
+    return HL_OK;
+}

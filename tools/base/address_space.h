@@ -1,9 +1,0 @@
-/* Living within `ulimit -v`. */
-#ifndef TOOLS_BASE_ADDRESS_SPACE_H
-#define TOOLS_BASE_ADDRESS_SPACE_H
-
-/* Under such a limit, keeps threads from reserving what they will not use. Call it before the first
- * thread starts. */
-void address_space_spare(void);
-
-#endif
