@@ -1,5 +1,5 @@
 # make [deps] all | demo | test | test-asan | lint | strict | includes | bench | install | clean
-# Each area keeps its targets in mk/AREA.mk and the Debian packages it needs in mk/AREA.packages.
+# V=1 prints every command. Each area keeps its targets in mk/AREA.mk and the Debian packages it needs in mk/AREA.packages.
 BUILD ?= build
 CFLAGS ?= -O2 -g
 JOBS ?= $(shell nproc)
@@ -8,7 +8,17 @@ WARNINGS = -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pro
 PROJECT_CFLAGS = -std=c11 -D_GNU_SOURCE -ffp-contract=off -fno-math-errno -pthread -I. -Iinclude
 LIB_LIBS = -llmdb -lz -lm -pthread
 TOOL_LIBS =
+# The sanitizers' and the fuzzers' builds also check the invariants of base/assert.h.
+PROJECT_CFLAGS += $(if $(findstring -fsanitize,$(CFLAGS)),-DCHECK_INVARIANTS)
+
+# Real data for tests and benchmarks, which is not in the repository: see docs/development.md.
+# Unless DATA names a folder, ../shared/data is used if it is there.
 DATA ?= $(wildcard ../shared/data)
+
+# $(call brief,VERB) starts a recipe's line. It prints the verb and the target; with V=1 the whole
+# command, and with make -s nothing.
+SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
+brief = $(if $(filter 1,$(V)),,@$(if $(SILENT),,printf '  %-4s %s\n' $1 $@;))
 
 HEADER = include/hinterland.h
 VERSION := $(shell sed -n 's/^.define HL_VERSION "\(.*\)"/\1/p' $(HEADER))
@@ -38,7 +48,7 @@ PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 all: $(BUILD)/hinterland $(BUILD)/libhinterland.a
 
 $(BUILD)/hinterland: $(TOOL_OBJECTS) $(LIB_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
+	$(call brief,LINK) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
 
 # These two files are entered only after the processor has been asked what it can run.
 # The compiler is asked late, since `deps` may have yet to install it.
@@ -53,7 +63,8 @@ $(LIB_OBJECTS): PROJECT_CFLAGS += -fPIC -fno-semantic-interposition
 
 $(BUILD)/%.o: %.c | $(AFTER_DEPS)
 	@mkdir -p $(@D)
-	$(CC) $(PROJECT_CFLAGS) $(WARNINGS) $(TARGET_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(BUILD)/$*.o' -c -o $@ $<
+	$(call brief,CC) $(CC) $(PROJECT_CFLAGS) $(WARNINGS) $(TARGET_FLAGS) $(CPPFLAGS) $(CFLAGS) \
+	    -MMD -MP -MT '$$(BUILD)/$*.o' -c -o $@ $<
 
 deps:
 	@scripts/install-packages $(wildcard mk/*.packages)
