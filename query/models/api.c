@@ -1,15 +1,15 @@
-/* hl_predict: finds the query's site as hl_run would, and asks the models in place of an algorithm.
- */
+/* hl_predict: resolves the site as hl_run does, then runs the cost models instead of a
+ * search. */
 #include <string.h>
 
 #include "query/models/models.h"
 
-static modelled family_of(const hl_query *query)
+static model_family family_of(const hl_query *query)
 {
     static const struct {
         hl_query_kind kind;
         const char *algorithm;
-        modelled family;
+        model_family family;
     } known[] = {{HL_RANGE, "auto", MODEL_RANGE}, {HL_KNN, "auto", MODEL_KNN},
                  {HL_RKNN, "auto", MODEL_ZONE},   {HL_RKNN, "infzone", MODEL_ZONE},
                  {HL_RKNN, "slice", MODEL_SLICE}, {HL_RKNN, "six", MODEL_SIX},
@@ -21,7 +21,7 @@ static modelled family_of(const hl_query *query)
     return query->kind == HL_RKNN ? MODEL_OTHER_RKNN : MODEL_NONE;
 }
 
-static hl_figures nothing_known(void)
+static hl_figures unknown_figures(void)
 {
     hl_figures figures = {NAN, {0}, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
     for (size_t phase = 0; phase < HL_PHASE_COUNT; phase++)
@@ -32,7 +32,7 @@ static hl_figures nothing_known(void)
 static hl_status predict(search *query)
 {
     hl_prediction *prediction = query->context;
-    const modelled family = family_of(query->query);
+    const model_family family = family_of(query->query);
     const uint32_t partitions = query->query->partitions;
     if (family == MODEL_SLICE && partitions != 0 &&
         (partitions < HL_MIN_PARTITIONS || partitions > HL_MAX_PARTITIONS))
@@ -47,7 +47,7 @@ static hl_status predict(search *query)
 
 hl_status hl_predict(hl_reader *reader, const hl_query *query, hl_prediction *prediction)
 {
-    *prediction = (hl_prediction){NULL, nothing_known(), nothing_known()};
+    *prediction = (hl_prediction){NULL, unknown_figures(), unknown_figures()};
     return search_run(reader, query, &(algorithm){"predict", .run = predict}, prediction,
                       &(hl_result){0});
 }

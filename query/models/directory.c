@@ -4,7 +4,7 @@
 
 enum { RADIUS_STEPS = 60 };
 
-/* Of the unit disc, the signed area between the axes and the corner (x, y). */
+/* Returns the signed area of the unit disc within the rectangle from the origin to (x, y). */
 static double corner_area(double x, double y)
 {
     const double width = lesser(fabs(x), 1), height = lesser(fabs(y), 1);
@@ -18,7 +18,7 @@ static double corner_area(double x, double y)
 
 static double share_within(box bounds, disc within)
 {
-    /* A box without area is given a little, for the sake of dividing by it. */
+    /* The box is widened slightly, so that its area is never zero. */
     const vec thin = {1e-4, 1e-4, 0};
     const vec lo =
         vec_minus(vec_times(vec_minus(bounds.lo, within.centre), 1 / within.radius), thin);
@@ -29,13 +29,14 @@ static double share_within(box bounds, disc within)
     return lesser(greater(area / ((hi.x - lo.x) * (hi.y - lo.y)), 0), 1);
 }
 
-typedef struct mass_sum {
+typedef struct count_sum {
     disc within;
     double points;
-} mass_sum;
+} count_sum;
 
-/* False if the subtree is accounted for. */
-static bool add_mass(mass_sum *self, subtree part)
+/* Adds the subtree's expected points, or returns true if its children must be visited
+ * instead. */
+static bool add_count(count_sum *self, subtree part)
 {
     const double radius2 = self->within.radius * self->within.radius;
     if (!(box_nearest2(part.bounds, self->within.centre) < radius2))
@@ -46,16 +47,16 @@ static bool add_mass(mass_sum *self, subtree part)
     return !whole && part.level > 0;
 }
 
-static bool add_entry_mass(void *context, const node *inner, size_t i)
+static bool add_entry_count(void *context, const node *inner, size_t i)
 {
-    return add_mass(context, node_subtree(inner, i));
+    return add_count(context, node_subtree(inner, i));
 }
 
-hl_status directory_mass(const tree_view *view, disc within, double *points)
+hl_status directory_count(const tree_view *view, disc within, double *points)
 {
-    mass_sum sum = {within, 0};
-    if (add_mass(&sum, tree_whole(view->tree)))
-        TRY(tree_walk(view, &(tree_visitor){.enter = add_entry_mass, .context = &sum}));
+    count_sum sum = {within, 0};
+    if (add_count(&sum, tree_whole(view->tree)))
+        TRY(tree_walk(view, &(tree_visitor){.enter = add_entry_count, .context = &sum}));
     *points = sum.points;
     return HL_OK;
 }
@@ -66,14 +67,14 @@ hl_status directory_radius(const tree_view *view, vec from, vec along, double po
     double low = 0, high = longest;
     *radius = longest * lesser(sqrt(points / (double)view->tree->root.points) / 2, 1);
     for (int step = 0; step < RADIUS_STEPS && high > low * 1.01; step++) {
-        double mass;
-        TRY(directory_mass(view, (disc){vec_plus(from, vec_times(along, *radius)), *radius},
-                           &mass));
-        if (fabs(mass - points) < 0.01 * points)
+        double count;
+        TRY(directory_count(view, (disc){vec_plus(from, vec_times(along, *radius)), *radius},
+                            &count));
+        if (fabs(count - points) < 0.01 * points)
             return HL_OK;
-        *(mass < points ? &low : &high) = *radius;
-        /* The mass grows about as the square; where it does not, halving takes over. */
-        *radius *= lesser(sqrt(points / (mass + 0.01 * points)), 4);
+        *(count < points ? &low : &high) = *radius;
+        /* The count grows about as the square; where it does not, halving takes over. */
+        *radius *= lesser(sqrt(points / (count + 0.01 * points)), 4);
         if (*radius <= low || *radius >= high || (step > 3 && step % 2 == 0))
             *radius = low > 0 ? sqrt(low * high) : high / 4;
     }

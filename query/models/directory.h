@@ -1,4 +1,4 @@
-/* What a tree's inner entries say of the points, taking those of a leaf for spread evenly over its
+/* Estimates from a tree's inner entries, assuming that each leaf's points are uniform in its
  * box. No leaf is read. */
 #ifndef QUERY_MODELS_DIRECTORY_H
 #define QUERY_MODELS_DIRECTORY_H
@@ -10,15 +10,15 @@ typedef struct disc {
     double radius;
 } disc;
 
-/* How many points to expect in the disc. */
-hl_status directory_mass(const tree_view *view, disc within, double *points);
+/* Estimates the number of points in the disc. */
+hl_status directory_count(const tree_view *view, disc within, double *points);
 
-/* The least radius, up to longest, at which the disc centred on from + radius * along is expected
- * to hold so many points. along may be zero. */
+/* Finds the least radius, up to `longest`, at which the disc centred on from + radius * along is
+ * expected to hold `points` points. `along` may be zero. */
 hl_status directory_radius(const tree_view *view, vec from, vec along, double points,
                            double longest, double *radius);
 
-/* How many nodes a walk reads that enters the root, and each box that meets says it does. */
+/* Counts the root and the nodes whose boxes meet the region. */
 hl_status directory_nodes(const tree_view *view, bool (*meets)(const void *region, box bounds),
                           const void *region, double *nodes);
 

@@ -1,11 +1,11 @@
-/* The cost models. Each fills in the figures that it has something to say about. */
+/* The cost models. Each fills in the figures that it predicts and leaves the others NaN. */
 #ifndef QUERY_MODELS_MODELS_H
 #define QUERY_MODELS_MODELS_H
 
 #include "query/search.h"
 
 /* The families of queries that the models tell apart. */
-typedef enum modelled {
+typedef enum model_family {
     MODEL_NONE,
     MODEL_RANGE,
     MODEL_KNN,
@@ -15,11 +15,11 @@ typedef enum modelled {
     MODEL_VR,
     MODEL_CONIC,
     MODEL_OTHER_RKNN
-} modelled;
+} model_family;
 
 /* Returns the name of the paper, or NULL if none has a model. Both layers have points. */
-const char *model_published(const search *query, modelled family, hl_figures *out);
-hl_status model_refined(const search *query, modelled family, hl_figures *out);
+const char *model_published(const search *query, model_family family, hl_figures *out);
+hl_status model_refined(const search *query, model_family family, hl_figures *out);
 
 /* The angle of one of SLICE's partitions. */
 static inline double model_partition_angle(const search *query)

@@ -1,5 +1,5 @@
-/* The papers' models, as published. They take both layers for uniform in a unit square; lengths and
- * areas are given back at the scale of the facilities' box. */
+/* The papers' models, as published. They assume that both layers are uniform in a unit square.
+ * Lengths and areas are scaled to the facilities' box. */
 #include "query/models/models.h"
 
 /* Eq. 5.1 of the influence-zone paper, and with_root Eq. 9 of SLICE, which counts the root again.
@@ -13,8 +13,8 @@ static double range_cost(const rtree *tree, double radius, bool with_root)
         inner_nodes > 1 ? (double)(root->nodes - 1) / inner_nodes : (double)root->leaves;
     double cost = 1, under = points / (double)root->leaves;
     for (unsigned level = 1; level < root->height + with_root; level++) {
-        const double reach = radius + sqrt(under / (2 * points));
-        cost += M_PI * reach * reach * points / under;
+        const double expanded = radius + sqrt(under / (2 * points));
+        cost += M_PI * expanded * expanded * points / under;
         under *= inner_fan_out;
     }
     return cost;
@@ -29,7 +29,7 @@ static void set_reads(const search *query, double radius, bool with_root, hl_fig
     out->page_reads = out->phase_reads[HL_PHASE_PRUNING] + out->phase_reads[HL_PHASE_FILTERING];
 }
 
-const char *model_published(const search *query, modelled family, hl_figures *out)
+const char *model_published(const search *query, model_family family, hl_figures *out)
 {
     static const char *const zones = "Cheema et al. 2010", *const slice = "Yang et al. 2014",
                              *const conic = "Ye 2020";

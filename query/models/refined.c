@@ -1,13 +1,13 @@
-/* Our own model. It works out the region that a query will search from the counts in the inner
- * entries, and counts the boxes that the region meets. So it knows the real boxes, where the papers
- * put a circle around an average one, and the density and the edges of the data around the site. */
+/* The refined model. It estimates a query's search region from the counts in the inner entries,
+ * and counts the boxes that the region meets. Unlike the papers' models, it uses the real boxes and
+ * the local density and extent of the data. */
 #include "query/models/directory.h"
 #include "query/models/models.h"
 
 enum { DIRECTIONS = 24 };
 
-/* A real boundary is ragged, by a share that falls with the root of k, and a box is read if any
- * spike reaches it. These say by how much; they are empirical. */
+/* Empirical tuning constants. A real boundary is ragged, and a node is read if any spike meets
+ * its box, so the region is widened by these shares divided by the square root of k. */
 #define RAGGED_FACILITIES 0.26
 #define RAGGED_USERS 0.34
 
@@ -31,7 +31,7 @@ static vec tip(const star *self, size_t i)
 }
 
 /* A facility matters if it is closer than q to some tip. */
-static bool meets_petals(const void *region, box bounds)
+static bool meets_tip_discs(const void *region, box bounds)
 {
     const star *self = region;
     for (size_t i = 0; i < DIRECTIONS; i++)
@@ -57,8 +57,8 @@ static double lens_area(double angle)
     return M_PI - angle - sin(angle);
 }
 
-/* How far a ray from inside a box runs in it. */
-static double way_out(box bounds, vec from, vec along)
+/* Returns the distance at which a ray from inside a box leaves it. */
+static double exit_distance(box bounds, vec from, vec along)
 {
     const double x = fabs(along.x) < 1e-9
                          ? INFINITY
@@ -69,12 +69,11 @@ static double way_out(box bounds, vec from, vec along)
     return lesser(x, y);
 }
 
-/* In each direction, the place beyond which k facilities win a partition of this angle; or the
- * users' edge. At angle 0 that is the zone: the disc around such a place through q holds k.
- *
- * For a partition they lie in the lens that the discs at its arc's two ends share, of area
- * r^2 (pi - angle - sin angle). A disc with the lens's centre, and seen from q under the same
- * angle, stands in for it. */
+/* Finds, in each direction, the distance beyond which k facilities prune a partition of this
+ * angle, up to the edge of the users' box. Angle 0 gives the influence zone. The facilities that
+ * prune a partition lie in the lens shared by the discs at its arc's two ends, of area r^2 (pi -
+ * angle - sin angle). The lens is approximated by a disc with the same centre that subtends the
+ * same angle at q. */
 static hl_status find_star(const search *query, double angle, star *out)
 {
     const box users = box_including(tree_whole(query->users.tree).bounds, query->q);
@@ -85,7 +84,8 @@ static hl_status find_star(const search *query, double angle, star *out)
         const double direction = 2 * M_PI * (double)i / DIRECTIONS;
         const vec along = out->along[i] = (vec){cos(direction), sin(direction), 0};
         TRY(directory_radius(&query->facilities, query->q, vec_times(along, 1 / narrowing),
-                             facilities, way_out(users, query->q, along) * share, &out->radius[i]));
+                             facilities, exit_distance(users, query->q, along) * share,
+                             &out->radius[i]));
         out->radius[i] /= share;
     }
     return HL_OK;
@@ -97,12 +97,12 @@ static hl_status measure_star(const search *query, const star *region, double *a
     for (size_t i = 0; i < DIRECTIONS; i++) {
         /* The users' density is taken half-way out, in a disc that stays inside the region. */
         const double half = region->radius[i] / 2;
-        double mass;
-        TRY(directory_mass(&query->users,
-                           (disc){vec_plus(region->q, vec_times(region->along[i], half)), half},
-                           &mass));
+        double count;
+        TRY(directory_count(&query->users,
+                            (disc){vec_plus(region->q, vec_times(region->along[i], half)), half},
+                            &count));
         *area += M_PI * region->radius[i] * region->radius[i] / DIRECTIONS;
-        *users += 4 * mass / DIRECTIONS;
+        *users += 4 * count / DIRECTIONS;
     }
     return HL_OK;
 }
@@ -111,7 +111,7 @@ static hl_status predict_reads(const search *query, star *region, double facilit
                                hl_figures *out)
 {
     region->widen = 1 + RAGGED_FACILITIES / sqrt(facilities);
-    TRY(directory_nodes(&query->facilities, meets_petals, region,
+    TRY(directory_nodes(&query->facilities, meets_tip_discs, region,
                         &out->phase_reads[HL_PHASE_PRUNING]));
     region->widen = 1 + RAGGED_USERS / sqrt(facilities);
     out->phase_reads[HL_PHASE_FILTERING] = out->phase_reads[HL_PHASE_VERIFICATION] = 0;
@@ -121,7 +121,7 @@ static hl_status predict_reads(const search *query, star *region, double facilit
     return HL_OK;
 }
 
-static hl_status predict_reverse(const search *query, modelled family, hl_figures *out)
+static hl_status predict_reverse(const search *query, model_family family, hl_figures *out)
 {
     const double limit = (double)query->limit;
     star region;
@@ -142,7 +142,7 @@ static hl_status predict_reverse(const search *query, modelled family, hl_figure
     return predict_reads(query, &region, limit, out);
 }
 
-static hl_status predict_search(const search *query, modelled family, hl_figures *out)
+static hl_status predict_search(const search *query, model_family family, hl_figures *out)
 {
     const subtree all = tree_whole(query->facilities.tree);
     disc searched = {query->q, query->radius};
@@ -151,12 +151,12 @@ static hl_status predict_search(const search *query, modelled family, hl_figures
         TRY(directory_radius(&query->facilities, query->q, (vec){0}, (double)query->query->k,
                              longest, &searched.radius));
     }
-    TRY(directory_mass(&query->facilities, searched, &out->results));
+    TRY(directory_count(&query->facilities, searched, &out->results));
     return directory_nodes(&query->facilities, meets_disc, &searched,
                            &out->phase_reads[HL_PHASE_SEARCH]);
 }
 
-hl_status model_refined(const search *query, modelled family, hl_figures *out)
+hl_status model_refined(const search *query, model_family family, hl_figures *out)
 {
     if (family == MODEL_NONE)
         return HL_OK;

@@ -1,21 +1,17 @@
 /* Monitoring on a quadtree that grows where users move near queries.
  *
- * The distance to the k-th nearest facility changes no faster than the place does. So one kNN query
- * at a cell's centre bounds it all over the cell, whatever the query: that lists the queries that
- * can matter there, and decides most of them for a user. Most cells list none. */
+ * The distance to the k-th nearest facility changes no faster than the location does. So one kNN
+ * query at a cell's centre bounds it all over the cell, whatever the query: that lists the queries
+ * that can matter there, and decides most of them for a user. Most cells list none. */
 #include "query/monitor/monitor.h"
 
-/* A split costs four kNN queries, so a cell must first have been of use a few times. The tree
- * starts anew when it outgrows what its queries call for, which sheds the cells of those that are
- * gone. */
-enum {
-    VISITS_BEFORE_SPLIT = 8,
-    SPARE_CELLS = 1 << 15,
-    CELLS_PER_QUERY = 512,
-    MOST_CELLS = 1 << 22
-};
+/* Tuning; no answer depends on these. A split costs four kNN queries, so a cell must first be
+ * visited a few times. The tree is rebuilt when it has too many cells for its queries, which drops
+ * the cells of unwatched ones. */
+enum { VISITS_BEFORE_SPLIT = 8, SPARE_CELLS = 1 << 15, CELLS_PER_QUERY = 512, MAX_CELLS = 1 << 22 };
 
-/* Covers the roundings in a sum of a few distances, and on the sphere those of unit vectors. */
+/* Needed for correctness, and derived in README.md. SAFETY covers the rounding in a sum of a few
+ * distances, and UNIT_VECTOR_ERROR that of two unit vectors. */
 #define SAFETY (1 + 0x1p-44)
 #define UNIT_VECTOR_ERROR 0x1p-48
 
@@ -26,25 +22,27 @@ typedef struct quad {
     slot_list queries; /* of a leaf */
     vec centre;
     double radius; /* of a ball around the centre that holds the cell */
-    double kth;    /* from the centre; infinite if there are not k facilities */
+    double kth;    /* the centre's k-th nearest distance; infinite with fewer than k facilities */
 } quad;
 
 typedef struct quadtree {
     ARRAY(quad) cells;
-    slot_list unsure;
-    ARRAY(hl_box) quiet; /* by user: where its answers stay as they are */
+    slot_list undecided;
+    ARRAY(hl_box) safe_boxes; /* by user: a box within which its answers do not change */
 } quadtree;
 
-static const hl_box nowhere = {1, 1, 0, 0};
+static const hl_box empty_box = {1, 1, 0, 0};
 
-/* The straight distance within which a query is surely, or possibly, as near as is needed. */
-static double sure_reach(const search *rules, double distance2)
+/* A query at this squared distance has the user in its answer if the user's k-th nearest
+ * distance is at least the value returned. Distances on the sphere are chords. */
+static double min_kth_distance(const search *rules, double distance2)
 {
     return sqrt(distance2) * (rules->metric == HL_SPHERE ? arc_stretch(distance2) : 1) /
            rules->factor;
 }
 
-static double possible_reach(const search *rules, double kth)
+/* A query farther than this from a user with this k-th nearest distance cannot have it. */
+static double query_maxdist(const search *rules, double kth)
 {
     return kth * rules->factor *
            (rules->metric == HL_SPHERE && rules->factor > 1 ? arc_stretch(kth * kth) : 1) * SAFETY;
@@ -54,7 +52,7 @@ static bool matters(const hl_monitor *self, const quad *cell, uint32_t slot)
 {
     const double distance = sqrt(distance2(cell->centre, self->queries.items[slot].at));
     return distance <=
-           (possible_reach(&self->facilities, cell->kth + cell->radius) + cell->radius) * SAFETY;
+           (query_maxdist(&self->facilities, cell->kth + cell->radius) + cell->radius) * SAFETY;
 }
 
 static double middle(double lo, double hi)
@@ -95,8 +93,8 @@ static void clear_cells(quadtree *tree)
     tree->cells.count = 0;
 }
 
-/* A user's place is only a hint, checked before use, so it survives this. */
-static hl_status start_anew(hl_monitor *self, hl_box extent)
+/* Users keep their cell numbers, which are only hints and are checked before use. */
+static hl_status reset_tree(hl_monitor *self, hl_box extent)
 {
     clear_cells(self->state);
     return add_cell(self, extent, NULL);
@@ -115,8 +113,8 @@ static hl_box square_around(hl_box extent)
 static hl_status open_tree(hl_monitor *self)
 {
     if (self->facilities.metric == HL_SPHERE)
-        return start_anew(self, (hl_box){-360, -90, 360, 90});
-    return start_anew(self, square_around(hl_layer_describe(self->layer).bbox));
+        return reset_tree(self, (hl_box){-360, -90, 360, 90});
+    return reset_tree(self, square_around(hl_layer_describe(self->layer).bbox));
 }
 
 static void close_tree(hl_monitor *self)
@@ -124,18 +122,18 @@ static void close_tree(hl_monitor *self)
     quadtree *tree = self->state;
     clear_cells(tree);
     mem_free(tree->cells.items);
-    mem_free(tree->unsure.items);
-    mem_free(tree->quiet.items);
+    mem_free(tree->undecided.items);
+    mem_free(tree->safe_boxes.items);
 }
 
 /* Adds a query to the leaves where it matters, or takes it out of them. */
-static hl_status spread(hl_monitor *self, uint32_t index, uint32_t slot, bool adding)
+static hl_status update_leaves(hl_monitor *self, uint32_t index, uint32_t slot, bool adding)
 {
     quad *cell = &((quadtree *)self->state)->cells.items[index];
     if (!matters(self, cell, slot))
         return HL_OK;
     for (uint32_t child = 0; cell->first_child != 0 && child < 4; child++)
-        TRY(spread(self, cell->first_child + child, slot, adding));
+        TRY(update_leaves(self, cell->first_child + child, slot, adding));
     if (cell->first_child == 0 && adding)
         return ARRAY_PUSH(cell->queries, slot);
     slot_list_remove(&cell->queries, slot);
@@ -144,20 +142,19 @@ static hl_status spread(hl_monitor *self, uint32_t index, uint32_t slot, bool ad
 
 static hl_status watch(hl_monitor *self, uint32_t slot)
 {
-    return spread(self, 0, slot, true);
+    return update_leaves(self, 0, slot, true);
 }
 
 static void unwatch(hl_monitor *self, uint32_t slot)
 {
-    (void)spread(self, 0, slot, false);
+    (void)update_leaves(self, 0, slot, false);
 }
 
 static hl_status split(hl_monitor *self, uint32_t index)
 {
     quadtree *tree = self->state;
-    if (tree->cells.count >
-        MIN(SPARE_CELLS + CELLS_PER_QUERY * self->query_index.count, MOST_CELLS))
-        return start_anew(self, tree->cells.items[0].extent);
+    if (tree->cells.count > MIN(SPARE_CELLS + CELLS_PER_QUERY * self->query_index.count, MAX_CELLS))
+        return reset_tree(self, tree->cells.items[0].extent);
     const quad parent = tree->cells.items[index];
     const hl_box whole = parent.extent;
     const double x = middle(whole.x0, whole.x1), y = middle(whole.y0, whole.y1);
@@ -191,17 +188,17 @@ static bool holds(hl_box extent, const moving_user *user)
 static hl_status find_leaf(hl_monitor *self, moving_user *user)
 {
     quadtree *tree = self->state;
-    if (user->place >= tree->cells.count || !holds(tree->cells.items[user->place].extent, user)) {
+    if (user->cell >= tree->cells.count || !holds(tree->cells.items[user->cell].extent, user)) {
         const hl_box root = tree->cells.items[0].extent;
-        user->place = 0;
+        user->cell = 0;
         if (!holds(root, user))
-            TRY(start_anew(self, square_around((hl_box){
+            TRY(reset_tree(self, square_around((hl_box){
                                      lesser(root.x0, user->x), lesser(root.y0, user->y),
                                      greater(root.x1, user->x), greater(root.y1, user->y)})));
     }
-    for (const quad *cell; (cell = &tree->cells.items[user->place])->first_child != 0;)
-        user->place = cell->first_child + (user->x >= middle(cell->extent.x0, cell->extent.x1)) +
-                      2U * (user->y >= middle(cell->extent.y0, cell->extent.y1));
+    for (const quad *cell; (cell = &tree->cells.items[user->cell])->first_child != 0;)
+        user->cell = cell->first_child + (user->x >= middle(cell->extent.x0, cell->extent.x1)) +
+                     2U * (user->y >= middle(cell->extent.y0, cell->extent.y1));
     return HL_OK;
 }
 
@@ -210,95 +207,100 @@ typedef struct kth_bounds {
     double low, high;
 } kth_bounds;
 
-static hl_status decide_unsure(hl_monitor *self, const moving_user *user, vec at, kth_bounds *kth)
+static hl_status verify_undecided(hl_monitor *self, const moving_user *user, vec at,
+                                  kth_bounds *kth)
 {
-    const slot_list *unsure = &((const quadtree *)self->state)->unsure;
+    const slot_list *undecided = &((const quadtree *)self->state)->undecided;
     const search *rules = &self->facilities;
-    if (unsure->count == 0)
+    if (undecided->count == 0)
         return HL_OK;
-    if (unsure->count == 1 && rules->metric == HL_SPHERE)
-        return monitor_verify(self, at, unsure->items[0]);
+    if (undecided->count == 1 && rules->metric == HL_SPHERE)
+        return monitor_verify(self, at, undecided->items[0]);
     vec facility;
-    bool has_kth; /* or nothing would be unsure */
+    bool has_kth; /* always true here: with fewer than k facilities every query is decided */
     TRY(monitor_kth_nearest(self, user->x, user->y, &facility, &has_kth));
     kth->low = kth->high = sqrt(distance2(at, facility));
-    for (size_t i = 0; i < unsure->count; i++)
+    for (size_t i = 0; i < undecided->count; i++)
         if (!metric_outdoes(rules->metric, at, facility, rules->factor,
-                            self->queries.items[unsure->items[i]].at))
-            TRY(ARRAY_PUSH(self->found, unsure->items[i]));
+                            self->queries.items[undecided->items[i]].at))
+            TRY(ARRAY_PUSH(self->found, undecided->items[i]));
     return HL_OK;
 }
 
 /* On the plane, a step changes d(user, q) - factor * kth by at most 1 + factor times its length.
  * The box is empty if some query is too close to call. */
-static hl_box quiet_box(const hl_monitor *self, const quad *cell, vec at, kth_bounds kth)
+static hl_box safe_box_of(const hl_monitor *self, const quad *cell, vec at, kth_bounds kth)
 {
     const double factor = self->facilities.factor, low = factor * kth.low / SAFETY,
                  high = factor * kth.high * SAFETY;
-    double gap = INFINITY;
+    double clearance = INFINITY;
     for (size_t i = 0; i < cell->queries.count; i++) {
         const double distance = sqrt(distance2(at, self->queries.items[cell->queries.items[i]].at));
-        gap = lesser(gap, greater(low - distance * SAFETY, distance / SAFETY - high));
+        clearance = lesser(clearance, greater(low - distance * SAFETY, distance / SAFETY - high));
     }
     /* Less than 1 / sqrt(2) of the step, and less what adding it to a coordinate may round. */
-    const double half = 0.7 * gap / (1 + factor) - (fabs(at.x) + fabs(at.y)) * 0x1p-50;
+    const double half = 0.7 * clearance / (1 + factor) - (fabs(at.x) + fabs(at.y)) * 0x1p-50;
     if (!(half > 0))
-        return nowhere;
+        return empty_box;
     return (hl_box){greater(at.x - half, cell->extent.x0), greater(at.y - half, cell->extent.y0),
                     lesser(at.x + half, cell->extent.x1), lesser(at.y + half, cell->extent.y1)};
 }
 
-static hl_status place_among_queries(hl_monitor *self, const moving_user *user, hl_box *quiet)
+static hl_status evaluate_candidates(hl_monitor *self, const moving_user *user, hl_box *safe_box)
 {
     quadtree *tree = self->state;
-    quad *cell = &tree->cells.items[user->place];
+    quad *cell = &tree->cells.items[user->cell];
     const search *rules = &self->facilities;
     const vec at = metric_position(rules->metric, user->x, user->y);
     const double off_centre = sqrt(distance2(at, cell->centre)),
-                 possible = possible_reach(rules, cell->kth + off_centre);
-    tree->unsure.count = 0;
+                 possible = query_maxdist(rules, cell->kth + off_centre);
+    tree->undecided.count = 0;
     for (size_t i = 0; i < cell->queries.count; i++) {
         const uint32_t slot = cell->queries.items[i];
         const double query2 = distance2(at, self->queries.items[slot].at);
         if (query2 > possible * possible)
             continue;
-        if ((sure_reach(rules, query2) + off_centre) * SAFETY <= cell->kth)
+        if ((min_kth_distance(rules, query2) + off_centre) * SAFETY <= cell->kth)
             TRY(ARRAY_PUSH(self->found, slot));
         else
-            TRY(ARRAY_PUSH(tree->unsure, slot));
+            TRY(ARRAY_PUSH(tree->undecided, slot));
     }
     kth_bounds kth = {cell->kth / SAFETY - off_centre * SAFETY, cell->kth + off_centre};
-    TRY(decide_unsure(self, user, at, &kth));
-    *quiet = rules->metric == HL_PLANE ? quiet_box(self, cell, at, kth) : nowhere;
+    TRY(verify_undecided(self, user, at, &kth));
+    *safe_box = rules->metric == HL_PLANE ? safe_box_of(self, cell, at, kth) : empty_box;
     /* For a user who stands on the k-th facility, no cell would ever be small enough. */
-    return off_centre != cell->kth && is_worth_splitting(cell) ? split(self, user->place) : HL_OK;
+    return off_centre != cell->kth && is_worth_splitting(cell) ? split(self, user->cell) : HL_OK;
 }
 
-static hl_status place(hl_monitor *self, uint32_t index)
+static hl_status evaluate(hl_monitor *self, uint32_t index)
 {
     quadtree *tree = self->state;
     moving_user *user = &self->users.items[index];
-    TRY(ARRAY_RESERVE(tree->quiet, self->users.count));
+    TRY(ARRAY_RESERVE(tree->safe_boxes, self->users.count));
     TRY(find_leaf(self, user));
-    const quad *cell = &tree->cells.items[user->place];
-    tree->quiet.items[index] = cell->extent;
-    return cell->queries.count == 0 ? HL_OK
-                                    : place_among_queries(self, user, &tree->quiet.items[index]);
+    const quad *cell = &tree->cells.items[user->cell];
+    tree->safe_boxes.items[index] = cell->extent;
+    return cell->queries.count == 0
+               ? HL_OK
+               : evaluate_candidates(self, user, &tree->safe_boxes.items[index]);
 }
 
-/* Most moves end here, without a look at the tree. */
-static bool is_settled(const hl_monitor *self, uint32_t index)
+/* Most moves stay within the safe box, and need no visit to the tree. */
+static bool is_unchanged(const hl_monitor *self, uint32_t index)
 {
-    return holds(((const quadtree *)self->state)->quiet.items[index], &self->users.items[index]);
+    return holds(((const quadtree *)self->state)->safe_boxes.items[index],
+                 &self->users.items[index]);
 }
 
-const monitor_algorithm monitor_auto = {.name = "auto",
-                                        .for_rknn = true,
-                                        .for_rann = true,
-                                        .state_size = sizeof(quadtree),
-                                        .open = open_tree,
-                                        .close = close_tree,
-                                        .watch = watch,
-                                        .unwatch = unwatch,
-                                        .place = place,
-                                        .is_settled = is_settled};
+const monitor_algorithm monitor_auto = {
+    .name = "auto",
+    .for_rknn = true,
+    .for_rann = true,
+    .state_size = sizeof(quadtree),
+    .open = open_tree,
+    .close = close_tree,
+    .watch = watch,
+    .unwatch = unwatch,
+    .evaluate = evaluate,
+    .is_unchanged = is_unchanged,
+};

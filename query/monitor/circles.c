@@ -7,13 +7,13 @@
 #include "rstar/walk.h"
 
 typedef struct circled_query {
-    ARRAY(vec) facilities; /* cell after cell */
+    ARRAY(vec) facilities; /* grouped by cell */
     slot_list cells;
 } circled_query;
 
 typedef struct circle_grid {
     grid cells;
-    vec *likeliest; /* by cell: the facility nearest to its centre; NULL if there are none */
+    vec *nearest_facility; /* by cell: the facility nearest to its centre; NULL if there are none */
 } circle_grid;
 
 static hl_status open_grid(hl_monitor *self)
@@ -23,45 +23,44 @@ static hl_status open_grid(hl_monitor *self)
     if (self->layer->tree.root.points == 0)
         return HL_OK;
     const uint32_t count = state->cells.side * state->cells.side;
-    state->likeliest = mem_alloc(count, sizeof *state->likeliest);
-    if (!state->likeliest)
+    state->nearest_facility = mem_alloc(count, sizeof *state->nearest_facility);
+    if (!state->nearest_facility)
         return HL_NO_MEMORY;
     for (uint32_t cell = 0; cell < count; cell++) {
         const box bounds = grid_cell_box(&state->cells, cell);
         const vec centre =
             box_nearest(state->cells.bounds, vec_times(vec_plus(bounds.lo, bounds.hi), 0.5));
         bool found;
-        TRY(monitor_kth_nearest(self, centre.x, centre.y, &state->likeliest[cell], &found));
+        TRY(monitor_kth_nearest(self, centre.x, centre.y, &state->nearest_facility[cell], &found));
     }
     return HL_OK;
 }
 
 static void unwatch(hl_monitor *self, uint32_t slot)
 {
-    circled_query *query = self->queries.items[slot].data;
-    if (!query)
-        return;
+    const circled_query *query = self->queries.items[slot].data;
     grid_remove(&((circle_grid *)self->state)->cells, &query->cells, slot);
+}
+
+static void release_query(void *data)
+{
+    circled_query *query = data;
     mem_free(query->facilities.items);
     mem_free(query->cells.items);
-    mem_free(query);
-    self->queries.items[slot].data = NULL;
 }
 
 static void close_grid(hl_monitor *self)
 {
     circle_grid *state = self->state;
-    for (uint32_t slot = 0; slot < self->queries.count; slot++)
-        unwatch(self, slot);
     grid_close(&state->cells);
-    mem_free(state->likeliest);
+    mem_free(state->nearest_facility);
 }
 
 typedef struct overlap_search {
     circled_query *query;
     pruning_circle circle;
     box cell;
-    double reach2; /* a circle overlaps the cell only if its facility is so near to it */
+    double maxdist2; /* a facility farther than this from the cell prunes none of it */
 } overlap_search;
 
 static bool is_near(void *context, const node *self, size_t i)
@@ -69,7 +68,7 @@ static bool is_near(void *context, const node *self, size_t i)
     const overlap_search *looking = context;
     const box entry = node_box(self, i);
     const vec nearest = box_nearest(looking->cell, box_nearest(entry, looking->cell.lo));
-    return box_nearest2(entry, nearest) <= looking->reach2;
+    return box_nearest2(entry, nearest) <= looking->maxdist2;
 }
 
 static hl_status list_overlaps(void *context, const node *leaf)
@@ -91,15 +90,13 @@ static hl_status list_overlaps(void *context, const node *leaf)
 static hl_status watch(hl_monitor *self, uint32_t slot)
 {
     circle_grid *state = self->state;
-    circled_query *query = self->queries.items[slot].data = mem_zeroed(1, sizeof *query);
-    if (!query)
-        return HL_NO_MEMORY;
+    circled_query *query = self->queries.items[slot].data;
     const vec q = self->queries.items[slot].at;
     const double factor = self->facilities.factor;
     for (uint32_t cell = 0; cell < state->cells.side * state->cells.side; cell++) {
         const box bounds = grid_cell_box(&state->cells, cell);
-        if (state->likeliest &&
-            circle_holds_box(&(pruning_circle){state->likeliest[cell], q, factor}, bounds))
+        if (state->nearest_facility &&
+            circle_holds_box(&(pruning_circle){state->nearest_facility[cell], q, factor}, bounds))
             continue;
         const size_t first = query->facilities.count;
         overlap_search looking = {query,
@@ -124,15 +121,15 @@ static hl_status watch(hl_monitor *self, uint32_t slot)
     return HL_OK;
 }
 
-static hl_status place(hl_monitor *self, uint32_t index)
+static hl_status evaluate(hl_monitor *self, uint32_t index)
 {
     const grid *cells = &((const circle_grid *)self->state)->cells;
     moving_user *user = &self->users.items[index];
     const vec at = {user->x, user->y, 0};
-    const uint32_t cell = user->place = grid_cell_of(cells, user->x, user->y);
+    const uint32_t cell = user->cell = grid_cell_of(cells, user->x, user->y);
     self->safe_radius = cell == NO_INDEX ? 0 : INFINITY;
     if (cell == NO_INDEX)
-        return monitor_test(self, user, NULL, 0);
+        return monitor_verify_all(self, user);
     for (size_t i = 0; i < cells->cells[cell].count; i++) {
         const grid_entry entry = cells->cells[cell].items[i];
         const watched_query *query = &self->queries.items[entry.slot];
@@ -152,7 +149,7 @@ static hl_status place(hl_monitor *self, uint32_t index)
 
 static void describe_zone(const hl_monitor *self, uint32_t index, hl_safe_zone *zone)
 {
-    const uint32_t cell = self->users.items[index].place;
+    const uint32_t cell = self->users.items[index].cell;
     const vec centre = {zone->x, zone->y, 0};
     const box bounds = cell == NO_INDEX
                            ? (box){centre, centre}
@@ -160,13 +157,17 @@ static void describe_zone(const hl_monitor *self, uint32_t index, hl_safe_zone *
     zone->box = (hl_box){bounds.lo.x, bounds.lo.y, bounds.hi.x, bounds.hi.y};
 }
 
-const monitor_algorithm monitor_circles = {.name = "infzone",
-                                           .for_rann = true,
-                                           .planar = true,
-                                           .state_size = sizeof(circle_grid),
-                                           .open = open_grid,
-                                           .close = close_grid,
-                                           .watch = watch,
-                                           .unwatch = unwatch,
-                                           .place = place,
-                                           .describe_zone = describe_zone};
+const monitor_algorithm monitor_circles = {
+    .name = "infzone",
+    .for_rann = true,
+    .planar = true,
+    .state_size = sizeof(circle_grid),
+    .query_size = sizeof(circled_query),
+    .open = open_grid,
+    .close = close_grid,
+    .release_query = release_query,
+    .watch = watch,
+    .unwatch = unwatch,
+    .evaluate = evaluate,
+    .describe_zone = describe_zone,
+};

@@ -42,7 +42,7 @@ hl_status events_note(hl_monitor *self, const moving_user *user, uint32_t slot, 
     const uint64_t serial = self->queries.items[slot].serial;
     if (serial == 0)
         return HL_OK;
-    /* So that a stream without ticks does not grow. */
+    /* Cancel opposite events now and then, so that memory stays bounded between ticks. */
     if (self->pending.count > self->pending_limit + FEW_EVENTS)
         TRY(net_out(self));
     return ARRAY_PUSH(self->pending,

@@ -1,6 +1,7 @@
 #include "query/monitor/grid.h"
 
-/* Of the coordinates' size: far more than rounding can move a cell's edge. */
+/* Needed for correctness: a share of the coordinates' size that exceeds the rounding error of a
+ * cell's edge. README.md derives it. */
 #define EDGE_SLACK 0x1p-46
 
 hl_status grid_open(grid *self, const hl_monitor *owner)

@@ -5,7 +5,8 @@
 
 #include "query/monitor/monitor.h"
 
-/* The items are the algorithm's, and lie in an array that the query keeps. */
+/* An entry refers to a run of items, such as edges or circles, in an array kept with the
+ * query. */
 typedef struct grid_entry {
     uint32_t slot;
     uint32_t first_item, item_count;
@@ -27,13 +28,13 @@ typedef struct grid_span {
 hl_status grid_open(grid *self, const hl_monitor *owner);
 void grid_close(grid *self);
 
-/* NO_INDEX outside the grid. */
+/* Returns the cell of a location, or NO_INDEX outside the grid. */
 uint32_t grid_cell_of(const grid *self, double x, double y);
 
-/* The cells that a box may meet; those at the edge stand for what lies beyond. */
+/* Returns the cells that a box may meet, clamped to the grid. */
 grid_span grid_span_of(const grid *self, box area);
 
-/* Rounded outwards, so that it holds every place that grid_cell_of puts in the cell. */
+/* The box is rounded outwards, so it holds every location that grid_cell_of puts in the cell. */
 box grid_cell_box(const grid *self, uint32_t cell);
 
 /* Takes a query out of the cells listed. */

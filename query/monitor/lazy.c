@@ -26,21 +26,20 @@ static hl_status open_grid(hl_monitor *self)
 
 static void unwatch(hl_monitor *self, uint32_t slot)
 {
-    filtered_query *query = self->queries.items[slot].data;
-    if (!query)
-        return;
+    const filtered_query *query = self->queries.items[slot].data;
     grid_remove(&((lazy_state *)self->state)->cells, &query->cells, slot);
+}
+
+static void release_query(void *data)
+{
+    filtered_query *query = data;
     mem_free(query->filters.items);
     mem_free(query->cells.items);
-    mem_free(query);
-    self->queries.items[slot].data = NULL;
 }
 
 static void close_grid(hl_monitor *self)
 {
     lazy_state *state = self->state;
-    for (uint32_t slot = 0; slot < self->queries.count; slot++)
-        unwatch(self, slot);
     grid_close(&state->cells);
     browse_release(&state->nearest_first);
 }
@@ -98,9 +97,7 @@ static hl_status mark_cells(grid *cells, filtered_query *query, uint32_t slot, g
 static hl_status watch(hl_monitor *self, uint32_t slot)
 {
     grid *cells = &((lazy_state *)self->state)->cells;
-    filtered_query *query = self->queries.items[slot].data = mem_zeroed(1, sizeof *query);
-    if (!query)
-        return HL_NO_MEMORY;
+    filtered_query *query = self->queries.items[slot].data;
     query->q = self->queries.items[slot].at;
     query->k = self->facilities.limit;
     if (query->k <= self->layer->tree.root.points)
@@ -108,14 +105,14 @@ static hl_status watch(hl_monitor *self, uint32_t slot)
     return mark_cells(cells, query, slot, (grid_span){0, 0, cells->side - 1, cells->side - 1});
 }
 
-static hl_status place(hl_monitor *self, uint32_t index)
+static hl_status evaluate(hl_monitor *self, uint32_t index)
 {
     const grid *cells = &((const lazy_state *)self->state)->cells;
     const moving_user *user = &self->users.items[index];
     const vec at = {user->x, user->y, 0};
     const uint32_t cell = grid_cell_of(cells, user->x, user->y);
     if (cell == NO_INDEX)
-        return monitor_test(self, user, NULL, 0);
+        return monitor_verify_all(self, user);
     for (size_t i = 0; i < cells->cells[cell].count; i++) {
         const uint32_t slot = cells->cells[cell].items[i].slot;
         if (!is_pruned(self->queries.items[slot].data, (box){at, at}))
@@ -124,12 +121,16 @@ static hl_status place(hl_monitor *self, uint32_t index)
     return HL_OK;
 }
 
-const monitor_algorithm monitor_lazy = {.name = "lazy",
-                                        .for_rknn = true,
-                                        .planar = true,
-                                        .state_size = sizeof(lazy_state),
-                                        .open = open_grid,
-                                        .close = close_grid,
-                                        .watch = watch,
-                                        .unwatch = unwatch,
-                                        .place = place};
+const monitor_algorithm monitor_lazy = {
+    .name = "lazy",
+    .for_rknn = true,
+    .planar = true,
+    .state_size = sizeof(lazy_state),
+    .query_size = sizeof(filtered_query),
+    .open = open_grid,
+    .close = close_grid,
+    .release_query = release_query,
+    .watch = watch,
+    .unwatch = unwatch,
+    .evaluate = evaluate,
+};

@@ -14,17 +14,17 @@ typedef ARRAY(uint32_t) slot_list;
 typedef struct moving_user {
     int64_t key;
     double x, y;
-    uint32_t place; /* the algorithm's own; NO_INDEX for a new user */
+    uint32_t cell; /* the algorithm's cell; NO_INDEX for a new user */
     uint32_t answer_count;
-    uint32_t *answers; /* the qList, ascending */
-    bool present, zone_is_news;
+    uint32_t *answers; /* the queries whose answer has this user (the qList), ascending */
+    bool present, zone_changed;
 } moving_user;
 
 typedef struct watched_query {
     int64_t key;
-    uint64_t serial; /* counts all watches; 0 once it is unwatched */
+    uint64_t serial; /* numbers the watches from 1; 0 once the query is unwatched */
     vec at;
-    void *data; /* the algorithm's own */
+    void *data; /* query_size bytes for the algorithm */
 } watched_query;
 
 /* The disc of a safe zone. */
@@ -35,21 +35,21 @@ typedef struct safe_disc {
 typedef struct monitor_algorithm {
     const char *name;
     bool for_rknn, for_rann, planar, needs_vortree;
-    /* Its watch and unwatch bring the users up to date. Otherwise all are placed anew before the
-     * next tick, once for any number of watches. */
+    /* Set if watch and unwatch bring the users up to date. Otherwise all users are evaluated
+     * again before the next tick, once for any number of watches. */
     bool updates_users;
-    size_t state_size;
+    size_t state_size, query_size; /* the monitor allocates both, zeroed */
     hl_status (*open)(hl_monitor *self);
-    void (*close)(hl_monitor *self); /* frees the data of the queries too */
+    void (*close)(hl_monitor *self);
+    void (*release_query)(void *data); /* frees what a query's data points to */
     hl_status (*watch)(hl_monitor *self, uint32_t slot);
-
     void (*unwatch)(hl_monitor *self, uint32_t slot);
     /* Appends to self->found, and sets self->safe_radius if it gives safe zones. */
-    hl_status (*place)(hl_monitor *self, uint32_t user);
-    /* May be NULL. True if a user who was placed, and has moved since, needs no placing. */
-    bool (*is_settled)(const hl_monitor *self, uint32_t user);
+    hl_status (*evaluate)(hl_monitor *self, uint32_t user);
+    /* May be NULL. Returns true if a user's latest move cannot have changed its answers. */
+    bool (*is_unchanged)(const hl_monitor *self, uint32_t user);
     void (*remove)(hl_monitor *self, uint32_t user); /* may be NULL */
-    /* Fills in all but the disc. NULL: it gives no safe zones. */
+    /* Fills in all of a safe zone but its disc. NULL if the algorithm gives no safe zones. */
     void (*describe_zone)(const hl_monitor *self, uint32_t user, hl_safe_zone *zone);
 } monitor_algorithm;
 
@@ -58,7 +58,7 @@ extern const monitor_algorithm monitor_auto, monitor_zones, monitor_lazy, monito
 
 /* An event that waits for the tick, unless its opposite comes first. */
 typedef struct pending_event {
-    uint64_t key_word, serial; /* the user's key, as it sorts */
+    uint64_t key_word, serial; /* the user's key as a radix sort word, and the query's serial */
     uint32_t slot;
     int32_t change;
 } pending_event;
@@ -75,15 +75,15 @@ struct hl_monitor {
     ARRAY(safe_disc) discs; /* by user, if the algorithm gives safe zones */
     slot_list free_users;
     index_map user_index;
-    uint64_t key_offset; /* the last mover's key less its index */
+    uint64_t key_offset; /* the key of the last user looked up, minus its index */
     ARRAY(watched_query) queries;
-    slot_list free_slots, retired_slots; /* the second may still be in users' lists */
+    slot_list free_slots, retired_slots; /* retired slots may still be in users' lists */
     index_map query_index;
     uint64_t watches;
 
     slot_list found;
     double safe_radius;
-    ARRAY(pending_event) pending; /* and as many again, for sorting */
+    ARRAY(pending_event) pending; /* with twice the room, for sorting */
     size_t pending_limit;
     ARRAY(hl_event) events;
     slot_list rezoned;
@@ -91,26 +91,46 @@ struct hl_monitor {
     hl_monitor_stats stats;
 };
 
-/* Asks the algorithm about a user and notes what changed. */
-hl_status monitor_place(hl_monitor *self, uint32_t user);
+static inline void slot_list_remove(slot_list *self, uint32_t slot)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < self->count; i++)
+        if (self->items[i] != slot)
+            self->items[kept++] = self->items[i];
+    self->count = kept;
+}
+
+/* users.c */
+
+hl_status users_add(hl_monitor *self, int64_t key, uint32_t *index);
+hl_status users_remove(hl_monitor *self, uint32_t index);
+
+/* Asks the algorithm which answers a user is in, and records the changes as events. */
+hl_status users_evaluate(hl_monitor *self, uint32_t user);
+
+/* Evaluates all users again if the set of queries has changed, and frees the retired slots. */
+hl_status users_refresh(hl_monitor *self);
 
 /* Takes a query that is no longer watched out of a user's list. */
-void monitor_forget(hl_monitor *self, uint32_t user, uint32_t slot);
+void users_forget_query(hl_monitor *self, uint32_t user, uint32_t slot);
+hl_safe_zone users_safe_zone(const hl_monitor *self, uint32_t user);
 
-/* Where the k-th nearest facility is; *found is false if there are fewer. */
+/* Fills self->zones with the safe zones that changed since the last call. */
+hl_status users_collect_zones(hl_monitor *self);
+
+/* verify.c */
+
+/* Finds the k-th nearest facility. *found is false if there are fewer than k. */
 hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found);
 
-/* Appends to self->found those of some queries whose answer has the user, by one kNN query. slots
- * NULL stands for all that are watched. */
-hl_status monitor_test(hl_monitor *self, const moving_user *user, const uint32_t *slots,
-                       size_t count);
+/* Appends to self->found every watched query whose answer has the user. Costs one kNN query. */
+hl_status monitor_verify_all(hl_monitor *self, const moving_user *user);
 
-/* The same for one query, by a boolean range query. */
+/* Does the same for one query, by a boolean range query. */
 hl_status monitor_verify(hl_monitor *self, vec user, uint32_t slot);
 
-void slot_list_remove(slot_list *self, uint32_t slot);
+/* events.c */
 
-/* For monitor.c. */
 hl_status events_note(hl_monitor *self, const moving_user *user, uint32_t slot, int32_t change);
 hl_status events_publish(hl_monitor *self);
 

@@ -1,9 +1,8 @@
 /* A monitor's users: their moves, their lists of queries, and their safe zones. */
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "query/monitor/guard.h"
+#include "query/monitor/monitor.h"
 
 enum { SHIFTS_PER_SLOT = 16 };
 
@@ -62,22 +61,22 @@ static hl_status issue_zone(hl_monitor *self, uint32_t index)
     safe_disc *disc = &self->discs.items[index];
     const safe_disc before = *disc;
     *disc = (safe_disc){user->x, user->y, self->safe_radius};
-    if (!self->options.safe_zones || user->zone_is_news ||
+    if (!self->options.safe_zones || user->zone_changed ||
         (before.x == disc->x && before.y == disc->y && before.radius == disc->radius))
         return HL_OK;
-    user->zone_is_news = true;
+    user->zone_changed = true;
     return ARRAY_PUSH(self->rezoned, index);
 }
 
-hl_status monitor_place(hl_monitor *self, uint32_t user)
+hl_status users_evaluate(hl_monitor *self, uint32_t user)
 {
     self->found.count = 0;
-    TRY(self->algorithm->place(self, user));
+    TRY(self->algorithm->evaluate(self, user));
     TRY(adopt_found(self, &self->users.items[user]));
     return self->algorithm->describe_zone ? issue_zone(self, user) : HL_OK;
 }
 
-void monitor_forget(hl_monitor *self, uint32_t user, uint32_t slot)
+void users_forget_query(hl_monitor *self, uint32_t user, uint32_t slot)
 {
     moving_user *found = &self->users.items[user];
     slot_list answers = {found->answers, found->answer_count, found->answer_count};
@@ -85,7 +84,7 @@ void monitor_forget(hl_monitor *self, uint32_t user, uint32_t slot)
     found->answer_count = (uint32_t)answers.count;
 }
 
-static hl_safe_zone zone_of(const hl_monitor *self, uint32_t user)
+hl_safe_zone users_safe_zone(const hl_monitor *self, uint32_t user)
 {
     const safe_disc disc = self->discs.items[user];
     hl_safe_zone zone = {self->users.items[user].key, disc.x, disc.y, .radius = disc.radius};
@@ -93,24 +92,7 @@ static hl_safe_zone zone_of(const hl_monitor *self, uint32_t user)
     return zone;
 }
 
-bool hl_safe_zone_contains(const hl_safe_zone *zone, double x, double y)
-{
-    if (metric_admit(HL_PLANE, &x, &y) != HL_OK)
-        return false;
-    const vec at = {x, y, 0}, centre = {zone->x, zone->y, 0},
-              facility = {zone->facility.x, zone->facility.y, 0};
-    if (vec_equal(at, centre))
-        return true;
-    if (!(distance2(at, centre) < zone->radius * zone->radius) || x < zone->box.x0 ||
-        x > zone->box.x1 || y < zone->box.y0 || y > zone->box.y1)
-        return false;
-    for (size_t i = 0; i < zone->rival_count; i++)
-        if (compare_distances(at, (vec){zone->rivals[i].x, zone->rivals[i].y, 0}, facility) < 0)
-            return false;
-    return true;
-}
-
-static hl_status add_user(hl_monitor *self, int64_t key, uint32_t *index)
+hl_status users_add(hl_monitor *self, int64_t key, uint32_t *index)
 {
     if (self->free_users.count == 0) {
         if (self->users.count == NO_INDEX - 1)
@@ -123,105 +105,51 @@ static hl_status add_user(hl_monitor *self, int64_t key, uint32_t *index)
     }
     *index = self->free_users.items[--self->free_users.count];
     moving_user *user = &self->users.items[*index];
-    /* The place in the list of news may be a former user's, and serves the new one as well. */
+    /* The slot may still be listed in `rezoned` for a former user. That entry serves the new
+     * one. */
     *user =
-        (moving_user){key, .place = NO_INDEX, .present = true, .zone_is_news = user->zone_is_news};
+        (moving_user){key, .cell = NO_INDEX, .present = true, .zone_changed = user->zone_changed};
     if (self->algorithm->describe_zone)
         self->discs.items[*index] = (safe_disc){.radius = -1};
     return index_map_add(&self->user_index, key, *index);
 }
 
-/* Users are often numbered in the order in which they came, which spares the table's cache miss. */
-static uint32_t find_user(hl_monitor *self, int64_t key)
-{
-    const uint64_t guess = (uint64_t)key - self->key_offset;
-    if (guess < self->users.count && self->users.items[guess].key == key &&
-        self->users.items[guess].present)
-        return (uint32_t)guess;
-    const uint32_t index = index_map_get(&self->user_index, key);
-    self->key_offset = (uint64_t)key - index;
-    return index;
-}
-
-static hl_status move(hl_monitor *self, int64_t key, double x, double y)
-{
-    uint32_t index = find_user(self, key);
-    const bool is_current = index != NO_INDEX && !self->users_are_stale;
-    bool silent = false;
-    if (index == NO_INDEX) {
-        TRY(add_user(self, key, &index));
-    } else if (self->algorithm->describe_zone && is_current) {
-        const hl_safe_zone zone = zone_of(self, index);
-        silent = hl_safe_zone_contains(&zone, x, y);
-    }
-    self->users.items[index].x = x;
-    self->users.items[index].y = y;
-    self->stats.moves++;
-    self->stats.moves_within_zone += silent;
-    if (silent ||
-        (is_current && self->algorithm->is_settled && self->algorithm->is_settled(self, index)))
-        return HL_OK;
-    return monitor_place(self, index);
-}
-
-hl_status hl_monitor_move(hl_monitor *monitor, int64_t user, double x, double y)
-{
-    TRY(monitor_ready(monitor));
-    TRY(metric_admit(monitor->facilities.metric, &x, &y));
-    return monitor_changed(monitor, move(monitor, user, x, y));
-}
-
-hl_status hl_monitor_remove(hl_monitor *monitor, int64_t user)
-{
-    TRY(monitor_ready(monitor));
-    const uint32_t index = index_map_get(&monitor->user_index, user);
-    if (index == NO_INDEX)
-        return FAIL(HL_NOT_FOUND, "there is no user %" PRId64, user);
-    monitor->found.count = 0;
-    TRY(monitor_changed(monitor, adopt_found(monitor, &monitor->users.items[index])));
-    if (monitor->algorithm->remove)
-        monitor->algorithm->remove(monitor, index);
-    mem_free(monitor->users.items[index].answers);
-    monitor->users.items[index].answers = NULL;
-    monitor->users.items[index].present = false;
-    index_map_remove(&monitor->user_index, user);
-    monitor->free_users.items[monitor->free_users.count++] = index;
-    return HL_OK;
-}
-
-hl_status monitor_refresh_users(hl_monitor *self)
+hl_status users_refresh(hl_monitor *self)
 {
     for (uint32_t user = 0; self->users_are_stale && user < self->users.count; user++)
         if (self->users.items[user].present)
-            TRY(monitor_place(self, user));
+            TRY(users_evaluate(self, user));
     self->users_are_stale = false;
     while (self->retired_slots.count > 0)
         TRY(ARRAY_PUSH(self->free_slots, self->retired_slots.items[--self->retired_slots.count]));
     return HL_OK;
 }
 
-static hl_status collect_zones(hl_monitor *self)
+hl_status users_collect_zones(hl_monitor *self)
 {
-    TRY(monitor_refresh_users(self));
+    TRY(users_refresh(self));
     TRY(ARRAY_RESERVE(self->zones, self->rezoned.count + 1));
     self->zones.count = 0;
     for (size_t i = 0; i < self->rezoned.count; i++) {
         const uint32_t user = self->rezoned.items[i];
-        self->users.items[user].zone_is_news = false;
+        self->users.items[user].zone_changed = false;
         if (self->users.items[user].present)
-            self->zones.items[self->zones.count++] = zone_of(self, user);
+            self->zones.items[self->zones.count++] = users_safe_zone(self, user);
     }
     self->rezoned.count = 0;
     return HL_OK;
 }
 
-hl_status hl_monitor_new_zones(hl_monitor *monitor, const hl_safe_zone **zones, size_t *count)
+hl_status users_remove(hl_monitor *self, uint32_t index)
 {
-    TRY(monitor_ready(monitor));
-    if (!monitor->options.safe_zones)
-        return FAIL(HL_INVALID, "this monitor was opened without safe_zones");
-    TRY(monitor_changed(monitor, collect_zones(monitor)));
-    *zones = monitor->zones.items;
-    *count = monitor->zones.count;
+    self->found.count = 0;
+    TRY(adopt_found(self, &self->users.items[index]));
+    if (self->algorithm->remove)
+        self->algorithm->remove(self, index);
+    mem_free(self->users.items[index].answers);
+    self->users.items[index].answers = NULL;
+    self->users.items[index].present = false;
+    index_map_remove(&self->user_index, self->users.items[index].key);
+    self->free_users.items[self->free_users.count++] = index;
     return HL_OK;
 }

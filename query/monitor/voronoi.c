@@ -2,8 +2,8 @@
  * queries that its facility is significant for, and a list of its users. A user's safe zone is the
  * part of its cell within the nearest pruning circle of that list.
  *
- * sigLists speak only for the diagram's frame. Users beyond it are kept apart and held against all
- * queries. Cells are in memory only while they have a user or a query. */
+ * sigLists are valid only within the diagram's frame. Users beyond it are kept apart and tested
+ * against all queries. Cells are in memory only while they have a user or a query. */
 #include "query/monitor/monitor.h"
 #include "query/voronoi/significant.h"
 #include "vortree/locate.h"
@@ -39,20 +39,14 @@ static hl_status open_index(hl_monitor *self)
     return HL_OK;
 }
 
-static void free_cell_list(watched_query *query)
+static void release_query(void *data)
 {
-    slot_list *cells = query->data;
-    if (cells)
-        mem_free(cells->items);
-    mem_free(cells);
-    query->data = NULL;
+    mem_free(((slot_list *)data)->items);
 }
 
 static void close_index(hl_monitor *self)
 {
     cell_index *index = self->state;
-    for (size_t slot = 0; slot < self->queries.count; slot++)
-        free_cell_list(&self->queries.items[slot]);
     for (size_t i = 0; i < index->cells.count; i++) {
         mem_free(index->cells.items[i].rivals.items);
         mem_free(index->cells.items[i].queries.items);
@@ -119,7 +113,7 @@ static void link_user(cell_index *index, uint32_t user, uint32_t cell, bool beyo
 static void remove_user(hl_monitor *self, uint32_t user)
 {
     cell_index *index = self->state;
-    const uint32_t cell = self->users.items[user].place;
+    const uint32_t cell = self->users.items[user].cell;
     if (cell == NO_INDEX)
         return;
     unlink_user(index, user, cell);
@@ -136,8 +130,8 @@ static bool cell_holds(const live_cell *cell, vec at)
     return true;
 }
 
-/* Section 4.4.4: the old cell if it still holds the user, and otherwise a search that the old
- * facility bounds. */
+/* Section 4.4.4: keeps the old cell if it still holds the user. Otherwise searches the tree,
+ * with the distance to the old facility as a bound. */
 static hl_status find_cell(hl_monitor *self, vec at, uint32_t *position)
 {
     cell_index *index = self->state;
@@ -165,23 +159,23 @@ static bool is_empty(const hl_monitor *self)
 }
 
 /* Algorithm 4. */
-static hl_status place(hl_monitor *self, uint32_t user)
+static hl_status evaluate(hl_monitor *self, uint32_t user)
 {
     cell_index *index = self->state;
     moving_user *moved = &self->users.items[user];
     const vec at = {moved->x, moved->y, 0};
     self->safe_radius = INFINITY;
     if (is_empty(self))
-        return monitor_test(self, moved, NULL, 0);
+        return monitor_verify_all(self, moved);
     const bool beyond_frame = !box_contains(box_of_extent(self->layer->voronoi.frame), at);
-    uint32_t position = moved->place;
+    uint32_t position = moved->cell;
     TRY(ARRAY_RESERVE(index->links, self->users.count));
     TRY(find_cell(self, at, &position));
-    if (position != moved->place || beyond_frame != index->links.items[user].beyond_frame) {
+    if (position != moved->cell || beyond_frame != index->links.items[user].beyond_frame) {
         index->cells.items[position].user_count++;
         remove_user(self, user);
         link_user(index, user, position, beyond_frame);
-        moved->place = position;
+        moved->cell = position;
     }
     const live_cell *cell = &index->cells.items[position];
     for (size_t i = 0; i < (beyond_frame ? self->queries.count : cell->queries.count); i++) {
@@ -197,14 +191,14 @@ static hl_status place(hl_monitor *self, uint32_t user)
     return HL_OK;
 }
 
-/* Placing a user again also gives it a zone that allows for the new query, which Algorithm 3
- * forgets. */
-static hl_status place_listed(hl_monitor *self, uint32_t first)
+/* Evaluating a user again also gives it a safe zone that allows for the new query, which
+ * Algorithm 3 omits. */
+static hl_status evaluate_listed(hl_monitor *self, uint32_t first)
 {
     const cell_index *index = self->state;
     for (uint32_t user = first, next; user != NO_INDEX; user = next) {
         next = index->links.items[user].next;
-        TRY(monitor_place(self, user));
+        TRY(users_evaluate(self, user));
     }
     return HL_OK;
 }
@@ -221,30 +215,27 @@ static hl_status add_to_sig_list(void *context, const voronoi_site *centre, cons
         TRY(add_cell(index, centre, ring, &position));
     TRY(ARRAY_PUSH(*cells, position));
     TRY(ARRAY_PUSH(index->cells.items[position].queries, index->watching));
-    return place_listed(self, index->cells.items[position].first_user);
+    return evaluate_listed(self, index->cells.items[position].first_user);
 }
 
 /* Algorithm 3. */
 static hl_status watch(hl_monitor *self, uint32_t slot)
 {
     cell_index *index = self->state;
-    watched_query *query = &self->queries.items[slot];
-    query->data = mem_zeroed(1, sizeof(slot_list));
-    if (!query->data)
-        return HL_NO_MEMORY;
+    const watched_query *query = &self->queries.items[slot];
     index->watching = slot;
     self->users_are_stale |= is_empty(self);
     TRY(find_significant(&index->significant, &self->facilities.facilities, query->at,
                          self->facilities.factor, self->layer->voronoi.frame, add_to_sig_list,
                          self));
-    return place_listed(self, index->first_beyond);
+    return evaluate_listed(self, index->first_beyond);
 }
 
 static void forget_listed(hl_monitor *self, uint32_t first, uint32_t slot)
 {
     const cell_index *index = self->state;
     for (uint32_t user = first; user != NO_INDEX; user = index->links.items[user].next)
-        monitor_forget(self, user, slot);
+        users_forget_query(self, user, slot);
 }
 
 /* Section 4.4.3. Safe zones could grow, but are left as they are. */
@@ -260,7 +251,6 @@ static void unwatch(hl_monitor *self, uint32_t slot)
     }
     forget_listed(self, index->first_beyond, slot);
     self->users_are_stale |= is_empty(self);
-    free_cell_list(&self->queries.items[slot]);
 }
 
 static void describe_zone(const hl_monitor *self, uint32_t user, hl_safe_zone *zone)
@@ -270,7 +260,7 @@ static void describe_zone(const hl_monitor *self, uint32_t user, hl_safe_zone *z
         (hl_box){-HL_MAX_COORDINATE, -HL_MAX_COORDINATE, HL_MAX_COORDINATE, HL_MAX_COORDINATE};
     if (is_empty(self))
         return;
-    const live_cell *cell = &index->cells.items[self->users.items[user].place];
+    const live_cell *cell = &index->cells.items[self->users.items[user].cell];
     if (!index->links.items[user].beyond_frame)
         zone->box = self->layer->voronoi.frame;
     zone->facility = (hl_vertex){cell->facility.x, cell->facility.y};
@@ -278,16 +268,20 @@ static void describe_zone(const hl_monitor *self, uint32_t user, hl_safe_zone *z
     zone->rival_count = cell->rivals.count;
 }
 
-const monitor_algorithm monitor_voronoi = {.name = "voronoi",
-                                           .for_rann = true,
-                                           .planar = true,
-                                           .needs_vortree = true,
-                                           .updates_users = true,
-                                           .state_size = sizeof(cell_index),
-                                           .open = open_index,
-                                           .close = close_index,
-                                           .watch = watch,
-                                           .unwatch = unwatch,
-                                           .place = place,
-                                           .remove = remove_user,
-                                           .describe_zone = describe_zone};
+const monitor_algorithm monitor_voronoi = {
+    .name = "voronoi",
+    .for_rann = true,
+    .planar = true,
+    .needs_vortree = true,
+    .updates_users = true,
+    .state_size = sizeof(cell_index),
+    .query_size = sizeof(slot_list),
+    .open = open_index,
+    .close = close_index,
+    .release_query = release_query,
+    .watch = watch,
+    .unwatch = unwatch,
+    .evaluate = evaluate,
+    .remove = remove_user,
+    .describe_zone = describe_zone,
+};

@@ -1,5 +1,5 @@
 /* RkNN monitoring by influence zones (Cheema et al., Section 4.3). A user in an interior cell of a
- * zone is in the answer; one in a border cell is held against the edges that the cell lists. */
+ * zone is in the answer; one in a border cell is tested against the edges that the cell lists. */
 #include <inttypes.h>
 
 #include "base/radix.h"
@@ -9,8 +9,8 @@
 
 typedef struct indexed_zone {
     influence_zone zone;
-    ARRAY(uint64_t)
-    crossings; /* a cell and an edge each, by cell; and as many again, for sorting */
+    /* Each is cell << 32 | edge, in ascending order. Twice the room is reserved, for sorting. */
+    ARRAY(uint64_t) crossings;
     slot_list cells;
 } indexed_zone;
 
@@ -25,21 +25,20 @@ static hl_status open_grid(hl_monitor *self)
 
 static void unwatch(hl_monitor *self, uint32_t slot)
 {
-    indexed_zone *indexed = self->queries.items[slot].data;
-    if (!indexed)
-        return;
+    const indexed_zone *indexed = self->queries.items[slot].data;
     grid_remove(self->state, &indexed->cells, slot);
+}
+
+static void release_query(void *data)
+{
+    indexed_zone *indexed = data;
     zone_release(&indexed->zone);
     mem_free(indexed->crossings.items);
     mem_free(indexed->cells.items);
-    mem_free(indexed);
-    self->queries.items[slot].data = NULL;
 }
 
 static void close_grid(hl_monitor *self)
 {
-    for (uint32_t slot = 0; slot < self->queries.count; slot++)
-        unwatch(self, slot);
     grid_close(self->state);
 }
 
@@ -107,9 +106,7 @@ static hl_status index_cells(grid *cells, indexed_zone *indexed, uint32_t slot, 
 static hl_status watch(hl_monitor *self, uint32_t slot)
 {
     grid *cells = self->state;
-    indexed_zone *indexed = self->queries.items[slot].data = mem_zeroed(1, sizeof *indexed);
-    if (!indexed)
-        return HL_NO_MEMORY;
+    indexed_zone *indexed = self->queries.items[slot].data;
     TRY(zone_build(&indexed->zone, &self->facilities, cells->bounds, NULL));
     box extent = {indexed->zone.q, indexed->zone.q};
     for (uint32_t edge = 0; edge < indexed->zone.vertices.count; edge++)
@@ -120,8 +117,8 @@ static hl_status watch(hl_monitor *self, uint32_t slot)
     return index_cells(cells, indexed, slot, extent);
 }
 
-/* The edge that the ray from q through the user ends at decides. If the cell does not surely hold
- * that edge, the whole polygon does. */
+/* The edge hit by the ray from q through the user decides. If that edge is not clearly among the
+ * cell's, the user is tested against the whole polygon. */
 static bool is_inside(const indexed_zone *indexed, const grid_entry *entry, vec user)
 {
     const influence_zone *zone = &indexed->zone;
@@ -142,13 +139,13 @@ static bool is_inside(const indexed_zone *indexed, const grid_entry *entry, vec 
     return zone_contains(zone, user);
 }
 
-static hl_status place(hl_monitor *self, uint32_t index)
+static hl_status evaluate(hl_monitor *self, uint32_t index)
 {
     const grid *cells = self->state;
     const moving_user *user = &self->users.items[index];
     const uint32_t cell = grid_cell_of(cells, user->x, user->y);
     if (cell == NO_INDEX)
-        return monitor_test(self, user, NULL, 0);
+        return monitor_verify_all(self, user);
     for (size_t i = 0; i < cells->cells[cell].count; i++) {
         const grid_entry *entry = &cells->cells[cell].items[i];
         if (entry->item_count == 0 ||
@@ -158,12 +155,16 @@ static hl_status place(hl_monitor *self, uint32_t index)
     return HL_OK;
 }
 
-const monitor_algorithm monitor_zones = {.name = "infzone",
-                                         .for_rknn = true,
-                                         .planar = true,
-                                         .state_size = sizeof(grid),
-                                         .open = open_grid,
-                                         .close = close_grid,
-                                         .watch = watch,
-                                         .unwatch = unwatch,
-                                         .place = place};
+const monitor_algorithm monitor_zones = {
+    .name = "infzone",
+    .for_rknn = true,
+    .planar = true,
+    .state_size = sizeof(grid),
+    .query_size = sizeof(indexed_zone),
+    .open = open_grid,
+    .close = close_grid,
+    .release_query = release_query,
+    .watch = watch,
+    .unwatch = unwatch,
+    .evaluate = evaluate,
+};

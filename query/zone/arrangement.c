@@ -6,9 +6,10 @@
 #include "base/radix.h"
 #include "geometry/select.h"
 
-/* Work grows with the square of the number of bisectors, and only k bounds that where the
- * facilities are in general position. A step is about one update of a counter. */
-#define MOST_STEPS (UINT64_C(1) << 34)
+/* Tuning; no answer depends on these. Work grows with the square of the number of bisectors,
+ * which k bounds only for facilities in general position. A step is about one update of a
+ * counter. */
+#define MAX_STEPS (UINT64_C(1) << 34)
 enum { STEPS_PER_ACTIVE = 3, STEPS_PER_CROSSING = 128, FEW_CROSSINGS = 48 };
 
 static pruner pruner_of(vec q, vec facility)
@@ -18,7 +19,8 @@ static pruner pruner_of(vec q, vec facility)
     return (pruner){facility, u, v, ZONE_SLACK * (fabs(u) + fabs(v))};
 }
 
-/* 1 if the facility is closer to the vertex than q is, 0 if as close, -1 if farther. */
+/* Returns 1 if the facility is closer to the vertex than q is, 0 if as close, and -1 if
+ * farther. */
 static inline int vertex_side(const arrangement *self, const intersection *at, const pruner *by)
 {
     const double excess = by->u * at->x + by->v * at->y - 1;
@@ -35,14 +37,15 @@ static inline void count_against(const arrangement *self, intersection *at, cons
     at->ties += side == 0;
 }
 
-static double reach2(const intersection *at)
+static double length2(const intersection *at)
 {
     return at->x * at->x + at->y * at->y;
 }
 
-/* Drops the pruned vertices, and the inner ones within final2, which no later facility reaches.
- * Going outwards from a vertex crosses all bisectors through it, which tells the boundary. */
-static hl_status survey(arrangement *self, double final2)
+/* Drops the pruned vertices, and the interior ones within the squared distance final2, which no
+ * later facility can prune. A vertex is on the boundary if the bisectors through it bring its
+ * counter to k, since a ray from q crosses them all there. */
+static hl_status classify_vertices(arrangement *self, double final2)
 {
     TRY(ARRAY_RESERVE(self->convex, self->active.count));
     intersection *active = self->active.items;
@@ -51,7 +54,7 @@ static hl_status survey(arrangement *self, double final2)
     double nearest2 = self->nearest_foot2, farthest2 = 0;
     for (size_t i = 0; i < self->active.count; i++) {
         const intersection at = active[i];
-        const double at2 = reach2(&at);
+        const double at2 = length2(&at);
         if (at.counter >= k)
             continue;
         if (at.counter + at.ties >= k) {
@@ -117,7 +120,7 @@ static hl_status finish_batch(arrangement *self, double final2)
     size_t kept = 0;
     for (size_t i = 0; i < self->deep.count; i++) {
         intersection at = self->deep.items[i];
-        if (reach2(&at) < final2)
+        if (length2(&at) < final2)
             continue;
         count_batch(self, &columns, &at);
         if (is_deep(self, &at))
@@ -138,7 +141,7 @@ static hl_status finish_batch(arrangement *self, double final2)
     return HL_OK;
 }
 
-/* The stretch of a new bisector that may be unpruned, and the crossings on it. */
+/* The part of a new bisector that may be unpruned, and the crossings on it. */
 typedef struct sweep {
     const arrangement *owner;
     vec facility;
@@ -154,20 +157,20 @@ static int compare_crossings(const void *a, const void *b, void *context)
                           *(const crossing *)a, *(const crossing *)b);
 }
 
-/* Going this way along the line, the side * t beyond which all is surely pruned. */
+/* Returns the value of side * t beyond which the bisector is surely pruned. side is 1 or -1. */
 static double sweep_end(const sweep *line, int side)
 {
-    double *places = line->owner->places.items, end = INFINITY;
+    double *parameters = line->owner->parameters.items, end = INFINITY;
     size_t count = 0;
     for (size_t i = 0; i < line->count; i++) {
         const crossing at = line->crossings[i];
-        places[count] = side * at.t;
+        parameters[count] = side * at.t;
         if (at.other < UNIVERSE_SIDES && at.side == side)
-            end = lesser(end, places[count]);
-        count += at.side == side && places[count] <= end;
+            end = lesser(end, parameters[count]);
+        count += at.side == side && parameters[count] <= end;
     }
     if (count > line->owner->k)
-        end = select_value(places, count, line->owner->k - 1);
+        end = select_value(parameters, count, line->owner->k - 1);
     return end + 2 * crossing_margin(end);
 }
 
@@ -185,7 +188,8 @@ static void narrow_sweep(sweep *line)
     line->count = kept;
 }
 
-/* By rounded t. There is room for as many crossings again, and for four words each in words. */
+/* Sorts by the rounded t. crossings must have room for 2 * count items, and words for 4 *
+ * count. */
 static void sort_roughly(crossing *crossings, size_t count, uint64_t *words)
 {
     if (count <= FEW_CROSSINGS) {
@@ -220,8 +224,8 @@ static void sort_sweep(sweep *line)
     }
 }
 
-/* Counters change by one bisector from each crossing to the next. Where several cross at once, the
- * vertex is known already. */
+/* The counter changes by one bisector from each crossing to the next. Where several bisectors
+ * cross at once, the vertex was already added with the earlier ones. */
 static hl_status add_intersections(arrangement *self, sweep *line, uint32_t weight)
 {
     TRY(ARRAY_RESERVE(self->active, self->active.count + line->count));
@@ -253,7 +257,7 @@ static hl_status add_bisector(arrangement *self, bisector added)
 {
     const size_t count = self->bisectors.count;
     TRY(ARRAY_RESERVE(self->crossings, 2 * count + 1));
-    TRY(ARRAY_RESERVE(self->places, count + 1));
+    TRY(ARRAY_RESERVE(self->parameters, count + 1));
     TRY(ARRAY_RESERVE(self->sort_words, 4 * count + 1));
     const bisector *all = self->bisectors.items;
     sweep line = {self, added.facility, self->crossings.items, 0, 0};
@@ -283,7 +287,8 @@ hl_status arrangement_start(arrangement *self, vec q, uint32_t k, box universe)
     self->nearest_foot2 = INFINITY;
     universe = box_including(universe, q);
     const vec below = vec_minus(q, universe.lo), above = vec_minus(universe.hi, q);
-    /* More than the roundings below take away, and no finer than a stored coordinate. */
+    /* The margin exceeds the rounding error of the mirror images, and the least stored
+     * coordinate. */
     const double margin =
         (below.x + above.x + below.y + above.y) / 1024 + (fabs(q.x) + fabs(q.y)) * 0x1p-48 + 1e-50;
     const vec mirrors[UNIVERSE_SIDES] = {{q.x + (2 * above.x + margin), q.y, 0},
@@ -292,7 +297,7 @@ hl_status arrangement_start(arrangement *self, vec q, uint32_t k, box universe)
                                          {q.x, q.y - (2 * below.y + margin), 0}};
     for (size_t i = 0; i < UNIVERSE_SIDES; i++)
         TRY(add_bisector(self, (bisector){mirrors[i], 0, k}));
-    return survey(self, 0);
+    return classify_vertices(self, 0);
 }
 
 void arrangement_release(arrangement *self)
@@ -302,12 +307,12 @@ void arrangement_release(arrangement *self)
     mem_free(self->active.items);
     mem_free(self->deep.items);
     mem_free(self->crossings.items);
-    mem_free(self->places.items);
+    mem_free(self->parameters.items);
     mem_free(self->sort_words.items);
     *self = (arrangement){0};
 }
 
-static bisector *find_twin(const arrangement *self, vec facility)
+static bisector *find_duplicate(const arrangement *self, vec facility)
 {
     for (size_t i = self->bisectors.count; i-- > 0;)
         if (vec_equal(self->bisectors.items[i].facility, facility))
@@ -317,12 +322,12 @@ static bisector *find_twin(const arrangement *self, vec facility)
 
 hl_status arrangement_add(arrangement *self, const stored_point *facility)
 {
-    bisector *twin = find_twin(self, facility->at);
-    if (twin && twin->weight >= self->k)
+    bisector *duplicate = find_duplicate(self, facility->at);
+    if (duplicate && duplicate->weight >= self->k)
         return HL_OK;
     self->steps +=
         STEPS_PER_ACTIVE * self->active.count + STEPS_PER_CROSSING * self->bisectors.count;
-    if (self->steps > MOST_STEPS)
+    if (self->steps > MAX_STEPS)
         return FAIL(HL_UNSUPPORTED,
                     "over %zu facilities shape the zone at %g,%g, which is too much work; use a "
                     "smaller k or clip box, or rknn --algo auto",
@@ -330,15 +335,15 @@ hl_status arrangement_add(arrangement *self, const stored_point *facility)
     const pruner by = pruner_of(self->q, facility->at);
     for (size_t i = 0; i < self->active.count; i++)
         count_against(self, &self->active.items[i], &by);
-    if (twin)
-        twin->weight++;
+    if (duplicate)
+        duplicate->weight++;
     else
         TRY(add_bisector(self, (bisector){facility->at, facility->key, 1}));
     const double final2 = distance2(facility->at, self->q) / 4 * (1 - ZONE_SLACK);
     self->batch[self->batched++] = by;
     if (self->batched == COUNTER_BATCH)
         TRY(finish_batch(self, final2));
-    return survey(self, final2);
+    return classify_vertices(self, final2);
 }
 
 bool arrangement_is_cut_by(const arrangement *self, vec facility)
@@ -355,7 +360,7 @@ bool arrangement_may_be_cut_from(const arrangement *self, box bounds)
     const box from_q = {vec_minus(bounds.lo, self->q), vec_minus(bounds.hi, self->q)};
     for (size_t i = 0; i < self->convex.count; i++) {
         const intersection *at = &self->convex.items[i];
-        if (box_nearest2(from_q, (vec){at->x, at->y, 0}) <= reach2(at) * (1 + ZONE_SLACK))
+        if (box_nearest2(from_q, (vec){at->x, at->y, 0}) <= length2(at) * (1 + ZONE_SLACK))
             return true;
     }
     return false;

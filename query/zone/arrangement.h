@@ -21,7 +21,7 @@ typedef struct pruner {
     double u, v, margin;
 } pruner;
 
-/* All zero is ready to start. Its memory is kept from one search to the next. */
+/* A zeroed structure is ready for use. Its memory is reused from one search to the next. */
 typedef struct arrangement {
     vec q;
     uint32_t k;
@@ -33,10 +33,10 @@ typedef struct arrangement {
     ARRAY(intersection) deep;   /* too far inside to reach the boundary within this batch */
     pruner batch[COUNTER_BATCH];
     size_t batched;
-    double nearest_foot2; /* of the boundary's points that lie midway between q and a facility */
-    uint64_t steps;       /* of work so far; a caller adds its own */
+    double nearest_foot2; /* least squared distance to a boundary point midway to a facility */
+    uint64_t steps;       /* the work done so far; a caller may add its own */
     ARRAY(crossing) crossings;
-    ARRAY(double) places;
+    ARRAY(double) parameters;
     ARRAY(uint64_t) sort_words;
 } arrangement;
 
@@ -51,7 +51,7 @@ hl_status arrangement_add(arrangement *self, const stored_point *facility);
 /* Whether the facility prunes a convex vertex (Lemma 6). Exact. */
 bool arrangement_is_cut_by(const arrangement *self, vec facility);
 
-/* False only if no facility in the box can. */
+/* Returns false only if no facility in the box can prune a convex vertex. */
 bool arrangement_may_be_cut_from(const arrangement *self, box bounds);
 
 #endif

@@ -8,18 +8,18 @@
 #include "base/memory.h"
 #include "geometry/circle.h"
 
-/* A crossing's t is within 2^-38 (1 + |t|) of the truth, and so a vertex is within 2^-37 of its
- * distance from q. Rounded values decide only by this much wider margin; the rest is exact. */
+/* Needed for correctness. Rounded values decide a test only if they differ by this relative
+ * margin; otherwise an exact predicate does. README.md derives it. */
 #define ZONE_SLACK 0x1p-33
 
-/* The first bisectors are the sides of the universe: each is that of a made-up facility which
- * weighs enough to prune all beyond it. */
+/* The first four bisectors are the sides of the universe. Each belongs to an artificial facility
+ * of weight k, which prunes everything beyond that side. */
 enum { UNIVERSE_SIDES = 4 };
 
 typedef struct bisector {
     vec facility;
-    int64_t key;     /* of the first facility found there */
-    uint32_t weight; /* how many stand there */
+    int64_t key;     /* the key of the first facility found at this location */
+    uint32_t weight; /* the number of facilities at this location */
 } bisector;
 
 typedef struct crossing {
@@ -28,8 +28,8 @@ typedef struct crossing {
     int32_t side;   /* 1: it prunes what lies beyond t; -1: what lies before; 0: it is parallel */
 } crossing;
 
-/* Where bisector `other` crosses that of c. If it is parallel, t is negative when it prunes all of
- * c's, and 0 when it is the same. */
+/* Returns where bisector `other` crosses the bisector of c. If they are parallel, t is negative
+ * when `other` prunes all of c's bisector, and 0 when they coincide. */
 static inline crossing crossing_of(vec q, vec c, const bisector *all, size_t other)
 {
     const vec a = all[other].facility;

@@ -20,7 +20,7 @@ static void release_builder(void *scratch)
 static const scratch_kind builder_kind = {sizeof(builder), release_builder};
 
 /* Lemma 10. */
-static bool is_within_reach(const arrangement *unpruned, double entry2)
+static bool is_within_maxdist(const arrangement *unpruned, double entry2)
 {
     return entry2 <= 4 * unpruned->r_max2 * (1 + ZONE_SLACK);
 }
@@ -29,10 +29,11 @@ static bool is_worth_queueing(void *context, const node *parent, size_t i, doubl
 {
     (void)parent;
     (void)i;
-    return is_within_reach(context, entry2);
+    return is_within_maxdist(context, entry2);
 }
 
-/* Lemma 9, then Lemma 6. To take an entry for valid is never wrong, so r_min may be rounded. */
+/* Applies Lemma 9, then Lemma 6. Keeping an entry needlessly is harmless, so r_min may be
+ * rounded. */
 static bool is_valid(const arrangement *unpruned, const browse_item *entry)
 {
     if (entry->distance2 < 4 * unpruned->r_min2 * (1 - ZONE_SLACK))
@@ -46,7 +47,7 @@ static hl_status prune(builder *self, const search *owner, point_list *valid)
     arrangement *unpruned = &self->unpruned;
     TRY(browse_start(&self->queue, &owner->facilities, owner->q));
     browse_item entry;
-    while (browse_pop(&self->queue, &entry) && is_within_reach(unpruned, entry.distance2)) {
+    while (browse_pop(&self->queue, &entry) && is_within_maxdist(unpruned, entry.distance2)) {
         search_counters(owner)->points_accessed += entry.is_point;
         if (!is_valid(unpruned, &entry))
             continue;

@@ -17,7 +17,7 @@ void faces_unite(face_graph *self, size_t a, size_t b)
     self->nodes.items[MAX(a, b)].face = MIN(a, b);
 }
 
-/* About the area that moving each vertex by a few roundings sweeps. */
+/* Estimates the area swept by moving each vertex by a few roundings. */
 static double rounding_area(hl_ring ring)
 {
     double swept = 0;
@@ -29,8 +29,8 @@ static double rounding_area(hl_ring ring)
     return 0x1p-52 * swept;
 }
 
-/* Takes the path from start on, which is a simple loop. Its turn at its first place, the lowest of
- * the westernmost, tells which way it runs. */
+/* Adds the simple loop that the path forms from `start` on. The turn at its least vertex, by x
+ * and then y, gives its orientation. */
 static hl_status add_loop(face_graph *self, size_t start)
 {
     const face_node *all = self->nodes.items;
@@ -58,7 +58,7 @@ static void shorten_path(face_graph *self, size_t count)
 {
     face_node *all = self->nodes.items;
     while (self->path.count > count)
-        all[all[self->path.items[--self->path.count]].place].depth = 0;
+        all[all[self->path.items[--self->path.count]].location].depth = 0;
 }
 
 /* A boundary that comes back to a vertex has gone round a hole, or is one. Rings may not touch
@@ -68,13 +68,13 @@ static hl_status walk_boundary(face_graph *self, size_t node)
     face_node *all = self->nodes.items;
     self->path.count = 0;
     while (node != NO_NODE) {
-        face_node *place = &all[all[node].place];
-        if (place->depth > 0) {
-            TRY(add_loop(self, place->depth - 1));
-            shorten_path(self, place->depth);
+        face_node *location = &all[all[node].location];
+        if (location->depth > 0) {
+            TRY(add_loop(self, location->depth - 1));
+            shorten_path(self, location->depth);
         } else {
             TRY(ARRAY_PUSH(self->path, node));
-            place->depth = self->path.count;
+            location->depth = self->path.count;
         }
         const size_t next = all[node].next;
         all[node].next = NO_NODE;

@@ -8,10 +8,10 @@
 
 typedef struct face_node {
     hl_vertex at;
-    size_t next;  /* with the face on the left */
-    size_t place; /* the first node at the same vertex */
-    size_t face;  /* leads to the node that stands for its face */
-    size_t depth; /* of a place: how long the path was on coming to it; 0 if it is not on it */
+    size_t next;     /* the next node, walking with the face on the left */
+    size_t location; /* the first node at the same vertex */
+    size_t face;     /* the union-find parent; the root identifies the face */
+    size_t depth;    /* the path's length on reaching this vertex, or 0 if it is not on the path */
 } face_node;
 
 typedef struct face_loop {
@@ -20,7 +20,7 @@ typedef struct face_loop {
     bool hole, sliver;
 } face_loop;
 
-/* All zero is empty. */
+/* A zeroed structure is an empty graph. */
 typedef struct face_graph {
     ARRAY(face_node) nodes;
     ARRAY(size_t) path;
@@ -28,20 +28,20 @@ typedef struct face_graph {
     ARRAY(face_loop) loops;
 } face_graph;
 
-/* There must be room for it. Nodes at one vertex are added one after the other. */
+/* The caller reserves room for the node. Nodes at one vertex must be added consecutively. */
 static inline size_t faces_add_node(face_graph *self, hl_vertex at)
 {
     face_node *all = self->nodes.items;
     const size_t added = self->nodes.count++;
     const bool again = added > 0 && all[added - 1].at.x == at.x && all[added - 1].at.y == at.y;
-    all[added] = (face_node){at, NO_NODE, again ? all[added - 1].place : added, added, 0};
+    all[added] = (face_node){at, NO_NODE, again ? all[added - 1].location : added, added, 0};
     return added;
 }
 
 /* Notes that two nodes bound the same face. */
 void faces_unite(face_graph *self, size_t a, size_t b);
 
-/* An edge from a to b, or else from b to a. */
+/* Adds an edge from a to b if `forwards`, and otherwise from b to a. */
 static inline void faces_link(face_graph *self, size_t a, size_t b, bool forwards)
 {
     self->nodes.items[forwards ? a : b].next = forwards ? b : a;

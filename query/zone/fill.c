@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* From the nearer end, since the other may be far larger than the result. */
+/* Interpolates from the nearer end, since the other may be far larger than the result. */
 static double y_at(hl_vertex a, hl_vertex b, double x)
 {
     const bool from_a = fabs(a.x - x) < fabs(b.x - x);
@@ -25,7 +25,8 @@ void fill_start(filler *self, hl_box clip)
     self->edges.count = 0;
 }
 
-/* What is above or below the box is laid on its rim. Upright edges follow from the others. */
+/* Clamps an edge above or below the box onto its border. Vertical edges are implied by the
+ * others. */
 static hl_status add_flattened(filler *self, hl_vertex west, hl_vertex east)
 {
     west.y = clamped(west.y, self->clip.y0, self->clip.y1);
@@ -82,7 +83,8 @@ static void advance(slab *active, double x)
     }
 }
 
-/* Makes the next slab of the active edges: none cross, and those that coincide cancel in pairs. */
+/* Builds the next slab from the active edges. Crossings are removed, and coincident edges cancel
+ * in pairs. */
 static hl_status untangle(filler *self)
 {
     size_t count = self->active.count, kept = 0;
@@ -118,7 +120,8 @@ static slab_end end_of(const slab *edges, size_t i, bool before)
     return (slab_end){y, edge, before, top, !top && y == (before ? edge[1].east : edge[1].west)};
 }
 
-/* From the bottom up. Tops come first at one place, so trapezoids that only touch stay apart. */
+/* Merges the ends of both slabs by y. At equal y, top edges come first, so that trapezoids that
+ * only touch stay apart. */
 static hl_status merge_ends(filler *self)
 {
     TRY(ARRAY_RESERVE(self->ends, self->before.count + self->after.count));
@@ -161,7 +164,7 @@ static size_t attach(face_graph *graph, slab_end end, hl_vertex at)
     return node;
 }
 
-/* Joins the ends on the line at x in pairs, by upright edges that may have no length. */
+/* Joins the ends on the line at x in pairs, by vertical edges that may have no length. */
 static hl_status join_slabs(filler *self, double x)
 {
     face_graph *graph = &self->graph;
@@ -178,7 +181,7 @@ static hl_status join_slabs(filler *self, double x)
             faces_link(graph, bottom, attach(graph, top, at), end.before);
             if (open == NO_NODE)
                 continue;
-            /* The tip touches an upright edge, which needs a vertex there. */
+            /* The tip touches an vertical edge, which needs a vertex there. */
             const size_t touched = faces_add_node(graph, at);
             faces_link(graph, open, touched, upwards);
             open = touched;
@@ -201,7 +204,7 @@ static hl_status join_slabs(filler *self, double x)
     return HL_OK;
 }
 
-/* Makes active the edges that go east from x, and gives where their slab ends. */
+/* Activates the edges that run east from x, and returns the x at which their slab ends. */
 static double enter_slab(filler *self, double x, size_t *entered)
 {
     slab_edge *active = self->active.items;

@@ -1,5 +1,5 @@
 /* Valid polygons from a closed curve within a box, however rounding has made it touch or cross
- * itself. A place is inside if the curve passes below it an odd number of times. */
+ * itself. A location is inside if the curve passes below it an odd number of times. */
 #ifndef QUERY_ZONE_FILL_H
 #define QUERY_ZONE_FILL_H
 
@@ -23,10 +23,10 @@ typedef struct slab_end {
     double y;
     slab_edge *edge;
     bool before, top;
-    bool tip; /* of a triangle: this stands for the bottom edge and the top one */
+    bool tip; /* the bottom and top edges meet here, and this end stands for both */
 } slab_end;
 
-/* All zero is ready to start. Its memory is kept from one use to the next. */
+/* A zeroed structure is ready for use. Its memory is reused from one polygon to the next. */
 typedef struct filler {
     hl_box clip;
     ARRAY(fill_edge) edges;
@@ -40,7 +40,7 @@ void fill_start(filler *self, hl_box clip);
 /* Edges come in any order and direction, and may leave the box. */
 hl_status fill_add_edge(filler *self, hl_vertex a, hl_vertex b);
 
-/* Adds the polygons to out. Where the region can have no hole, any is filled in. */
+/* Adds the polygons to out. Unless with_holes is set, holes are filled in. */
 hl_status fill_finish(filler *self, bool with_holes, ring_set *out);
 void fill_release(filler *self);
 

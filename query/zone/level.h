@@ -7,29 +7,31 @@
 #include "query/search.h"
 #include "rstar/browse.h"
 
-typedef struct level_rival {
-    double x, y; /* g */
+typedef struct dual_point {
+    double x, y; /* the point g */
     bool nearer; /* among the k - 1 bisectors before the boundary, in the present direction */
-} level_rival;
+} dual_point;
 
-typedef struct rival_handle {
-    level_rival *rival;
-} rival_handle;
+typedef struct dual_handle {
+    dual_point *dual;
+} dual_handle;
 
 typedef struct level_corner {
     vec local;  /* a unit vector, along east, north and q */
     vec offset; /* from q */
 } level_corner;
 
-/* All zero is ready to build. Its memory is kept from one search to the next. */
+/* A zeroed structure is ready for use. Its memory is reused from one search to the next. */
 typedef struct sphere_zone {
     vec q, east, north;
     uint64_t k, steps;
-    ARRAY(level_rival) rivals;
-    /* Counter-clockwise and at most a quarter circle apart. None: the zone is the whole globe. */
+    ARRAY(dual_point) duals;
+    /* The corners run counter-clockwise, at most a quarter circle apart. There are none if the
+     * zone is the whole sphere. */
     ARRAY(level_corner) corners;
-    double r_min2, r_max2; /* squared chords: about the least to the boundary; the greatest */
-    ARRAY(rival_handle) in_line;
+    double r_min2,
+        r_max2; /* squared chords to the boundary: the least (roughly) and the greatest */
+    ARRAY(dual_handle) collinear;
     browser queue;
 } sphere_zone;
 
@@ -37,15 +39,15 @@ typedef struct sphere_zone {
 hl_status sphere_zone_build(sphere_zone *self, const search *owner);
 void sphere_zone_release(sphere_zone *self);
 
-/* Whether the zone has half of the globe or more; otherwise it has half or less. Of two opposite
+/* Whether the zone has half of the sphere or more; otherwise it has half or less. Of two opposite
  * directions one has the k-th greatest t . g and the other the k-th least, and the two arcs to the
  * boundary add up to more than half a circle only if the k-th greatest is the lesser. */
 static inline bool sphere_zone_is_large(const sphere_zone *self)
 {
-    return self->corners.count == 0 || 2 * self->k > self->rivals.count + 1;
+    return self->corners.count == 0 || 2 * self->k > self->duals.count + 1;
 }
 
-/* For a place that is clear of the boundary. */
+/* Whether the zone contains a location, which must not be within rounding of the boundary. */
 bool sphere_zone_holds(const sphere_zone *self, double longitude, double latitude);
 
 static inline vec unit_vector(vec a)

@@ -8,7 +8,7 @@
 typedef struct tracer {
     const influence_zone *zone;
     ARRAY(uint32_t) meeting; /* the bisectors through the present vertex */
-    uint32_t counter;        /* of that vertex, or of the edge that leaves it */
+    uint32_t counter;        /* the facilities that prune that vertex, or the edge that leaves it */
 } tracer;
 
 static void release_tracer(void *scratch)
@@ -39,7 +39,7 @@ static uint32_t leave_vertex(tracer *self)
 }
 
 /* Goes along edge, from where `behind` crosses it to the next crossing. */
-static void reach_vertex(tracer *self, uint32_t edge, uint32_t behind)
+static void advance_to_vertex(tracer *self, uint32_t edge, uint32_t behind)
 {
     const bisector *all = self->zone->bisectors.items;
     const vec q = self->zone->q, c = all[edge].facility;
@@ -68,7 +68,7 @@ static void reach_vertex(tracer *self, uint32_t edge, uint32_t behind)
     self->counter -= left_behind;
 }
 
-/* From 0 to 4, with a slope between 1/2 and 1 against the true angle. */
+/* Returns a value from 0 to 4 that grows with the true angle, at a slope between 1/2 and 1. */
 static double pseudo_angle(vec offset)
 {
     const double share = offset.x / (fabs(offset.x) + fabs(offset.y));
@@ -99,7 +99,8 @@ static void measure_radii(influence_zone *self)
         const vec to = self->vertices.items[(i + 1) % self->vertices.count].offset;
         const vec chord = vec_minus(self->bisectors.items[from->edge].facility, self->q);
         const double from2 = vec_dot(from->offset, from->offset), chord2 = vec_dot(chord, chord);
-        /* An edge is nearest at an end or at its foot. The margin errs towards the foot. */
+        /* An edge is nearest to q at an end or at the foot of the perpendicular. In doubt the
+         * foot is taken, which can only lower r_min. */
         const bool has_foot = vec_cross(chord, from->offset).z <= ZONE_SLACK * chord2 &&
                               vec_cross(chord, to).z >= -ZONE_SLACK * chord2;
         nearest2 = lesser(nearest2, has_foot ? chord2 / 4 : from2);
@@ -143,13 +144,13 @@ hl_status zone_trace(influence_zone *self, hl_reader *reader, uint32_t a, uint32
         }
         if (steps == 0 || self->vertices.items[self->vertices.count - 1].edge != edge)
             TRY(add_vertex(self, edge, other));
-        reach_vertex(walk, edge, other);
+        advance_to_vertex(walk, edge, other);
     }
     return FAIL(HL_DAMAGED, "the boundary of the zone at %g,%g does not close", self->q.x,
                 self->q.y);
 }
 
-/* The same direction within the turn that starts at the first vertex. */
+/* Returns the equivalent angle within the full turn that starts at the first vertex. */
 static double unwound(const influence_zone *self, double angle)
 {
     return angle + 4 * ceil((self->vertices.items[0].angle - angle) / 4);
@@ -185,7 +186,7 @@ bool zone_contains(const influence_zone *self, vec point)
     const zone_vertex *from = &self->vertices.items[sector];
     if (angle > from->angle + ZONE_SLACK && angle < sector_end(self, sector) - ZONE_SLACK)
         return !is_beyond(self, from->edge, point);
-    /* In line with a vertex, the sector is in doubt. */
+    /* The point is nearly in line with a vertex, so count the closer facilities exactly. */
     uint32_t closer = 0;
     for (uint32_t i = 0; i < self->bisectors.count && closer < self->k; i++)
         closer += is_beyond(self, i, point) ? self->bisectors.items[i].weight : 0;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static bool are_in_line(hl_vertex a, hl_vertex b, hl_vertex c)
+static bool are_collinear(hl_vertex a, hl_vertex b, hl_vertex c)
 {
     return vertex_turn(a, b, c) == 0;
 }
@@ -23,14 +23,14 @@ hl_status rings_close(ring_set *self)
     hl_vertex *all = self->vertices.items;
     size_t first = start, end = start;
     for (size_t i = start; i < self->vertices.count; i++) {
-        while (end - first >= 2 && are_in_line(all[end - 2], all[end - 1], all[i]))
+        while (end - first >= 2 && are_collinear(all[end - 2], all[end - 1], all[i]))
             end--;
         all[end++] = all[i];
     }
     while (end - first >= 3) {
-        if (are_in_line(all[end - 2], all[end - 1], all[first]))
+        if (are_collinear(all[end - 2], all[end - 1], all[first]))
             end--;
-        else if (are_in_line(all[end - 1], all[first], all[first + 1]))
+        else if (are_collinear(all[end - 1], all[first], all[first + 1]))
             first++;
         else
             break;
@@ -55,7 +55,7 @@ bool ring_is_star(hl_ring ring, hl_vertex centre)
     return rounds == 1;
 }
 
-static size_t rim_start(hl_ring ring, hl_box clip)
+static size_t border_start(hl_ring ring, hl_box clip)
 {
     const double sides[] = {clip.y1, clip.y0, clip.x1, clip.x0};
     for (size_t side = 0; side < COUNT_OF(sides); side++)
@@ -76,12 +76,12 @@ static void reverse(hl_vertex *vertices, size_t count)
     }
 }
 
-void rings_start_on_rim(ring_set *self, hl_box clip)
+void rings_start_on_border(ring_set *self, hl_box clip)
 {
     hl_vertex *vertices = self->vertices.items;
     for (size_t i = 0; i < self->ends.count; i++) {
         const hl_ring ring = rings_at(self, i);
-        const size_t start = rim_start(ring, clip);
+        const size_t start = border_start(ring, clip);
         reverse(vertices, start);
         reverse(vertices + start, ring.count - start);
         reverse(vertices, ring.count);

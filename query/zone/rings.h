@@ -6,30 +6,30 @@
 #include "geometry/circle.h"
 
 typedef struct ring_end {
-    size_t vertex; /* the one after its last */
+    size_t vertex; /* the index after the ring's last vertex */
     bool hole;
 } ring_end;
 
-/* All zero is empty. */
+/* A zeroed structure is an empty set. */
 typedef struct ring_set {
     ARRAY(hl_vertex) vertices;
     ARRAY(ring_end) ends;
     ARRAY(hl_ring) parts;
 } ring_set;
 
-/* Makes a ring of the vertices after the last one, without those that are repeated or in line with
- * their neighbours. It must run counter-clockwise. If it has no area it is dropped. */
+/* Makes a ring of the vertices added since the last ring, leaving out repeated and collinear
+ * ones. The ring must run counter-clockwise, and is dropped if it has no area. */
 hl_status rings_close(ring_set *self);
 
 /* Starts each ring where it leaves the box's top, or failing that its bottom, right or left side.
  * Programs that compare outputs from one release to the next rely on it. */
-void rings_start_on_rim(ring_set *self, hl_box clip);
+void rings_start_on_border(ring_set *self, hl_box clip);
 
-/* Gives the rings as the result's parts, which stay the set's. */
+/* Points the result's parts at the rings. The set still owns the memory. */
 hl_status rings_publish(ring_set *self, hl_zone_result *result);
 void rings_release(ring_set *self);
 
-/* Negative for a clockwise ring. */
+/* Returns the signed area, which is negative for a clockwise ring. */
 double ring_area(hl_ring ring);
 
 /* Whether each edge has the centre strictly on its left, and the ring goes round it once. Such a

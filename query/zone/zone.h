@@ -11,24 +11,25 @@ typedef struct zone_vertex {
     uint32_t edge; /* the bisector from here to the next vertex */
 } zone_vertex;
 
-/* All zero is empty. It owns its arrays, and may be built again without being released. */
+/* A zeroed structure is empty. It owns its arrays, and may be built again without being
+ * released. */
 typedef struct influence_zone {
     vec q;
     uint32_t k;
     ARRAY(bisector) bisectors;   /* the universe's sides, then all that were used */
     ARRAY(zone_vertex) vertices; /* counter-clockwise */
-    double r_min2, r_max2;       /* surely inside below the first, outside above the second */
+    double r_min2, r_max2; /* squared radii of a circle inside the zone and of one around it */
 } influence_zone;
 
 typedef ARRAY(stored_point) point_list;
 
-/* Algorithm 1, for the search's site and limit. The zone is right within the universe, and ends a
- * little beyond it. valid, unless NULL, is given the facilities that were not ignored; those
- * include all in the zone, provided that the limit is not above the number of facilities. */
+/* Runs Algorithm 1 for the search's site and limit. The zone is exact within the universe, and
+ * ends a little beyond it. Unless NULL, `valid` receives the facilities that were not ignored.
+ * These include all in the zone, provided that the limit is not above the number of facilities. */
 hl_status zone_build(influence_zone *self, const search *owner, box universe, point_list *valid);
 void zone_release(influence_zone *self);
 
-/* Exact for a point of the universe. */
+/* Whether the zone contains a point of the universe. The test is exact. */
 bool zone_contains(const influence_zone *self, vec point);
 
 /* False only if the box has no point in the zone. */

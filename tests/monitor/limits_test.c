@@ -142,7 +142,7 @@ static int refuse_nth(const fault_event *event)
     return event->kind == FAULT_ALLOCATE && allocations_left-- == 0 ? ENOMEM : 0;
 }
 
-/* A user and a query come, under numbers never used before, and the oldest of each go. */
+/* Adds a user and a query under new keys, and removes the oldest of each. */
 static hl_status turn_over(hl_monitor *monitor, int64_t step, bool ticks)
 {
     enum { USERS = 30, QUERIES = 5 };
@@ -197,7 +197,7 @@ Test(monitor, any_allocation_may_fail_without_a_leak)
     scene_close(&world);
 }
 
-/* Blocks show what is never freed, and the heap's size an array that only grows. */
+/* The count of blocks reveals leaks, and the heap's size reveals an array that only grows. */
 static void require_flat(const scene *world, const hl_monitor_options *options, bool ticks)
 {
     enum { SETTLED = 3000, STEPS = 9000, SPARE_BYTES = 32 << 10 };

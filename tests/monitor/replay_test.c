@@ -56,8 +56,8 @@ static void hand_out_zones(replay *self)
     }
 }
 
-/* Often on a pole, the equator or the antimeridian. */
-static hl_point on_globe(test_random *random)
+/* Returns a random location, often on a pole, the equator or the antimeridian. */
+static hl_point random_on_sphere(test_random *random)
 {
     if (draw_below(random, 2) == 0)
         return (hl_point){0, draw_between(random, -180, 180), draw_between(random, -90, 90)};
@@ -65,17 +65,17 @@ static hl_point on_globe(test_random *random)
                       45 * (double)draw_below(random, 5) - 90};
 }
 
-static hl_point any_place(replay *self)
+static hl_point any_location(replay *self)
 {
-    return self->world->metric == HL_SPHERE ? on_globe(&self->random)
+    return self->world->metric == HL_SPHERE ? random_on_sphere(&self->random)
                                             : shape_point(self->shape, &self->random);
 }
 
 /* A jump, a step towards somewhere, the midpoint of two facilities, or far outside them all. */
-static hl_point next_place(replay *self, hl_point from)
+static hl_point next_location(replay *self, hl_point from)
 {
     const point_set facilities = self->world->facilities;
-    const hl_point target = any_place(self);
+    const hl_point target = any_location(self);
     const size_t kind = draw_below(&self->random, 8);
     double share = kind < 2 ? 1 : kind < 6 ? 0.01 : kind == 6 ? 0.5 : -30;
     if (kind == 6 && facilities.count > 0)
@@ -94,12 +94,12 @@ static void stir_user(replay *self, size_t index)
         user->present = false;
         return;
     }
-    user->at = user->present ? next_place(self, user->at) : any_place(self);
+    user->at = user->present ? next_location(self, user->at) : any_location(self);
     user->at.key = (int64_t)index;
     if (user->present && self->options.safe_zones &&
         hl_safe_zone_contains(&user->zone, user->at.x, user->at.y)) {
         self->silent++;
-        /* A needless report moves the user but not its zone, until a watch places it again. */
+        /* A needless report moves the user but not its zone, until a watch evaluates it. */
         if (self->silent % 4 == 0)
             report(self, user);
         return;
@@ -121,7 +121,7 @@ static void stir_query(replay *self, size_t query)
     const bool stored = facilities.count > 0 && query % 2 == 0;
     hl_point *site = &self->sites[query];
     *site = stored ? facilities.points[draw_below(&self->random, facilities.count)]
-                   : next_place(self, any_place(self));
+                   : next_location(self, any_location(self));
     require_ok(hl_monitor_watch(self->monitor, (int64_t)query,
                                 stored ? site_stored(site->key) : site_new(site->x, site->y)));
     hand_out_zones(self);
@@ -231,7 +231,7 @@ Test(monitor, replayed_events_are_the_answers_on_the_sphere)
                                                {.factor = 1}, {.factor = 1.25}, {.factor = 3}};
     test_random random = {3};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        scene world = scene_open(shape_scatter(on_globe, sizes[i], &random), (point_set){0},
+        scene world = scene_open(shape_scatter(random_on_sphere, sizes[i], &random), (point_set){0},
                                  &(hl_load_options){.metric = HL_SPHERE});
         for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
             hl_monitor_options options = kinds[kind];

@@ -31,7 +31,7 @@ static test_db loaded(point_set facilities, point_set users, hl_build build)
     return db;
 }
 
-/* Every other site is a stored facility, and the rest are new ones at the same places. */
+/* Every other site is a stored facility, and the rest are new ones at the same locations. */
 static comparison compare(const test_db *db, point_set facilities, hl_query query, size_t sites)
 {
     comparison sum = {0};
@@ -49,7 +49,7 @@ static comparison compare(const test_db *db, point_set facilities, hl_query quer
         require_ok(hl_run(db->reader, &query, &result));
         hl_stats_add(db->reader, &stats);
         sum.measured += (double)stats.total.page_reads / (double)sites;
-        /* The papers leave out the lookup, and are not to be blamed for it. */
+        /* The papers do not model the lookup, so it does not count towards their error. */
         const double published =
             prediction.published.page_reads + (double)stats.total.reads_by_role[HL_ROLE_IDS];
         sum.published += published / (double)sites;

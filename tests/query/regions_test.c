@@ -11,11 +11,11 @@
 
 enum { LARGE = 100000, QUERIES = 100, K = 10, MAX_PAGES = 1 << 14 };
 
-static void check_partitions(const scene *world, hl_site site, hl_point place, bool bichromatic)
+static void check_partitions(const scene *world, hl_site site, hl_point location, bool bichromatic)
 {
     static const uint32_t counts[] = {3, 4, 5, 6, 8, 37, 360, 1024};
     static const uint64_t ks[] = {20, 3, 1};
-    oracle view = oracle_open(world->facilities, bichromatic ? &world->users : NULL, place,
+    oracle view = oracle_open(world->facilities, bichromatic ? &world->users : NULL, location,
                               site.kind != HL_SITE_AT);
     for (size_t i = 0; i < COUNT_OF(ks); i++) {
         hl_query query = bichromatic ? scene_bichromatic(world, site, ks[i])

@@ -1,4 +1,4 @@
-/* Zones on the sphere against RkNN answers and the area of the globe. */
+/* Zones on the sphere against RkNN answers and the area of the sphere. */
 #include <math.h>
 
 #include "tests/support/expect.h"
@@ -128,11 +128,11 @@ Test(sphere_zone, holds_the_answer_and_covers_a_box_k_times)
 
 Test(sphere_zone, duplicates_count_each_but_not_against_their_twins)
 {
-    const hl_box globe = {-180, -90, 180, 90};
+    const hl_box whole_sphere = {-180, -90, 180, 90};
     scene world = scene_open(POINTS({180, 10}, {-180, 10}, {20, 30}, {20, 30}, {20, 30}),
-                             scatter(SAMPLES, globe, &(test_random){3}), &on_sphere);
+                             scatter(SAMPLES, whole_sphere, &(test_random){3}), &on_sphere);
     for (uint64_t k = 1; k <= 4; k++) {
-        const double share = check_zone(&world, 1, k, globe) / area_of(globe);
+        const double share = check_zone(&world, 1, k, whole_sphere) / area_of(whole_sphere);
         require(fabs(share - (k < 4 ? 0.5 : 1)) < 1e-12, "k %d: %.17g", (int)k, share);
     }
     scene_close(&world);

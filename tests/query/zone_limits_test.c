@@ -1,4 +1,4 @@
-/* The ends of what a zone can be asked: the largest coordinates, k and work. */
+/* Zones at their limits: the largest coordinates, k and work. */
 #include <math.h>
 
 #include "tests/support/expect.h"
@@ -17,8 +17,8 @@ Test(zone_limits, the_default_box_can_be_given_back)
     scene_close(&world);
 }
 
-/* InfZone and FINCH spend from the same budget as the planar zone. */
-Test(zone_limits, a_crowded_circle_is_refused)
+/* InfZone and FINCH have the same limit on work as the planar zone. */
+Test(zone_limits, too_many_cocircular_facilities_are_refused)
 {
     enum { COUNT = 100000 };
     point_set circle = {test_array(COUNT, sizeof(hl_point)), COUNT};

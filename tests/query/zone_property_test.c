@@ -25,7 +25,7 @@ typedef struct trial {
     char label[160];
 } trial;
 
-static hl_point place_in_layout(const trial *self, int layout, size_t i, size_t count)
+static hl_point location_in_layout(const trial *self, int layout, size_t i, size_t count)
 {
     const double x = self->origin.x, y = self->origin.y, step = self->step;
     const double turn = 360.0 * i / count;
@@ -46,7 +46,8 @@ static hl_point place_in_layout(const trial *self, int layout, size_t i, size_t 
     }
 }
 
-/* A layout, and then a few strays: far away, at a pole, on another point or a rounding from it. */
+/* A layout, and then a few outliers: far away, at a pole, on another point or a rounding from it.
+ */
 static point_set draw_facilities(trial *self, int layout, test_random *random)
 {
     self->step = PICK(random, 1e-6, 1e-4, 0.01, 0.01, 0.1, 0.25, 1, 10, 30);
@@ -57,7 +58,7 @@ static point_set draw_facilities(trial *self, int layout, test_random *random)
     const size_t count = 2 + draw_below(random, layout == GRID ? 24 : 10);
     point_set set = {test_array(MOST_POINTS, sizeof(hl_point)), count + draw_below(random, 4)};
     for (size_t i = 0; i < set.count; i++) {
-        hl_point p = i < count ? place_in_layout(self, layout, i, count)
+        hl_point p = i < count ? location_in_layout(self, layout, i, count)
                                : set.points[draw_below(random, count)];
         if (i >= count) {
             const hl_point strays[] = {p,
@@ -116,15 +117,15 @@ static void locate(const trial *self, hl_point p, long double *at)
 }
 
 /* 1 in the zone, -1 outside it, and 0 too near to an edge for the drawn outline to tell. */
-static int side_of(const trial *self, long double (*places)[3], size_t site, const long double *p,
-                   uint64_t k)
+static int side_of(const trial *self, long double (*locations)[3], size_t site,
+                   const long double *p, uint64_t k)
 {
     uint64_t surely = 0, maybe = 0;
     for (size_t i = 0; i < self->world.facilities.count; i++) {
         long double beyond = 0, chord2 = 0;
         for (int axis = 0; axis < 3; axis++) {
-            const long double chord = places[i][axis] - places[site][axis];
-            beyond += chord * (p[axis] - (places[i][axis] + places[site][axis]) / 2);
+            const long double chord = locations[i][axis] - locations[site][axis];
+            beyond += chord * (p[axis] - (locations[i][axis] + locations[site][axis]) / 2);
             chord2 += chord * chord;
         }
         const long double margin = (self->on_sphere ? 1e-5 : 1e-10) * sqrtl(chord2) + 1e-15;
@@ -170,7 +171,7 @@ static void check_zone(const trial *self, hl_zone_result zone, const hl_point *s
     GEOSGeom_destroy(polygons);
 }
 
-/* Facilities at one place share a rank, so together they cover more than their share. */
+/* Facilities at one location share a rank, so together they cover more than their share. */
 static bool has_twins(const trial *self)
 {
     const hl_query query = {.kind = HL_KNN, .layer = test_db_layer(&self->world.db, "f"), .k = 1};
@@ -188,10 +189,10 @@ static bool has_twins(const trial *self)
 static void check_layer(const trial *self, uint64_t k, hl_box clip, test_random *random)
 {
     const point_set set = self->world.facilities;
-    long double places[MOST_POINTS][3], sampled[SAMPLES][3];
+    long double locations[MOST_POINTS][3], sampled[SAMPLES][3];
     hl_point samples[SAMPLES];
     for (size_t i = 0; i < set.count; i++)
-        locate(self, set.points[i], places[i]);
+        locate(self, set.points[i], locations[i]);
     for (size_t i = 0; i < SAMPLES; i++) {
         const double x = clip.x0 + draw_between(random, 0, width_of(clip));
         samples[i] = (hl_point){0, self->on_sphere ? remainder(x, 360) : x,
@@ -206,7 +207,7 @@ static void check_layer(const trial *self, uint64_t k, hl_box clip, test_random 
         int sides[SAMPLES];
         require_ok(hl_zone(self->world.db.reader, &query, &zone));
         for (size_t i = 0; i < SAMPLES; i++)
-            sides[i] = side_of(self, places, site, sampled[i], k);
+            sides[i] = side_of(self, locations, site, sampled[i], k);
         check_zone(self, zone, samples, sides);
         area += zone.area;
     }
@@ -223,7 +224,7 @@ static void check_layer(const trial *self, uint64_t k, hl_box clip, test_random 
             self->label, area / whole);
 }
 
-/* The globe, the default box, one with sides on sites or bisectors, and one from pole to pole. */
+/* The sphere, the default box, one with sides on sites or bisectors, and one from pole to pole. */
 static hl_box draw_clip(const trial *self, int number, test_random *random)
 {
     if (number == 0)
@@ -310,9 +311,9 @@ Test(zone_property, any_closed_curve_is_filled_validly)
         test_random random = {seed};
         trial self = {0};
         snprintf(self.label, sizeof self.label, "seed %d", (int)seed);
-        const double unit = PICK(&random, 1, 0.1), rim = PICK(&random, 0, 1);
+        const double unit = PICK(&random, 1, 0.1), border = PICK(&random, 0, 1);
         hl_zone_result zone = {
-            .clip = {rim * unit, rim * unit, (6 - rim) * unit, (6 - rim) * unit}};
+            .clip = {border * unit, border * unit, (6 - border) * unit, (6 - border) * unit}};
         hl_vertex curve[MOST_POINTS];
         const size_t count = 3 + draw_below(&random, MOST_POINTS - 3);
         for (size_t i = 0; i < count; i++) {

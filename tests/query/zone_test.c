@@ -81,8 +81,8 @@ Test(zone, holds_the_points_of_the_definition)
         scene world = scene_of(shape_facilities(shapes[i], 60, &random));
         world.label = shape_name(shapes[i]);
         for (uint64_t k = 1; k < 100; k = 2 * k + 1) {
-            hl_point place = shape_point(shapes[i], &random);
-            hl_zone_result zone = zone_of(&world, site_new(place.x, place.y), k, NULL);
+            hl_point location = shape_point(shapes[i], &random);
+            hl_zone_result zone = zone_of(&world, site_new(location.x, location.y), k, NULL);
             require(zone.part_count == 1, "%s: %zu parts", world.label, zone.part_count);
             check_samples(&world, zone, k, &random);
             hl_site stored = site_stored(world.facilities.points[k % 60].key);

@@ -1,7 +1,6 @@
-/* hl_zone: a zone as polygons within a box. */
-#include "query/zone/arrangement.h"
+/* The outline of a zone on the plane. */
 #include "query/zone/fill.h"
-#include "query/zone/globe.h"
+#include "query/zone/outline.h"
 #include "query/zone/zone.h"
 
 typedef struct outline {
@@ -9,11 +8,6 @@ typedef struct outline {
     filler fill;
     ring_set rings;
 } outline;
-
-typedef struct request {
-    const hl_zone_query *query;
-    hl_zone_result *result;
-} request;
 
 static void release_outline(void *scratch)
 {
@@ -25,8 +19,9 @@ static void release_outline(void *scratch)
 
 static const scratch_kind outline_kind = {sizeof(outline), release_outline};
 
-/* A side of no length borrows the other's, and a single point gets a margin of its own size. */
-static hl_box default_clip(const search *self)
+/* The bounding box of the facilities and the site, a tenth wider on every side. A side of zero
+ * length uses the other side's length, and a single point uses the size of its coordinates. */
+hl_box plane_default_clip(const search *self)
 {
     const rtree *tree = self->facilities.tree;
     box all = {self->q, self->q};
@@ -42,27 +37,8 @@ static hl_box default_clip(const search *self)
                     lesser(all.hi.x + x, most), lesser(all.hi.y + y, most)};
 }
 
-static hl_status choose_clip(const search *self, const hl_zone_query *query, hl_box *clip)
-{
-    if (!query->has_clip) {
-        *clip = self->metric == HL_SPHERE ? globe_default_clip(self) : default_clip(self);
-        return HL_OK;
-    }
-    *clip = query->clip;
-    TRY(metric_admit(self->metric, &clip->x0, &clip->y0));
-    TRY(metric_admit(self->metric, &clip->x1, &clip->y1));
-    bool has_width = clip->x0 < clip->x1;
-    if (self->metric == HL_SPHERE) {
-        has_width |= remainder(clip->x0 - clip->x1, 360) != 0;
-        *clip = globe_wrapped(*clip);
-    }
-    if (!has_width || clip->y0 >= clip->y1)
-        return FAIL(HL_INVALID, "a clip box goes from its lower left corner to its upper right "
-                                "one, and has some area");
-    return HL_OK;
-}
-
-/* Vertices a few roundings apart, as where bisectors almost meet in a point, are given as one. */
+/* Vertices a few roundings apart are merged. They arise where bisectors almost meet in a
+ * point. */
 static bool are_indistinct(vec q, vec a, vec b)
 {
     const double size = fabs(a.x) + fabs(a.y);
@@ -89,7 +65,7 @@ static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_r
     return HL_OK;
 }
 
-/* Turns the rounded vertices into polygons within the box. Most zones are one as they stand. */
+/* Turns the rounded vertices into valid polygons within the box. Most zones need no repair. */
 static hl_status make_polygons(outline *self, const hl_zone_result *result)
 {
     const hl_ring ring = {self->rings.vertices.items, self->rings.vertices.count, false};
@@ -100,17 +76,12 @@ static hl_status make_polygons(outline *self, const hl_zone_result *result)
         TRY(fill_add_edge(&self->fill, ring.vertices[i], ring.vertices[(i + 1) % ring.count]));
     rings_clear(&self->rings);
     TRY(fill_finish(&self->fill, false, &self->rings));
-    rings_start_on_rim(&self->rings, result->clip);
+    rings_start_on_border(&self->rings, result->clip);
     return HL_OK;
 }
 
-static hl_status draw_zone(search *self)
+hl_status plane_draw_zone(const search *self, hl_zone_result *result)
 {
-    const request *asked = self->context;
-    hl_zone_result *result = asked->result;
-    TRY(choose_clip(self, asked->query, &result->clip));
-    if (self->metric == HL_SPHERE)
-        return globe_draw_zone(self, result);
     outline *work = reader_scratch(self->reader, &outline_kind);
     if (!work)
         return HL_NO_MEMORY;
@@ -122,24 +93,4 @@ static hl_status draw_zone(search *self)
     for (size_t i = 0; i < result->part_count; i++)
         result->area += ring_area(result->parts[i]);
     return HL_OK;
-}
-
-hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result)
-{
-    static const algorithm drawing = {"zone", draw_zone, .largest_k = ZONE_LARGEST_K};
-    /* With users, so that the limit is k itself. */
-    const hl_query reverse = {.kind = HL_RKNN,
-                              .layer = query->layer,
-                              .users = query->layer,
-                              .site = query->site,
-                              .k = query->k,
-                              .count_only = true};
-    hl_result found;
-    *result = (hl_zone_result){0};
-    const hl_status status =
-        search_run(reader, &reverse, &drawing, &(request){query, result}, &found);
-    if (status != HL_OK)
-        *result = (hl_zone_result){0};
-    result->site = found.site;
-    return status;
 }

@@ -1,9 +1,8 @@
-/* A monitor's life, and its queries. */
+/* The public functions of a monitor, and its table of algorithms. */
 #include <inttypes.h>
 #include <string.h>
 
-#include "query/closer.h"
-#include "query/monitor/guard.h"
+#include "query/monitor/monitor.h"
 
 enum { DEFAULT_GRID = 64, RETIRED_SLOTS = 256 };
 
@@ -95,10 +94,20 @@ hl_status hl_monitor_open(hl_reader *reader, const hl_layer *layer,
     return status;
 }
 
+static void free_query_data(const hl_monitor *self, watched_query *query)
+{
+    if (query->data)
+        self->algorithm->release_query(query->data);
+    mem_free(query->data);
+    query->data = NULL;
+}
+
 void hl_monitor_close(hl_monitor *monitor)
 {
     if (!monitor)
         return;
+    for (size_t slot = 0; slot < monitor->queries.count; slot++)
+        free_query_data(monitor, &monitor->queries.items[slot]);
     if (monitor->state)
         monitor->algorithm->close(monitor);
     for (size_t user = 0; user < monitor->users.count; user++)
@@ -122,6 +131,19 @@ void hl_monitor_close(hl_monitor *monitor)
     mem_free(monitor);
 }
 
+static hl_status monitor_ready(const hl_monitor *self)
+{
+    return self->broken ? FAIL(HL_INVALID, "an earlier call on this monitor failed; close it")
+                        : HL_OK;
+}
+
+/* Returns status, having marked the monitor as broken unless that is HL_OK. */
+static hl_status monitor_changed(hl_monitor *self, hl_status status)
+{
+    self->broken |= status != HL_OK;
+    return status;
+}
+
 static hl_status note_site(search *found)
 {
     *(vec *)found->context = found->q;
@@ -131,7 +153,7 @@ static hl_status note_site(search *found)
 static hl_status watch(hl_monitor *self, int64_t key, vec at)
 {
     if (self->retired_slots.count > self->query_index.count + RETIRED_SLOTS)
-        TRY(monitor_refresh_users(self));
+        TRY(users_refresh(self));
     if (self->free_slots.count == 0) {
         TRY(ARRAY_PUSH(self->queries, (watched_query){0}));
         TRY(ARRAY_PUSH(self->free_slots, (uint32_t)self->queries.count - 1));
@@ -141,6 +163,11 @@ static hl_status watch(hl_monitor *self, int64_t key, vec at)
     self->facilities.q = at;
     self->users_are_stale |= !self->algorithm->updates_users;
     TRY(index_map_add(&self->query_index, key, slot));
+    if (self->algorithm->query_size > 0) {
+        self->queries.items[slot].data = mem_zeroed(1, self->algorithm->query_size);
+        if (!self->queries.items[slot].data)
+            return HL_NO_MEMORY;
+    }
     return self->algorithm->watch(self, slot);
 }
 
@@ -167,13 +194,14 @@ hl_status hl_monitor_unwatch(hl_monitor *monitor, int64_t query)
     monitor->queries.items[slot].serial = 0;
     monitor->users_are_stale |= !monitor->algorithm->updates_users;
     monitor->algorithm->unwatch(monitor, slot);
+    free_query_data(monitor, &monitor->queries.items[slot]);
     return monitor_changed(monitor, ARRAY_PUSH(monitor->retired_slots, slot));
 }
 
 hl_status hl_monitor_tick(hl_monitor *monitor, const hl_event **events, size_t *count)
 {
     TRY(monitor_ready(monitor));
-    TRY(monitor_changed(monitor, monitor_refresh_users(monitor)));
+    TRY(monitor_changed(monitor, users_refresh(monitor)));
     TRY(monitor_changed(monitor, events_publish(monitor)));
     *events = monitor->events.items;
     *count = monitor->events.count;
@@ -189,57 +217,80 @@ hl_monitor_stats hl_monitor_describe(const hl_monitor *monitor)
     return stats;
 }
 
-hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found)
+bool hl_safe_zone_contains(const hl_safe_zone *zone, double x, double y)
 {
-    const search *shared = &self->facilities;
-    *found = shared->limit <= self->layer->tree.root.points;
-    if (!*found)
-        return HL_OK;
-    hl_result nearest;
-    TRY(hl_run(
-        shared->reader,
-        &(hl_query){
-            .kind = HL_KNN, .layer = self->layer, .site = {.x = x, .y = y}, .k = shared->limit},
-        &nearest));
-    if (nearest.count < shared->limit)
-        return FAIL(HL_DAMAGED, "layer %s has fewer points than on record; restore a backup",
-                    self->layer->name);
-    *kth = metric_position(shared->metric, nearest.rows[shared->limit - 1].x,
-                           nearest.rows[shared->limit - 1].y);
-    return HL_OK;
+    if (metric_admit(HL_PLANE, &x, &y) != HL_OK)
+        return false;
+    const vec at = {x, y, 0}, centre = {zone->x, zone->y, 0},
+              facility = {zone->facility.x, zone->facility.y, 0};
+    if (vec_equal(at, centre))
+        return true;
+    if (!(distance2(at, centre) < zone->radius * zone->radius) || x < zone->box.x0 ||
+        x > zone->box.x1 || y < zone->box.y0 || y > zone->box.y1)
+        return false;
+    for (size_t i = 0; i < zone->rival_count; i++)
+        if (compare_distances(at, (vec){zone->rivals[i].x, zone->rivals[i].y, 0}, facility) < 0)
+            return false;
+    return true;
 }
 
-hl_status monitor_test(hl_monitor *self, const moving_user *user, const uint32_t *slots,
-                       size_t count)
+/* Users are often numbered in order of arrival, so a guess at the index usually avoids a cache
+ * miss in the hash table. */
+static uint32_t find_user(hl_monitor *self, int64_t key)
 {
-    const search *shared = &self->facilities;
-    const vec at = metric_position(shared->metric, user->x, user->y);
-    vec kth;
-    bool has_kth;
-    TRY(monitor_kth_nearest(self, user->x, user->y, &kth, &has_kth));
-    for (size_t i = 0; i < (slots ? count : self->queries.count); i++) {
-        const uint32_t slot = slots ? slots[i] : (uint32_t)i;
-        const watched_query *query = &self->queries.items[slot];
-        if (query->serial != 0 &&
-            !(has_kth && metric_outdoes(shared->metric, at, kth, shared->factor, query->at)))
-            TRY(ARRAY_PUSH(self->found, slot));
+    const uint64_t guess = (uint64_t)key - self->key_offset;
+    if (guess < self->users.count && self->users.items[guess].key == key &&
+        self->users.items[guess].present)
+        return (uint32_t)guess;
+    const uint32_t index = index_map_get(&self->user_index, key);
+    self->key_offset = (uint64_t)key - index;
+    return index;
+}
+
+static hl_status move(hl_monitor *self, int64_t key, double x, double y)
+{
+    uint32_t index = find_user(self, key);
+    const bool is_current = index != NO_INDEX && !self->users_are_stale;
+    bool silent = false;
+    if (index == NO_INDEX) {
+        TRY(users_add(self, key, &index));
+    } else if (self->algorithm->describe_zone && is_current) {
+        const hl_safe_zone zone = users_safe_zone(self, index);
+        silent = hl_safe_zone_contains(&zone, x, y);
     }
+    self->users.items[index].x = x;
+    self->users.items[index].y = y;
+    self->stats.moves++;
+    self->stats.moves_within_zone += silent;
+    if (silent ||
+        (is_current && self->algorithm->is_unchanged && self->algorithm->is_unchanged(self, index)))
+        return HL_OK;
+    return users_evaluate(self, index);
+}
+
+hl_status hl_monitor_move(hl_monitor *monitor, int64_t user, double x, double y)
+{
+    TRY(monitor_ready(monitor));
+    TRY(metric_admit(monitor->facilities.metric, &x, &y));
+    return monitor_changed(monitor, move(monitor, user, x, y));
+}
+
+hl_status hl_monitor_remove(hl_monitor *monitor, int64_t user)
+{
+    TRY(monitor_ready(monitor));
+    const uint32_t index = index_map_get(&monitor->user_index, user);
+    if (index == NO_INDEX)
+        return FAIL(HL_NOT_FOUND, "there is no user %" PRId64, user);
+    return monitor_changed(monitor, users_remove(monitor, index));
+}
+
+hl_status hl_monitor_new_zones(hl_monitor *monitor, const hl_safe_zone **zones, size_t *count)
+{
+    TRY(monitor_ready(monitor));
+    if (!monitor->options.safe_zones)
+        return FAIL(HL_INVALID, "this monitor was opened without safe_zones");
+    TRY(monitor_changed(monitor, users_collect_zones(monitor)));
+    *zones = monitor->zones.items;
+    *count = monitor->zones.count;
     return HL_OK;
-}
-
-hl_status monitor_verify(hl_monitor *self, vec user, uint32_t slot)
-{
-    bool in_answer;
-    self->facilities.q = self->queries.items[slot].at;
-    TRY(verify_by_range(&self->facilities, user, &in_answer));
-    return in_answer ? ARRAY_PUSH(self->found, slot) : HL_OK;
-}
-
-void slot_list_remove(slot_list *self, uint32_t slot)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < self->count; i++)
-        if (self->items[i] != slot)
-            self->items[kept++] = self->items[i];
-    self->count = kept;
 }

@@ -1,10 +1,10 @@
 /* Clip boxes in longitude and latitude. */
-#include "query/zone/course.h"
-#include "query/zone/globe.h"
+#include "query/zone/geodesic_path.h"
+#include "query/zone/outline.h"
 
 #define LEAST_MARGIN 1e-7 /* degrees */
 
-hl_box globe_wrapped(hl_box clip)
+hl_box sphere_wrap_clip(hl_box clip)
 {
     const double x0 = remainder(clip.x0, 360), x1 = remainder(clip.x1, 360);
     if (clip.x1 - clip.x0 >= 360)
@@ -12,7 +12,7 @@ hl_box globe_wrapped(hl_box clip)
     return (hl_box){x0 == 180 ? -180 : x0, clip.y0, x1 == -180 ? 180 : x1, clip.y1};
 }
 
-/* The longitudes of a box in space that does not hold the axis. */
+/* Finds the longitudes spanned by a 3D box that does not meet the polar axis. */
 static void span_longitudes(box space, hl_box *span)
 {
     const double middle = atan2(space.lo.y + space.hi.y, space.lo.x + space.hi.x) / DEGREE;
@@ -25,15 +25,15 @@ static void span_longitudes(box space, hl_box *span)
     }
 }
 
-hl_box globe_default_clip(const search *self)
+hl_box sphere_default_clip(const search *self)
 {
-    const hl_box globe = {-180, -90, 180, 90};
+    const hl_box whole = {-180, -90, 180, 90};
     if (self->facilities.tree->root.height == 0)
-        return globe;
+        return whole;
     const box space = box_including(tree_whole(self->facilities.tree).bounds, self->q);
     const double diagonal2 = distance2(space.lo, space.hi);
     if (diagonal2 == 0 || diagonal2 >= 2)
-        return globe;
+        return whole;
     hl_box all = hl_layer_describe(self->query->layer).bbox;
     const double middle = (all.x0 + all.x1) / 2;
     const double site = self->site.x - 360 * round((self->site.x - middle) / 360);
@@ -47,6 +47,6 @@ hl_box globe_default_clip(const search *self)
     const double y = greater((height > 0 ? height : sqrt(diagonal2) / DEGREE) / 10, LEAST_MARGIN);
     all = (hl_box){all.x0 - x, greater(all.y0 - y, -90), all.x1 + x, lesser(all.y1 + y, 90)};
     if (!holds_pole)
-        return globe_wrapped(all);
+        return sphere_wrap_clip(all);
     return space.lo.z > 0 ? (hl_box){-180, all.y0, 180, 90} : (hl_box){-180, -90, 180, all.y1};
 }

@@ -1,0 +1,47 @@
+/* Exact tests of one user against the facilities' tree, for the cases that a filter leaves open. */
+#include "query/closer.h"
+#include "query/monitor/monitor.h"
+
+hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found)
+{
+    const search *shared = &self->facilities;
+    *found = shared->limit <= self->layer->tree.root.points;
+    if (!*found)
+        return HL_OK;
+    hl_result nearest;
+    TRY(hl_run(
+        shared->reader,
+        &(hl_query){
+            .kind = HL_KNN, .layer = self->layer, .site = {.x = x, .y = y}, .k = shared->limit},
+        &nearest));
+    if (nearest.count < shared->limit)
+        return FAIL(HL_DAMAGED, "layer %s has fewer points than on record; restore a backup",
+                    self->layer->name);
+    *kth = metric_position(shared->metric, nearest.rows[shared->limit - 1].x,
+                           nearest.rows[shared->limit - 1].y);
+    return HL_OK;
+}
+
+hl_status monitor_verify_all(hl_monitor *self, const moving_user *user)
+{
+    const search *shared = &self->facilities;
+    const vec at = metric_position(shared->metric, user->x, user->y);
+    vec kth;
+    bool has_kth;
+    TRY(monitor_kth_nearest(self, user->x, user->y, &kth, &has_kth));
+    for (uint32_t slot = 0; slot < self->queries.count; slot++) {
+        const watched_query *query = &self->queries.items[slot];
+        if (query->serial != 0 &&
+            !(has_kth && metric_outdoes(shared->metric, at, kth, shared->factor, query->at)))
+            TRY(ARRAY_PUSH(self->found, slot));
+    }
+    return HL_OK;
+}
+
+hl_status monitor_verify(hl_monitor *self, vec user, uint32_t slot)
+{
+    bool in_answer;
+    self->facilities.q = self->queries.items[slot].at;
+    TRY(verify_by_range(&self->facilities, user, &in_answer));
+    return in_answer ? ARRAY_PUSH(self->found, slot) : HL_OK;
+}
