@@ -292,15 +292,13 @@ static bool is_unchanged(const hl_monitor *self, uint32_t index)
                  &self->users.items[index]);
 }
 
-const monitor_algorithm monitor_auto = {
-    .name = "auto",
-    .for_rknn = true,
-    .for_rann = true,
-    .state_size = sizeof(quadtree),
-    .open = open_tree,
-    .close = close_tree,
-    .watch = watch,
-    .unwatch = unwatch,
-    .evaluate = evaluate,
-    .is_unchanged = is_unchanged,
-};
+const monitor_algorithm monitor_auto = {.name = "auto",
+                                        .for_rknn = true,
+                                        .for_rann = true,
+                                        .state_size = sizeof(quadtree),
+                                        .open = open_tree,
+                                        .close = close_tree,
+                                        .watch = watch,
+                                        .unwatch = unwatch,
+                                        .evaluate = evaluate,
+                                        .is_unchanged = is_unchanged};

@@ -157,17 +157,15 @@ static void describe_zone(const hl_monitor *self, uint32_t index, hl_safe_zone *
     zone->box = (hl_box){bounds.lo.x, bounds.lo.y, bounds.hi.x, bounds.hi.y};
 }
 
-const monitor_algorithm monitor_circles = {
-    .name = "infzone",
-    .for_rann = true,
-    .planar = true,
-    .state_size = sizeof(circle_grid),
-    .query_size = sizeof(circled_query),
-    .open = open_grid,
-    .close = close_grid,
-    .release_query = release_query,
-    .watch = watch,
-    .unwatch = unwatch,
-    .evaluate = evaluate,
-    .describe_zone = describe_zone,
-};
+const monitor_algorithm monitor_circles = {.name = "infzone",
+                                           .for_rann = true,
+                                           .planar = true,
+                                           .state_size = sizeof(circle_grid),
+                                           .query_size = sizeof(circled_query),
+                                           .open = open_grid,
+                                           .close = close_grid,
+                                           .release_query = release_query,
+                                           .watch = watch,
+                                           .unwatch = unwatch,
+                                           .evaluate = evaluate,
+                                           .describe_zone = describe_zone};

@@ -121,16 +121,14 @@ static hl_status evaluate(hl_monitor *self, uint32_t index)
     return HL_OK;
 }
 
-const monitor_algorithm monitor_lazy = {
-    .name = "lazy",
-    .for_rknn = true,
-    .planar = true,
-    .state_size = sizeof(lazy_state),
-    .query_size = sizeof(filtered_query),
-    .open = open_grid,
-    .close = close_grid,
-    .release_query = release_query,
-    .watch = watch,
-    .unwatch = unwatch,
-    .evaluate = evaluate,
-};
+const monitor_algorithm monitor_lazy = {.name = "lazy",
+                                        .for_rknn = true,
+                                        .planar = true,
+                                        .state_size = sizeof(lazy_state),
+                                        .query_size = sizeof(filtered_query),
+                                        .open = open_grid,
+                                        .close = close_grid,
+                                        .release_query = release_query,
+                                        .watch = watch,
+                                        .unwatch = unwatch,
+                                        .evaluate = evaluate};

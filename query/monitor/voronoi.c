@@ -268,20 +268,18 @@ static void describe_zone(const hl_monitor *self, uint32_t user, hl_safe_zone *z
     zone->rival_count = cell->rivals.count;
 }
 
-const monitor_algorithm monitor_voronoi = {
-    .name = "voronoi",
-    .for_rann = true,
-    .planar = true,
-    .needs_vortree = true,
-    .updates_users = true,
-    .state_size = sizeof(cell_index),
-    .query_size = sizeof(slot_list),
-    .open = open_index,
-    .close = close_index,
-    .release_query = release_query,
-    .watch = watch,
-    .unwatch = unwatch,
-    .evaluate = evaluate,
-    .remove = remove_user,
-    .describe_zone = describe_zone,
-};
+const monitor_algorithm monitor_voronoi = {.name = "voronoi",
+                                           .for_rann = true,
+                                           .planar = true,
+                                           .needs_vortree = true,
+                                           .updates_users = true,
+                                           .state_size = sizeof(cell_index),
+                                           .query_size = sizeof(slot_list),
+                                           .open = open_index,
+                                           .close = close_index,
+                                           .release_query = release_query,
+                                           .watch = watch,
+                                           .unwatch = unwatch,
+                                           .evaluate = evaluate,
+                                           .remove = remove_user,
+                                           .describe_zone = describe_zone};

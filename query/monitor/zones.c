@@ -155,16 +155,14 @@ static hl_status evaluate(hl_monitor *self, uint32_t index)
     return HL_OK;
 }
 
-const monitor_algorithm monitor_zones = {
-    .name = "infzone",
-    .for_rknn = true,
-    .planar = true,
-    .state_size = sizeof(grid),
-    .query_size = sizeof(indexed_zone),
-    .open = open_grid,
-    .close = close_grid,
-    .release_query = release_query,
-    .watch = watch,
-    .unwatch = unwatch,
-    .evaluate = evaluate,
-};
+const monitor_algorithm monitor_zones = {.name = "infzone",
+                                         .for_rknn = true,
+                                         .planar = true,
+                                         .state_size = sizeof(grid),
+                                         .query_size = sizeof(indexed_zone),
+                                         .open = open_grid,
+                                         .close = close_grid,
+                                         .release_query = release_query,
+                                         .watch = watch,
+                                         .unwatch = unwatch,
+                                         .evaluate = evaluate};
