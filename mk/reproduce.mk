@@ -4,8 +4,8 @@ REPRODUCE_PROGRAM = $(BUILD)/hinterland-reproduce
 
 .PHONY: reproduce
 
-$(REPRODUCE_PROGRAM): $(REPRODUCE_OBJECTS) $(filter-out %/tools/main.o,$(TOOL_OBJECTS)) $(LIB_OBJECTS)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
+$(REPRODUCE_PROGRAM): $(REPRODUCE_OBJECTS) $(HARNESS_LINKED)
+	$(call brief,LINK) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
 
 reproduce: $(REPRODUCE_PROGRAM)
 	@DATA='$(DATA)' SCALE='$(SCALE)' $< $(BUILD)/reproduce $(ONLY)

@@ -8,7 +8,7 @@ TEST_LIBS = -lcriterion -lgmp -lqhull_r -lgeos_c
 TEST_PROGRAM = $(BUILD)/hinterland-tests
 
 TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/% tests/formats/%,$(TEST_SOURCES))
-TEST_LINKED = $(TEST_OBJECTS) $(LIB_OBJECTS) \
+TEST_LINKED = $(TEST_OBJECTS) $(BUILD)/bench/harness/dataset.o $(LIB_OBJECTS) \
     $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
 
 .PHONY: test test-asan test-tsan
@@ -22,7 +22,7 @@ $(TEST_PROGRAM).objects: FORCE
 	@echo $(TEST_LINKED) | cmp -s - $@ || echo $(TEST_LINKED) > $@
 
 $(TEST_PROGRAM): $(TEST_LINKED) $(TEST_PROGRAM).objects
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ @$@.objects $(TEST_LIBS) $(TOOL_LIBS) $(LIB_LIBS)
+	$(call brief,LINK) $(CC) $(CFLAGS) $(LDFLAGS) -o $@ @$@.objects $(TEST_LIBS) $(TOOL_LIBS) $(LIB_LIBS)
 
 test: $(TEST_PROGRAM) $(if $(TESTS_USE_TOOLS),$(BUILD)/hinterland)
 	HINTERLAND=$(abspath $(BUILD)/hinterland) $(if $(DATA),DATA=$(abspath $(DATA))) \

@@ -63,7 +63,7 @@ setting setting_at(const experiment *plan, size_t position, double scale)
     return made;
 }
 
-void findings_clear(findings *found)
+void results_clear(experiment_results *found)
 {
     outcome none;
     for (int source = 0; source < ORIGIN_COUNT; source++)

@@ -120,10 +120,10 @@ typedef struct outcome {
     double of[ORIGIN_COUNT][METRIC_COUNT];
 } outcome;
 
-typedef struct findings {
+typedef struct experiment_results {
     double x[MOST_VALUES]; /* after scaling */
     outcome at[MOST_VALUES][BUILD_COUNT][MOST_CONTENDERS];
-} findings;
+} experiment_results;
 
 size_t value_count(const experiment *plan);
 size_t contender_count(const experiment *plan);
@@ -133,6 +133,6 @@ bool is_monitoring(const experiment *plan);
 size_t build_count(const experiment *plan);
 bool has_chart(const experiment *plan, chart_kind kind);
 setting setting_at(const experiment *plan, size_t position, double scale);
-void findings_clear(findings *found);
+void results_clear(experiment_results *found);
 
 #endif

@@ -4,12 +4,8 @@
 #include "tools/cli/failure.h"
 #include "tools/traffic/network.h"
 
-#include <limits.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
-#include <zlib.h>
 
 enum { TOWN_COUNT = 50, SECONDS_AN_HOUR = 3600, STATE_KM = 1000, CITY_KM = 100 };
 
@@ -22,10 +18,10 @@ static const source sources[] = {
     [UNIFORM] = {.generated = "uniform"},
     [NORMAL] = {.generated = "normal, with a deviation of 1/8 of the side"},
     [TOWNS] = {.generated = "50 generated towns"},
-    [NORTH_AMERICA] = {{"na-facilities.tsv.gz", "na-users.tsv.gz"},
+    [NORTH_AMERICA] = {{NA_FACILITIES, NA_USERS},
                        "North America",
                        "50 generated towns in place of North America"},
-    [HISTORIC_PLACES] = {{"historic-places.txt.gz", "historic-places.txt.gz"},
+    [HISTORIC_PLACES] = {{US_PLACES, US_PLACES},
                          "US historic places",
                          "50 generated towns in place of the US historic places"},
     [STATE_BOX] = {{"cal.cnode", "cal.cedge"},
@@ -40,86 +36,54 @@ typedef struct real_files {
     char path[2][PATH_MAX];
 } real_files;
 
-static bool find_real(const char *data, distribution shape, real_files *found)
+static bool find_real(distribution shape, real_files *found)
 {
-    for (int i = 0; i < 2; i++)
-        if (!data || !sources[shape].files[i] ||
-            snprintf(found->path[i], PATH_MAX, "%s/%s", data, sources[shape].files[i]) >=
-                PATH_MAX ||
-            access(found->path[i], F_OK) != 0)
-            return false;
-    return true;
+    const char *const *names = sources[shape].files;
+    return names[0] && dataset_find(names[0], found->path[0]) &&
+           dataset_find(names[1], found->path[1]);
 }
 
-const char *points_describe(const char *data, distribution shape)
+const char *points_describe(distribution shape)
 {
     real_files files;
-    return find_real(data, shape, &files) ? sources[shape].real : sources[shape].generated;
+    return find_real(shape, &files) ? sources[shape].real : sources[shape].generated;
 }
 
 static void add_point(buffer *points, double x, double y)
 {
-    buffer_add(points, &(hl_vertex){x, y}, sizeof(hl_vertex));
+    const hl_point point = {(int64_t)(points->size / sizeof point) + 1, x, y};
+    buffer_add(points, &point, sizeof point);
 }
 
-/* Lines are "ID X Y", or "LATITUDE LONGITUDE". */
-static bool parse_point(const char *line, bool has_id, buffer *points)
+static int by_location(const void *left, const void *right)
 {
-    double numbers[3];
-    for (int i = !has_id; i < 3; i++) {
-        char *end;
-        numbers[i] = strtod(line, &end);
-        if (end == line || !isfinite(numbers[i]))
-            return false;
-        line = end;
-    }
-    add_point(points, numbers[has_id ? 1 : 2], numbers[has_id ? 2 : 1]);
-    return true;
-}
-
-static bool read_points(const char *path, bool has_id, buffer *points)
-{
-    gzFile file = gzopen(path, "rb");
-    if (!file)
-        return REFUSE("cannot open %s", path);
-    bool read = true;
-    char line[256];
-    for (size_t number = 1; read && gzgets(file, line, sizeof line); number++)
-        read = parse_point(line, has_id, points) ||
-               REFUSE("%s, line %zu: expected %s", path, number, has_id ? "ID X Y" : "LAT LON");
-    int error;
-    (void)gzerror(file, &error);
-    (void)gzclose(file);
-    return read && ((error == Z_OK && points->size > 0) || REFUSE("%s is empty or damaged", path));
-}
-
-static int by_place(const void *left, const void *right)
-{
-    const hl_vertex *a = left, *b = right;
+    const hl_point *a = left, *b = right;
     return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a->y > b->y) - (a->y < b->y);
 }
 
 /* Drops repeats if asked, as the conic paper does, and keeps a random `most` in random order: a
  * tree built by insertion depends on the order. */
-static void thin(buffer *points, bool distinct, size_t most)
+static bool sample_real(const char *name, bool distinct, size_t most, buffer *points)
 {
-    hl_vertex *all = (void *)points->data;
-    size_t count = points->size / sizeof *all, kept = 0;
+    hl_point *all;
+    size_t count, kept = 0;
+    if (!succeeded(dataset_read(name, &all, &count)))
+        return false;
     if (distinct) {
-        qsort(all, count, sizeof *all, by_place);
+        qsort(all, count, sizeof *all, by_location);
         for (size_t i = 0; i < count; i++)
-            if (kept == 0 || by_place(&all[kept - 1], &all[i]) != 0)
+            if (kept == 0 || by_location(&all[kept - 1], &all[i]) != 0)
                 all[kept++] = all[i];
         count = kept;
     }
     random_source random = {1};
     for (kept = 0; kept < count && kept < most; kept++) {
-        hl_vertex *chosen = &all[kept + random_bits(&random) % (count - kept)];
-        const hl_vertex displaced = all[kept];
-        all[kept] = *chosen;
-        *chosen = displaced;
+        hl_point *chosen = &all[kept + random_bits(&random) % (count - kept)];
+        add_point(points, chosen->x, chosen->y);
+        *chosen = all[kept];
     }
-    points->size = kept * sizeof *all;
+    free(all);
+    return true;
 }
 
 static void add_normal(buffer *points, random_source *random, hl_vertex centre, double spread)
@@ -170,13 +134,12 @@ static bool find_road_box(const real_files *files, hl_box *box)
     return read;
 }
 
-traffic *points_drive(const char *data, distribution map, size_t count, double km_per_hour,
-                      double mobility)
+traffic *points_drive(distribution map, size_t count, double km_per_hour, double mobility)
 {
     traffic_options options = {
         .box = {0, 0, 1, 1}, .count = count, .mobility = mobility, .seed = 1};
     real_files files;
-    if (find_real(data, map, &files)) {
+    if (find_real(map, &files)) {
         if (!find_road_box(&files, &options.box))
             return NULL;
         options.nodes = files.path[0];
@@ -187,33 +150,34 @@ traffic *points_drive(const char *data, distribution map, size_t count, double k
     return traffic_open(&options);
 }
 
-/* The same seed gives the same roads and the same first places, so those are left to the users. */
-static bool place_along_roads(const char *data, size_t count, buffer *points)
+/* The users' traffic has the same seed, and so the same roads and first positions. Facilities take
+ * the later positions, so that none starts on a user. */
+static bool place_along_roads(size_t count, buffer *points)
 {
     enum { USERS_A_FACILITY = 20 };
-    traffic *flow = points_drive(data, CITY_ROADS, (USERS_A_FACILITY + 1) * count, 1, 100);
+    traffic *flow = points_drive(CITY_ROADS, (USERS_A_FACILITY + 1) * count, 1, 100);
     if (!flow)
         return false;
-    const hl_point *places;
-    const size_t placed = traffic_tick(flow, &places);
+    const hl_point *starts;
+    const size_t placed = traffic_tick(flow, &starts);
     for (size_t i = placed - count; i < placed; i++)
-        add_point(points, places[i].x, places[i].y);
+        add_point(points, starts[i].x, starts[i].y);
     traffic_close(flow);
     return true;
 }
 
-bool points_make(const char *data, point_set wanted, buffer *points)
+bool points_make(point_set wanted, buffer *points)
 {
     real_files files;
-    const bool real = find_real(data, wanted.shape, &files);
+    const bool real = find_real(wanted.shape, &files);
     hl_box box = {0, 0, 1, 1};
     if (wanted.shape == CITY_ROADS) {
-        if (!place_along_roads(data, wanted.count, points))
+        if (!place_along_roads(wanted.count, points))
             return false;
     } else if (real && wanted.shape != STATE_BOX) {
-        if (!read_points(files.path[wanted.users], wanted.shape == NORTH_AMERICA, points))
+        if (!sample_real(sources[wanted.shape].files[wanted.users], wanted.shape == HISTORIC_PLACES,
+                         wanted.count, points))
             return false;
-        thin(points, wanted.shape == HISTORIC_PLACES, wanted.count);
     } else {
         if (real && !find_road_box(&files, &box))
             return false;

@@ -3,6 +3,7 @@
 #define BENCH_PAPERS_POINTS_H
 
 #include "base/buffer.h"
+#include "bench/harness/harness.h"
 #include "bench/papers/experiment.h"
 #include "tools/traffic/traffic.h"
 
@@ -12,14 +13,13 @@ typedef struct point_set {
     size_t count;
 } point_set;
 
-/* Fills an empty buffer with hl_vertex. A real set gives at most what it has. data may be NULL. */
-bool points_make(const char *data, point_set wanted, buffer *points);
+/* Fills an empty buffer with hl_point, keyed from 1. A real set gives at most what it has. */
+bool points_make(point_set wanted, buffer *points);
 
 /* Says what the points are, and what they stand in for. */
-const char *points_describe(const char *data, distribution shape);
+const char *points_describe(distribution shape);
 
 /* Users on the roads of STATE_BOX or CITY_ROADS, with a tick a second. NULL on failure. */
-traffic *points_drive(const char *data, distribution map, size_t count, double km_per_hour,
-                      double mobility);
+traffic *points_drive(distribution map, size_t count, double km_per_hour, double mobility);
 
 #endif

@@ -113,8 +113,8 @@ static bool save(const report *out, const char *name, const buffer *text)
 }
 
 /* A line with nothing but zeros and gaps, as a phase that an algorithm lacks, is left out. */
-static void add_lines(lines *all, const experiment *plan, const findings *found, const chart *kind,
-                      size_t build, size_t c)
+static void add_lines(lines *all, const experiment *plan, const experiment_results *found,
+                      const chart *kind, size_t build, size_t c)
 {
     for (size_t m = 0; m < MOST_METRICS && kind->shown[m]; m++) {
         for (size_t source = 0; source < (kind->models ? ORIGIN_COUNT : 1); source++) {
@@ -135,8 +135,8 @@ static void add_lines(lines *all, const experiment *plan, const findings *found,
     }
 }
 
-static bool add_plot(report *out, const experiment *plan, const findings *found, const chart *kind,
-                     size_t build)
+static bool add_plot(report *out, const experiment *plan, const experiment_results *found,
+                     const chart *kind, size_t build)
 {
     lines all = {0};
     for (size_t c = 0; c < contender_count(plan); c++)
@@ -171,13 +171,13 @@ static void add_setting(report *out, const experiment *plan)
     buffer text = {0};
     buffer_format(&text, "%s. ", plan->id);
     if (plan->varied == MIX)
-        buffer_format(&text, "Real: %s. ", points_describe(out->data, NORTH_AMERICA));
+        buffer_format(&text, "Real: %s. ", points_describe(NORTH_AMERICA));
     else
-        buffer_format(&text, "Facilities: %s. ", points_describe(out->data, point.facilities));
+        buffer_format(&text, "Facilities: %s. ", points_describe(point.facilities));
     if (plan->varied != MIX && point.value[USERS] > 0)
         buffer_format(&text, "Users: %s. ",
                       is_monitoring(plan) ? "driving on those roads"
-                                          : points_describe(out->data, point.users));
+                                          : points_describe(point.users));
     for (parameter p = 0; p < PARAMETER_COUNT; p++) {
         char number[PLOT_NUMBER_ROOM];
         const bool varies =
@@ -219,7 +219,7 @@ static void add_row(report *out, const experiment *plan, const char *const label
     buffer_add_char(&out->csv, '\n');
 }
 
-static void add_table(report *out, const experiment *plan, const findings *found)
+static void add_table(report *out, const experiment *plan, const experiment_results *found)
 {
     const char *const headers[] = {parameter_labels[plan->varied], "build", "algorithm", "source"};
     html_table_open(&out->html, "The figures, and how many queries each is the mean of");
@@ -269,7 +269,7 @@ void report_open(report *out)
     html_paragraph(&out->html, text);
 }
 
-bool report_add(report *out, const experiment *plan, const findings *found)
+bool report_add(report *out, const experiment *plan, const experiment_results *found)
 {
     html_heading(&out->html, plan->title);
     add_setting(out, plan);

@@ -5,9 +5,9 @@
 #include "base/buffer.h"
 #include "bench/papers/experiment.h"
 
-/* Start with the first three members set. */
+/* Start with the first two members set. */
 typedef struct report {
-    const char *folder, *data;
+    const char *folder;
     double scale;
     buffer csv, html;
 } report;
@@ -15,7 +15,7 @@ typedef struct report {
 void report_open(report *out);
 
 /* Writes all files anew, so that an interrupted run keeps the experiments that it finished. */
-bool report_add(report *out, const experiment *plan, const findings *found);
+bool report_add(report *out, const experiment *plan, const experiment_results *found);
 void report_close(report *out);
 
 #endif

@@ -1,34 +1,34 @@
 /* Single queries, each on an empty pool. */
-#include "bench/papers/lab.h"
+#include "bench/papers/testbed.h"
+#include "tools/batch/prediction.h"
 #include "tools/cli/failure.h"
-#include "tools/lab/forecast.h"
 #include "tools/lab/measure.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 /* The sites of one point, and the answer that each was first given. */
-typedef struct trial {
+typedef struct workload {
     site_list sites;
     uint64_t *digests;
     const char **answered_by;
-} trial;
+} workload;
 
 typedef struct totals {
     size_t queries;
-    double sum[METRIC_COUNT], sig_lists, cpu_seconds;
+    double sum[METRIC_COUNT], sig_lists, cpu_spent;
 } totals;
 
 static void add_measurement(totals *all, const measurement *more)
 {
     const hl_counters *total = &more->stats.total, *phases = more->stats.phases;
     const hl_counters *lookup = &phases[HL_PHASE_LOOKUP];
-    const double cpu_seconds = more->cpu.mean * (double)more->stats.queries;
+    const double cpu_spent = more->cpu.mean * (double)more->stats.queries;
     /* The library times phases by the wall clock, so they only divide the CPU time. */
-    const double to_cpu_ms = total->seconds > 0 ? 1e3 * cpu_seconds / total->seconds : 0;
+    const double to_cpu_ms = total->seconds > 0 ? 1e3 * cpu_spent / total->seconds : 0;
     double *sum = all->sum;
     all->queries += more->stats.queries;
-    all->cpu_seconds += cpu_seconds;
+    all->cpu_spent += cpu_spent;
     all->sig_lists += (double)total->sig_lists;
     sum[CPU] += (total->seconds - lookup->seconds) * to_cpu_ms;
     sum[REQUESTS] += (double)(total->page_requests - lookup->page_requests);
@@ -76,13 +76,7 @@ static void take_model(const hl_figures *model, double *mean)
     mean[SIG_LIST] = model->sig_list;
 }
 
-static hl_site site_number(const trial *sample, size_t i)
-{
-    const site *where = site_at(&sample->sites, i);
-    return site_to_ask(where, site_label(&sample->sites, where));
-}
-
-static bool check_answers(trial *sample, size_t first, size_t count, const uint64_t *digests,
+static bool check_answers(workload *sample, size_t first, size_t count, const uint64_t *digests,
                           const char *name)
 {
     for (size_t i = first; i < first + count; i++) {
@@ -91,20 +85,21 @@ static bool check_answers(trial *sample, size_t first, size_t count, const uint6
             sample->digests[i] = digests[i - first];
         } else if (sample->digests[i] != digests[i - first]) {
             return REFUSE("%s and %s disagree at facility %s", sample->answered_by[i], name,
-                          site_number(sample, i).id);
+                          site_to_ask_at(&sample->sites, i).id);
         }
     }
     return true;
 }
 
 /* Takes the sites in runs that grow while there is time for them. */
-static bool run_capped(measure_plan plan, const char *name, double cap, trial *sample, double *mean)
+static bool run_capped(measure_plan plan, const char *name, double cap, workload *sample,
+                       double *mean)
 {
     enum { LONGEST_RUN = 32 };
     uint64_t digests[LONGEST_RUN];
     const size_t count = site_count(&sample->sites);
     totals all = {0};
-    for (size_t run = 1; all.queries < count && (all.queries == 0 || all.cpu_seconds < cap);) {
+    for (size_t run = 1; all.queries < count && (all.queries == 0 || all.cpu_spent < cap);) {
         site_list some = sample->sites;
         some.sites.data += all.queries * sizeof(site);
         some.sites.size = run * sizeof(site);
@@ -115,7 +110,7 @@ static bool run_capped(measure_plan plan, const char *name, double cap, trial *s
         if (!measure(&plan, &measured) || !check_answers(sample, all.queries, run, digests, name))
             return false;
         add_measurement(&all, &measured);
-        const double affordable = (cap / all.cpu_seconds - 1) * (double)all.queries;
+        const double affordable = (cap / all.cpu_spent - 1) * (double)all.queries;
         const double allowed =
             fmin(fmin(2 * (double)run, LONGEST_RUN), (double)(count - all.queries));
         run = (size_t)fmax(1, fmin(allowed, affordable));
@@ -124,41 +119,41 @@ static bool run_capped(measure_plan plan, const char *name, double cap, trial *s
     return true;
 }
 
-static bool run_models(lab *bench, hl_query query, const trial *sample, outcome *result)
+static bool run_models(testbed *bed, hl_query query, const workload *sample, outcome *result)
 {
-    forecast totals_so_far = {0};
+    prediction_sum totals_so_far = {0};
     for (size_t i = 0; i < (size_t)result->of[MEASURED][QUERIES_RUN]; i++) {
-        query.site = site_number(sample, i);
-        if (!forecast_add(&totals_so_far, bench->reader, &query))
+        query.site = site_to_ask_at(&sample->sites, i);
+        if (!prediction_add(&totals_so_far, bed->reader, &query))
             return false;
     }
-    const hl_prediction mean = forecast_mean(&totals_so_far);
+    const hl_prediction mean = prediction_mean(&totals_so_far);
     take_model(&mean.published, result->of[PUBLISHED]);
     take_model(&mean.refined, result->of[REFINED]);
     return true;
 }
 
-static bool measure_zones(lab *bench, const hl_query *query, const trial *sample, double *area)
+static bool measure_zones(testbed *bed, const hl_query *query, const workload *sample, double *area)
 {
     hl_zone_query asked = {
         .layer = query->layer, .k = query->k, .has_clip = true, .clip = {0, 0, 1, 1}};
     *area = 0;
     for (size_t i = 0; i < site_count(&sample->sites); i++) {
         hl_zone_result zone;
-        asked.site = site_number(sample, i);
-        if (!succeeded(hl_zone(bench->reader, &asked, &zone)))
+        asked.site = site_to_ask_at(&sample->sites, i);
+        if (!succeeded(hl_zone(bed->reader, &asked, &zone)))
             return false;
         *area += zone.area / (double)site_count(&sample->sites);
     }
     return true;
 }
 
-static bool run_build(lab *bench, const experiment *plan, size_t position, hl_build build,
-                      trial *sample, outcome *results)
+static bool run_build(testbed *bed, const experiment *plan, size_t position, hl_build build,
+                      workload *sample, outcome *results)
 {
-    const setting point = setting_at(plan, position, bench->scale);
+    const setting point = setting_at(plan, position, bed->scale);
     const double *value = point.value;
-    measure_plan run = {.snapshot = bench->reader,
+    measure_plan run = {.snapshot = bed->reader,
                         .query = {.kind = value[FACTOR] > 0 ? HL_RANN : HL_RKNN,
                                   .k = (uint64_t)value[K],
                                   .factor = value[FACTOR],
@@ -166,10 +161,10 @@ static bool run_build(lab *bench, const experiment *plan, size_t position, hl_bu
                         .pool = {.pages = value[POOL] > 0 ? (uint64_t)value[POOL] : PAPER_POOL,
                                  .policy = HL_RANDOM},
                         .cache = CACHE_COLD};
-    if (!lab_layers(bench, &point, plan->index, build, &run.query))
+    if (!testbed_layers(bed, &point, plan->index, build, &run.query))
         return false;
     if (site_count(&sample->sites) == 0 &&
-        !sample_facilities(bench->reader, run.query.layer, (uint64_t)value[QUERIES], 1,
+        !sample_facilities(bed->reader, run.query.layer, (uint64_t)value[QUERIES], 1,
                            &sample->sites))
         return false;
     for (size_t c = 0; c < contender_count(plan); c++) {
@@ -178,24 +173,23 @@ static bool run_build(lab *bench, const experiment *plan, size_t position, hl_bu
             continue;
         run.query.algorithm = runner->algorithm ? runner->algorithm : runner->name;
         run.query.strategy = runner->strategy;
-        if (!run_capped(run, runner->name, plan->cap * bench->scale, sample,
+        if (!run_capped(run, runner->name, plan->cap * bed->scale, sample,
                         results[c].of[MEASURED]) ||
-            (c == 0 && plan->models && !run_models(bench, run.query, sample, &results[c])))
+            (c == 0 && plan->models && !run_models(bed, run.query, sample, &results[c])))
             return false;
     }
     return !has_chart(plan, CHART_AREA) ||
-           measure_zones(bench, &run.query, sample, &results->of[MEASURED][AREA]);
+           measure_zones(bed, &run.query, sample, &results->of[MEASURED][AREA]);
 }
 
-bool run_snapshots(lab *bench, const experiment *plan, size_t position, findings *found)
+bool run_snapshots(testbed *bed, const experiment *plan, size_t position, experiment_results *found)
 {
-    const size_t queries = (size_t)setting_at(plan, position, bench->scale).value[QUERIES];
-    trial sample = {.digests = calloc(queries, sizeof(uint64_t)),
-                    .answered_by = calloc(queries, sizeof(const char *))};
+    const size_t queries = (size_t)setting_at(plan, position, bed->scale).value[QUERIES];
+    workload sample = {.digests = calloc(queries, sizeof(uint64_t)),
+                       .answered_by = calloc(queries, sizeof(const char *))};
     bool done = (sample.digests && sample.answered_by) || REFUSE_MEMORY();
     for (int build = 0; done && build < BUILD_COUNT; build++)
-        done =
-            run_build(bench, plan, position, (hl_build)build, &sample, found->at[position][build]);
+        done = run_build(bed, plan, position, (hl_build)build, &sample, found->at[position][build]);
     site_list_free(&sample.sites);
     free(sample.digests);
     free(sample.answered_by);

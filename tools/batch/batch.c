@@ -1,10 +1,10 @@
 #include "tools/batch/batch.h"
 
+#include "base/clock.h"
 #include "tools/cli/failure.h"
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <time.h>
 
 enum {
     MAX_CHUNK_SITES = 2048,
@@ -35,27 +35,20 @@ struct worker {
     pthread_cond_t woken;
     hl_reader *reader;
     hl_reader *model_reader; /* so that predicting leaves the measured pool alone */
-    forecast forecast;
+    prediction_sum predictions;
     void *state;
     uint64_t chunk;
     site_list sites;
     buffer text;
 };
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
-
 static void set_querying(pass *shared, bool querying)
 {
     pthread_mutex_lock(&shared->lock);
     if (querying && shared->querying++ == 0)
-        shared->querying_since = now();
+        shared->querying_since = wall_seconds();
     if (!querying && --shared->querying == 0)
-        shared->seconds += now() - shared->querying_since;
+        shared->seconds += wall_seconds() - shared->querying_since;
     pthread_mutex_unlock(&shared->lock);
 }
 
@@ -71,7 +64,7 @@ static bool await_turn(worker *self, const uint64_t *turn)
     return going;
 }
 
-static void pass_turn(pass *shared, uint64_t *turn)
+static void advance_turn(pass *shared, uint64_t *turn)
 {
     pthread_mutex_lock(&shared->lock);
     pthread_cond_signal(&shared->workers[++*turn % shared->plan->threads].woken);
@@ -109,7 +102,7 @@ static bool read_chunk(worker *self)
         read = sites_take(plan->sites, chunk_size(self->chunk, plan->threads), &self->sites);
         shared->exhausted = !read || site_count(&self->sites) == 0;
     }
-    pass_turn(shared, &shared->read_turn);
+    advance_turn(shared, &shared->read_turn);
     return read;
 }
 
@@ -144,7 +137,7 @@ static bool print_answers(worker *self)
     return true;
 }
 
-static void announce(const batch *plan, measure_step step)
+static void report_step(const batch *plan, measure_step step)
 {
     if (plan->on_step)
         plan->on_step(plan->context, step);
@@ -154,9 +147,8 @@ static bool predict_sites(worker *self, size_t first, size_t end)
 {
     hl_query query = *self->pass->plan->task.query;
     for (size_t i = first; i < end; i++) {
-        const site *where = site_at(&self->sites, i);
-        query.site = site_to_ask(where, site_label(&self->sites, where));
-        if (!forecast_add(&self->forecast, self->model_reader, &query))
+        query.site = site_to_ask_at(&self->sites, i);
+        if (!prediction_add(&self->predictions, self->model_reader, &query))
             return false;
     }
     return true;
@@ -170,7 +162,7 @@ static bool run_sites(worker *self, size_t *next)
     bool full = plan->cache == CACHE_COLD, ran;
     if (full) {
         hl_reader_empty_pool(self->reader);
-        announce(plan, STEP_EMPTIED);
+        report_step(plan, STEP_EMPTIED);
     }
     const size_t first = *next;
     const site *where;
@@ -179,12 +171,12 @@ static bool run_sites(worker *self, size_t *next)
         where = site_at(&self->sites, (*next)++);
         ran = plan->task.run(plan->task.context, self->state, self->reader, where,
                              site_label(&self->sites, where), &full);
-        announce(plan, STEP_ANSWERED);
+        report_step(plan, STEP_ANSWERED);
     } while (ran && !full && *next < site_count(&self->sites));
     set_querying(self->pass, false);
     if (!ran && where->line)
         failure_at_line(plan->sites->name, where->line);
-    return ran && (!plan->forecast || predict_sites(self, first, *next));
+    return ran && (!plan->predictions || predict_sites(self, first, *next));
 }
 
 static bool answer_chunk(worker *self)
@@ -212,7 +204,7 @@ static void *work(void *context)
             stop_pass(shared, last_failure());
             break;
         }
-        pass_turn(shared, &shared->write_turn);
+        advance_turn(shared, &shared->write_turn);
         self->chunk += shared->plan->threads;
     }
     return NULL;
@@ -225,7 +217,7 @@ static bool run_pass(const batch *plan, worker *workers, table *output, double *
     for (size_t i = 0; i < plan->threads; i++) {
         workers[i].pass = &shared;
         workers[i].chunk = i;
-        workers[i].forecast = (forecast){0};
+        workers[i].predictions = (prediction_sum){0};
         hl_stats_reset(workers[i].reader);
     }
     size_t started = 1;
@@ -264,7 +256,7 @@ static bool open_readers(const batch *plan, worker *workers)
     return opened;
 }
 
-static bool equip(const batch *plan, worker *workers)
+static bool open_workers(const batch *plan, worker *workers)
 {
     if (!open_readers(plan, workers))
         return false;
@@ -274,14 +266,14 @@ static bool equip(const batch *plan, worker *workers)
         if (!workers[i].state)
             return REFUSE_MEMORY();
         const hl_pool_options model_pool = {.pages = MODEL_POOL_PAGES};
-        if (plan->forecast &&
+        if (plan->predictions &&
             !succeeded(hl_reader_clone(plan->snapshot, &model_pool, &workers[i].model_reader)))
             return false;
     }
     return true;
 }
 
-static void dismiss(const batch *plan, worker *member)
+static void close_worker(const batch *plan, worker *member)
 {
     if (member->state && plan->task.release)
         plan->task.release(member->state);
@@ -300,8 +292,8 @@ static void sum_stats(const batch *plan, const worker *workers, double elapsed, 
     *stats = (hl_stats){0};
     for (size_t i = 0; i < plan->threads; i++) {
         hl_stats_add(workers[i].reader, stats);
-        if (plan->forecast)
-            forecast_merge(plan->forecast, &workers[i].forecast);
+        if (plan->predictions)
+            prediction_merge(plan->predictions, &workers[i].predictions);
     }
     if (plan->threads == 1 || stats->total.seconds <= 0)
         return;
@@ -318,15 +310,15 @@ bool batch_run(const batch *plan, hl_stats *stats)
     for (size_t i = 0; i < plan->threads; i++)
         workers[i] = (worker){.woken = PTHREAD_COND_INITIALIZER};
     double elapsed = 0;
-    bool ran = equip(plan, workers);
+    bool ran = open_workers(plan, workers);
     if (ran && plan->cache == CACHE_WARM)
         ran = run_pass(plan, workers, NULL, &elapsed) && sites_replay(plan->sites);
-    announce(plan, STEP_COUNTING);
+    report_step(plan, STEP_COUNTING);
     ran = ran && run_pass(plan, workers, plan->output, &elapsed);
     if (ran)
         sum_stats(plan, workers, elapsed, stats);
     for (size_t i = 0; i < plan->threads; i++)
-        dismiss(plan, &workers[i]);
+        close_worker(plan, &workers[i]);
     free(workers);
     return ran;
 }

@@ -7,8 +7,8 @@
 #define TOOLS_BATCH_BATCH_H
 
 #include "formats/write/table.h"
+#include "tools/batch/prediction.h"
 #include "tools/batch/sites.h"
-#include "tools/lab/forecast.h"
 
 /* What is done for a site. Each thread has a state of its own, which starts as zeros.
  * print and release may be NULL. */
@@ -46,8 +46,9 @@ typedef struct batch {
     cache_mode cache;
     site_source *sites;
     batch_task task;
-    table *output;      /* NULL: discard the rows */
-    forecast *forecast; /* NULL, or gets the predictions for the task's query at every site */
+    table *output; /* NULL: discard the rows */
+    prediction_sum
+        *predictions; /* NULL, or gets the predictions for the task's query at every site */
     /* NULL, or for one thread, is told of each step. */
     void (*on_step)(void *context, measure_step step);
     void *context;

@@ -39,6 +39,12 @@ static inline hl_site site_to_ask(const site *where, const char *label)
                          : (hl_site){.kind = HL_SITE_AT, .x = where->x, .y = where->y};
 }
 
+static inline hl_site site_to_ask_at(const site_list *list, size_t position)
+{
+    const site *where = site_at(list, position);
+    return site_to_ask(where, site_label(list, where));
+}
+
 void site_list_free(site_list *list);
 
 /* One of the three strings, or every point of a layer, or else the one new site at x, y. */

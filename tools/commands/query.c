@@ -226,11 +226,13 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
     if (!succeeded(hl_layer_find(view->reader, given->operands[1], &layer)))
         return false;
     located.metric = hl_layer_describe(layer).metric;
-    forecast predicted = {0};
+    prediction_sum predicted = {0};
     trace_writer trace = {0};
     const bool explained = argument(given, &query_study_options[EXPLAIN])->given;
-    batch plan = {
-        .sites = &sites, .task = task, .output = output, .forecast = explained ? &predicted : NULL};
+    batch plan = {.sites = &sites,
+                  .task = task,
+                  .output = output,
+                  .predictions = explained ? &predicted : NULL};
     run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
     const bool ran = choose_running(given, view, &plan, &stats) &&
                      sites_open(&sites, &located, plan.cache == CACHE_WARM) &&

@@ -82,7 +82,7 @@ bool explain_batch(const batch *plan, const hl_stats *stats)
     buffer_format(&text, ": %s%" PRIu64 " quer%s\n", stats->queries > 1 ? "means of " : "",
                   stats->queries, stats->queries == 1 ? "y" : "ies");
     if (stats->queries > 0) {
-        const hl_prediction models = forecast_mean(plan->forecast);
+        const hl_prediction models = prediction_mean(plan->predictions);
         sheet rows = {.columns = columns, .width = sizeof columns / sizeof *columns};
         add_rows(&rows, &models, stats);
         sheet_align(&rows, &text);

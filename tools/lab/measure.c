@@ -1,19 +1,12 @@
 #include "tools/lab/measure.h"
 
+#include "base/clock.h"
 #include "base/random.h"
+#include "tools/batch/prediction.h"
 #include "tools/cli/failure.h"
-#include "tools/lab/forecast.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <time.h>
-
-static double seconds_on(clockid_t clock)
-{
-    struct timespec time;
-    (void)clock_gettime(clock, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
 
 static double kernel_bytes_read(void)
 {
@@ -29,16 +22,16 @@ static double kernel_bytes_read(void)
     return bytes;
 }
 
-static uint64_t mix(uint64_t digest, uint64_t value)
+uint64_t digest_add(uint64_t digest, uint64_t value)
 {
     return random_bits(&(random_source){digest ^ value});
 }
 
 static uint64_t digest_of(const hl_query *query, const hl_result *answer)
 {
-    uint64_t digest = mix(0, answer->count);
+    uint64_t digest = digest_add(0, answer->count);
     for (uint64_t i = 0; i < answer->count && !query->count_only; i++)
-        digest = mix(digest, (uint64_t)answer->rows[i].key);
+        digest = digest_add(digest, (uint64_t)answer->rows[i].key);
     return digest;
 }
 
@@ -59,7 +52,7 @@ static timing summarise(double *seconds, size_t count)
                     .p99 = seconds[(99 * count + 99) / 100 - 1]};
 }
 
-static void announce(const measure_plan *plan, measure_step step)
+static void report_step(const measure_plan *plan, measure_step step)
 {
     if (plan->on_step)
         plan->on_step(plan->context, step);
@@ -67,9 +60,8 @@ static void announce(const measure_plan *plan, measure_step step)
 
 static hl_query query_at(const measure_plan *plan, size_t position)
 {
-    const site *where = site_at(plan->sites, position);
     hl_query query = plan->query;
-    query.site = site_to_ask(where, site_label(plan->sites, where));
+    query.site = site_to_ask_at(plan->sites, position);
     return query;
 }
 
@@ -80,23 +72,23 @@ static bool run_pass(const measure_plan *plan, hl_reader *reader, double *cpu, d
     for (size_t i = 0; i < site_count(plan->sites); i++) {
         if (plan->cache == CACHE_COLD) {
             hl_reader_empty_pool(reader);
-            announce(plan, STEP_EMPTIED);
+            report_step(plan, STEP_EMPTIED);
         }
         const hl_query query = query_at(plan, i);
         hl_result answer;
-        const double wall_start = seconds_on(CLOCK_MONOTONIC);
-        const double cpu_start = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+        const double wall_start = wall_seconds();
+        const double cpu_start = cpu_seconds();
         const hl_status status = hl_run(reader, &query, &answer);
-        cpu[i] = seconds_on(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
-        wall[i] = seconds_on(CLOCK_MONOTONIC) - wall_start;
+        cpu[i] = cpu_seconds() - cpu_start;
+        wall[i] = wall_seconds() - wall_start;
         result->refused = status == HL_UNSUPPORTED;
         if (!succeeded(status))
             return false;
         const uint64_t digest = digest_of(&query, &answer);
-        result->digest = mix(result->digest, digest);
+        result->digest = digest_add(result->digest, digest);
         if (plan->digests)
             plan->digests[i] = digest;
-        announce(plan, STEP_ANSWERED);
+        report_step(plan, STEP_ANSWERED);
     }
     return true;
 }
@@ -109,7 +101,7 @@ static bool run_passes(const measure_plan *plan, hl_reader *reader, double *time
     if (plan->cache == CACHE_WARM && !run_pass(plan, reader, cpu, wall, result))
         return false;
     hl_stats_reset(reader);
-    announce(plan, STEP_COUNTING);
+    report_step(plan, STEP_COUNTING);
     const double bytes_before = kernel_bytes_read();
     if (!run_pass(plan, reader, cpu, wall, result))
         return false;
@@ -120,7 +112,7 @@ static bool run_passes(const measure_plan *plan, hl_reader *reader, double *time
     return true;
 }
 
-static bool predict(const measure_plan *plan, forecast *totals)
+static bool predict(const measure_plan *plan, prediction_sum *totals)
 {
     hl_reader *reader;
     if (!succeeded(hl_reader_clone(plan->snapshot, NULL, &reader)))
@@ -128,7 +120,7 @@ static bool predict(const measure_plan *plan, forecast *totals)
     bool predicted = true;
     for (size_t i = 0; predicted && i < site_count(plan->sites); i++) {
         const hl_query query = query_at(plan, i);
-        predicted = forecast_add(totals, reader, &query);
+        predicted = prediction_add(totals, reader, &query);
     }
     hl_reader_close(reader);
     return predicted;
@@ -143,11 +135,11 @@ bool measure(const measure_plan *plan, measurement *result)
     if (!times)
         return REFUSE_MEMORY();
     hl_reader *reader = NULL;
-    forecast totals = {0};
+    prediction_sum totals = {0};
     const bool measured = succeeded(hl_reader_clone(plan->snapshot, &plan->pool, &reader)) &&
                           run_passes(plan, reader, times, result) &&
                           (!plan->predict || predict(plan, &totals));
-    result->predicted = forecast_mean(&totals);
+    result->predicted = prediction_mean(&totals);
     if (reader)
         hl_reader_close(reader);
     free(times);

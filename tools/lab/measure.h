@@ -33,4 +33,7 @@ typedef struct measurement {
 
 bool measure(const measure_plan *plan, measurement *result);
 
+/* Returns the hash of a sequence after one more value. Answers are compared by their hashes. */
+uint64_t digest_add(uint64_t digest, uint64_t value);
+
 #endif

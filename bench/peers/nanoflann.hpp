@@ -1,7 +1,0 @@
-// nanoflann's k-d tree, in memory.
-#pragma once
-
-#include "bench/peers/knn_peer.hpp"
-
-// One tree for each of several leaf sizes, the one setting that nanoflann has.
-KnnPeers nanoflann_trees(const Points &points);
