@@ -11,6 +11,11 @@ TESTS_USE_TOOLS = $(filter tests/cli/% tests/tools/% tests/formats/%,$(TEST_SOUR
 TEST_LINKED = $(TEST_OBJECTS) $(BUILD)/bench/harness/dataset.o $(LIB_OBJECTS) \
     $(if $(TESTS_USE_TOOLS),$(filter-out %/tools/main.o,$(TOOL_OBJECTS)))
 
+# So that the tests take an empty DATA as none.
+ifeq ($(DATA),)
+unexport DATA
+endif
+
 .PHONY: test test-asan test-tsan
 
 # Criterion's assertions expand to code that these warnings object to.

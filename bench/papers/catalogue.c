@@ -7,7 +7,7 @@ enum { NA_FACILITIES = 87902, NA_USERS = 87901, HISTORIC = 49601 };
 #define SIZES(count) [FACILITIES] = (count), [USERS] = (count)
 #define ZONE_PAPER [K] = 8, [QUERIES] = 500
 #define SLICE_PAPER [K] = 10, [QUERIES] = 500
-/* It has no buffer. Through 10 pages, one query at the largest k reads millions. */
+/* The conic paper has no buffer pool. With 10 pages, a query at its largest k reads millions. */
 #define CONIC_PAPER [K] = 200, [PARTITIONS] = 6, [QUERIES] = 30, [POOL] = 16384
 #define RANN_PAPER [FACTOR] = 1.5, [QUERIES] = 200
 

@@ -83,7 +83,7 @@ typedef struct experiment {
 /* Ends with {0}. */
 extern const experiment experiments[];
 
-/* Means of one query or tick. They leave out the lookup of the site's id, but for its leaf. */
+/* Means of one query or tick. Of the lookup of the site's id, only its leaf is counted. */
 typedef enum metric {
     NO_METRIC,
     QUERIES_RUN,

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The sites of one point, and the answer that each was first given. */
+/* The query sites of one plotted value, and a digest of the first answer at each. */
 typedef struct workload {
     site_list sites;
     uint64_t *digests;
@@ -32,7 +32,7 @@ static void add_measurement(totals *all, const measurement *more)
     all->sig_lists += (double)total->sig_lists;
     sum[CPU] += (total->seconds - lookup->seconds) * to_cpu_ms;
     sum[REQUESTS] += (double)(total->page_requests - lookup->page_requests);
-    /* The lookup ends in the site's leaf, and so spares the search a read that is its own. */
+    /* The lookup reads the site's leaf, which the search would otherwise read, so it counts. */
     const uint64_t own_leaves = lookup->reads_by_role[HL_ROLE_FACILITIES];
     sum[READS] += (double)(total->page_reads - lookup->page_reads + own_leaves);
     sum[READS_PRUNING] += (double)own_leaves;
@@ -91,7 +91,7 @@ static bool check_answers(workload *sample, size_t first, size_t count, const ui
     return true;
 }
 
-/* Takes the sites in runs that grow while there is time for them. */
+/* Measures the sites in batches of doubling size, until the cap on CPU time is reached. */
 static bool run_capped(measure_plan plan, const char *name, double cap, workload *sample,
                        double *mean)
 {

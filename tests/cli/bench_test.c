@@ -61,7 +61,7 @@ Test(cli_bench, sweeps_each_setting_where_it_applies)
                 "pick results; done | uniq | test $(wc -l) = 2");
 }
 
-Test(cli_bench, a_refusal_is_noted_and_skipped)
+Test(cli_bench, an_unsupported_query_is_noted_and_skipped)
 {
     cli_sample_database(0);
     const cli_result run = cli_run("hinterland bench db f -k 1 --algo vr,six --queries 2");

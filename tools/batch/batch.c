@@ -52,7 +52,7 @@ static void set_querying(pass *shared, bool querying)
     pthread_mutex_unlock(&shared->lock);
 }
 
-/* False if the pass failed meanwhile. */
+/* Waits for this chunk's turn. Returns false if the pass failed meanwhile. */
 static bool await_turn(worker *self, const uint64_t *turn)
 {
     pass *shared = self->pass;
@@ -91,7 +91,7 @@ static size_t chunk_size(uint64_t chunk, size_t threads)
     return size;
 }
 
-/* The turn to read also guards the sites and `exhausted`. */
+/* Only the thread whose turn it is to read uses the sites and `exhausted`, so they need no lock. */
 static bool read_chunk(worker *self)
 {
     pass *shared = self->pass;
@@ -115,7 +115,7 @@ static bool write_rows(worker *self)
            (!shared->output || table_write(shared->output, &self->text));
 }
 
-/* Rows pile up only while another chunk has the turn. */
+/* A thread writes full blocks of rows if it is its turn, and otherwise buffers up to a limit. */
 static bool should_write(worker *self)
 {
     pass *shared = self->pass;
@@ -158,7 +158,8 @@ static bool predict_sites(worker *self, size_t first, size_t end)
 static bool run_sites(worker *self, size_t *next)
 {
     const batch *plan = self->pass->plan;
-    /* A cold query is printed before the pool is emptied again, and so pays for its own records. */
+    /* A cold query is printed before the pool is emptied again, so its counts include the reads of
+     * its records. */
     bool full = plan->cache == CACHE_COLD, ran;
     if (full) {
         hl_reader_empty_pool(self->reader);
@@ -182,7 +183,8 @@ static bool run_sites(worker *self, size_t *next)
 static bool answer_chunk(worker *self)
 {
     for (size_t next = 0; next < site_count(&self->sites);) {
-        /* Printing records a failure only if it fails itself, and then that is the earlier one. */
+        /* Answers before a failed query are still printed. If printing fails too, its error
+         * replaces the query's, since it belongs to an earlier site. */
         const bool ran = run_sites(self, &next);
         if (!print_answers(self) || !ran)
             return false;
@@ -190,7 +192,7 @@ static bool answer_chunk(worker *self)
     return true;
 }
 
-/* A failure counts only once the chunk has the turn to write, so the first in input order wins. */
+/* A thread reports a failure only in its turn to write, so the first in input order is reported. */
 static void *work(void *context)
 {
     worker *self = context;

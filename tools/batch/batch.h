@@ -16,7 +16,7 @@ typedef struct batch_task {
     const void *context;
     const hl_query *query; /* all but the site, if the task is an hl_run */
     size_t state_size;
-    bool starts_threads; /* its one query does, so the batch needs only one */
+    bool starts_threads; /* the query starts its own threads, so the batch needs only one */
     /* Runs the query and keeps its answer. Sets *full when the kept answers should be printed. */
     bool (*run)(const void *context, void *state, hl_reader *reader, const site *where,
                 const char *label, bool *full);
@@ -49,7 +49,7 @@ typedef struct batch {
     table *output; /* NULL: discard the rows */
     prediction_sum
         *predictions; /* NULL, or gets the predictions for the task's query at every site */
-    /* NULL, or for one thread, is told of each step. */
+    /* Called at each step, unless NULL. It requires a single thread. */
     void (*on_step)(void *context, measure_step step);
     void *context;
 } batch;

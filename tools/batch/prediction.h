@@ -1,4 +1,4 @@
-/* The models' figures as means over many queries. */
+/* Averages the cost models' predictions over many queries. */
 #ifndef TOOLS_BATCH_PREDICTION_H
 #define TOOLS_BATCH_PREDICTION_H
 

@@ -1,5 +1,6 @@
 #include "tools/batch/ranking.h"
 
+#include "base/memory.h"
 #include "tools/batch/columns.h"
 #include "tools/cli/failure.h"
 
@@ -7,21 +8,21 @@
 
 enum { FETCH_ROWS = 16384 };
 
-typedef struct place {
+typedef struct candidate {
     double score;    /* the lowest comes first */
     size_t position; /* in id order */
-} place;
+} candidate;
 
 typedef struct ranking {
     hl_influence_result result;
-    buffer places, keys; /* there are places only with top */
-    size_t next, count;  /* of the facilities to print */
+    buffer candidates, keys; /* candidates is empty without top */
+    size_t next, count;      /* of the facilities to print */
     bool answered;
 } ranking;
 
-static int compare_places(const void *left, const void *right)
+static int compare_candidates(const void *left, const void *right)
 {
-    const place *a = left, *b = right;
+    const candidate *a = left, *b = right;
     if (a->score != b->score)
         return a->score < b->score ? -1 : 1;
     return (a->position > b->position) - (a->position < b->position);
@@ -34,36 +35,38 @@ static double score(const hl_influence_query *query, const hl_influence_row *row
     return query->weight ? -row->weight : -(double)row->count;
 }
 
-/* Sorts the places and keeps the first `top`. Returns how many are left. */
-static size_t keep_best(buffer *places, uint64_t top)
+/* Sorts the candidates and keeps the first `top`. Returns how many are left. */
+static size_t keep_best(buffer *candidates, uint64_t top)
 {
-    const size_t count = places->size / sizeof(place), kept = count < top ? count : top;
+    const size_t count = candidates->size / sizeof(candidate), kept = MIN(count, top);
     if (count)
-        qsort(places->data, count, sizeof(place), compare_places);
-    places->size = kept * sizeof(place);
+        qsort(candidates->data, count, sizeof(candidate), compare_candidates);
+    candidates->size = kept * sizeof(candidate);
     return kept;
 }
 
-/* Cutting the list back whenever it doubles gives a bar that most facilities fail at once. */
+/* Selects the top facilities. Whenever the list reaches twice `top` it is cut back, and its last
+ * score becomes a threshold that rejects most later facilities with one comparison. */
 static bool rank(const ranking_plan *plan, ranking *found)
 {
-    const place *bar = NULL;
-    place last;
+    const candidate *threshold = NULL;
+    candidate last;
     for (size_t i = 0; i < found->result.count; i++) {
         const hl_influence_row *row = &found->result.rows[i];
-        const place entry = {score(&plan->query, row), i};
+        const candidate entry = {score(&plan->query, row), i};
         const bool unaffected = plan->query.has_site && row->count_change == 0;
-        if (unaffected || (bar && entry.score >= bar->score))
+        if (unaffected || (threshold && entry.score >= threshold->score))
             continue;
-        buffer_add(&found->places, &entry, sizeof entry);
-        if (found->places.size / sizeof entry / 2 >= plan->top) {
-            keep_best(&found->places, plan->top);
-            memcpy(&last, found->places.data + found->places.size - sizeof last, sizeof last);
-            bar = &last;
+        buffer_add(&found->candidates, &entry, sizeof entry);
+        if (found->candidates.size / sizeof entry / 2 >= plan->top) {
+            keep_best(&found->candidates, plan->top);
+            memcpy(&last, found->candidates.data + found->candidates.size - sizeof last,
+                   sizeof last);
+            threshold = &last;
         }
     }
-    found->count = keep_best(&found->places, plan->top);
-    return !found->places.failed || REFUSE_MEMORY();
+    found->count = keep_best(&found->candidates, plan->top);
+    return !found->candidates.failed || REFUSE_MEMORY();
 }
 
 static bool run_query(const void *context, void *state, hl_reader *reader, const site *where,
@@ -74,7 +77,7 @@ static bool run_query(const void *context, void *state, hl_reader *reader, const
     const ranking_plan *plan = context;
     ranking *found = state;
     *full = true;
-    found->next = found->places.size = 0;
+    found->next = found->candidates.size = 0;
     found->answered = succeeded(hl_influence(reader, &plan->query, &found->result));
     if (!found->answered)
         return false;
@@ -107,8 +110,8 @@ static void print_site(const ranking_plan *plan, buffer *text, const hl_influenc
 
 static const hl_influence_row *facility_at(const ranking *found, size_t position)
 {
-    const place *places = (const void *)found->places.data;
-    return &found->result.rows[found->places.size ? places[position].position : position];
+    const candidate *candidates = (const void *)found->candidates.data;
+    return &found->result.rows[found->candidates.size ? candidates[position].position : position];
 }
 
 static bool fetch(const ranking_plan *plan, ranking *found, hl_reader *reader, size_t count,
@@ -134,7 +137,7 @@ static bool print_rows(const void *context, void *state, hl_reader *reader, buff
         return true;
     if (plan->query.has_site && found->next == 0)
         print_site(plan, text, &found->result.site);
-    const size_t left = found->count - found->next, count = left < FETCH_ROWS ? left : FETCH_ROWS;
+    const size_t left = found->count - found->next, count = MIN(left, FETCH_ROWS);
     const hl_record *records = NULL;
     if (!fetch(plan, found, reader, count, &records))
         return false;
@@ -157,7 +160,7 @@ static bool print_rows(const void *context, void *state, hl_reader *reader, buff
 static void release(void *state)
 {
     ranking *found = state;
-    buffer_free(&found->places);
+    buffer_free(&found->candidates);
     buffer_free(&found->keys);
 }
 

@@ -18,7 +18,7 @@ typedef struct ranking_plan {
 bool ranking_plan_make(ranking_plan *plan, const char *with);
 void ranking_plan_free(ranking_plan *plan);
 
-/* For a batch of one site, whose place is not looked at. */
+/* The batch must have one site, whose location is ignored. */
 batch_task ranking_task(const ranking_plan *plan);
 
 #endif

@@ -34,7 +34,7 @@ static bool save_id(void *file, const hl_point *point, const hl_record *record)
     return fwrite(record->id, strlen(record->id) + 1, 1, file) == 1 || fail_copy();
 }
 
-/* A scan cannot be paused, and a layer's ids may not fit in memory. */
+/* Ids go to a temporary file, since a scan cannot be paused and they may not fit in memory. */
 static bool list_layer(site_source *source)
 {
     if (!open_temporary(&source->layer_ids))
@@ -71,7 +71,8 @@ bool sites_open(site_source *source, const site_options *options, bool replayabl
     return !replayable || open_temporary(&source->copy);
 }
 
-/* A query at a place that is out of range would end the batch, so --skip-bad must come first. */
+/* With --skip-bad, points that are out of range are skipped here: a query at one would fail and
+ * end the batch. */
 static read_result next_point(site_source *source, hl_row *row)
 {
     const bool sphere = source->options.metric == HL_SPHERE;

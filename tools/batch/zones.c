@@ -67,7 +67,7 @@ batch_task zone_task(const zone_plan *plan)
         .context = plan, .state_size = sizeof(kept_zone), .run = run_zone, .print = print_zone};
 }
 
-/* Takes the library's default box for a site within the layer, which all stored sites get. */
+/* Finds the library's default clip box for a site within the layer, as all stored sites are. */
 static bool share_clip(zone_plan *plan, hl_reader *reader, const hl_layer_info *layer)
 {
     const hl_box extent = layer->bbox;

@@ -46,7 +46,7 @@ static const option options[] = {
 
 typedef struct request {
     const arguments *given;
-    /* One that was not given has a single item of zeros, which stand for the default. */
+    /* A list that was not given has one item of zeros, which means the default. */
     option_list lists[LIST_COUNT];
     hl_query query;
 } request;

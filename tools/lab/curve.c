@@ -1,5 +1,7 @@
 #include "tools/lab/curve.h"
 
+#include "base/heap.h"
+#include "base/memory.h"
 #include "tools/cli/failure.h"
 
 #include <stdlib.h>
@@ -10,7 +12,7 @@ static int by_value(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* Sorted by page and then time, a request is followed by the next for its page. */
+/* Fills in next_use. After sorting by page and then time, a page's requests are adjacent. */
 static bool link_uses(miss_curve *curve, const trace_request *requests)
 {
     uint64_t *uses = calloc(curve->length + 1, sizeof *uses);
@@ -65,12 +67,12 @@ static bool count_distances(miss_curve *curve)
         repeated++;
         if (time >= curve->first_counted) {
             at_distance[distance]++;
-            curve->enough = distance > curve->enough ? distance : curve->enough;
+            curve->working_set = MAX(distance, curve->working_set);
         }
     }
     free(tree);
     curve->lru_reads[0] = curve->requests;
-    for (size_t pages = 1; pages <= curve->enough; pages++)
+    for (size_t pages = 1; pages <= curve->working_set; pages++)
         curve->lru_reads[pages] = curve->lru_reads[pages - 1] - at_distance[pages];
     return true;
 }
@@ -104,38 +106,19 @@ void curve_free(miss_curve *curve)
 
 uint64_t curve_lru(const miss_curve *curve, uint64_t pages)
 {
-    return curve->lru_reads[pages < curve->enough ? pages : curve->enough];
+    return curve->lru_reads[MIN(pages, curve->working_set)];
 }
 
-static void heap_push(uint32_t *heap, size_t *size, uint32_t time)
-{
-    size_t at = (*size)++;
-    for (; at > 0 && heap[(at - 1) / 2] < time; at = (at - 1) / 2)
-        heap[at] = heap[(at - 1) / 2];
-    heap[at] = time;
-}
+#define IS_LATER(a, b) ((a) > (b))
+DEFINE_HEAP(latest, uint32_t, IS_LATER)
 
-static uint32_t heap_pop_latest(uint32_t *heap, size_t *size)
-{
-    const uint32_t latest = heap[0], moved = heap[--*size];
-    size_t at = 0;
-    for (size_t child = 1; child < *size; child = 2 * at + 1) {
-        child += child + 1 < *size && heap[child + 1] > heap[child];
-        if (heap[child] <= moved)
-            break;
-        heap[at] = heap[child];
-        at = child;
-    }
-    heap[at] = moved;
-    return latest;
-}
-
-/* Evicts the page that is needed last. A page is known by the time of its next use: held[time] says
- * that it is being kept for then. Times that have passed stay in the heap, below all that matter.
- * Reads are free while the pool is warmed, so no page is kept for one of those requests. */
+/* Belady's rule evicts the page that is needed last. A cached page is identified by the time of its
+ * next use, and held[time] is true while it is cached. Times that have passed stay in the heap, but
+ * sort below all future ones. Reads cost nothing during the warm-up, so no page is kept for a
+ * request of the warm-up. */
 uint64_t curve_optimum(miss_curve *curve, uint64_t pages)
 {
-    if (pages >= curve->enough)
+    if (pages >= curve->working_set)
         return curve_lru(curve, pages);
     memset(curve->held, 0, curve->length * sizeof *curve->held);
     uint64_t reads = 0, kept = 0;
@@ -146,12 +129,12 @@ uint64_t curve_optimum(miss_curve *curve, uint64_t pages)
         else
             reads += time >= curve->first_counted;
         if (kept == pages) {
-            curve->held[heap_pop_latest(curve->heap, &heap_size)] = false;
+            curve->held[latest_pop(curve->heap, &heap_size)] = false;
             kept--;
         }
         const uint32_t next = curve->next_use[time];
         if (next && next >= curve->first_counted) {
-            heap_push(curve->heap, &heap_size, next);
+            latest_push(curve->heap, &heap_size, next);
             curve->held[next] = true;
             kept++;
         }

@@ -5,12 +5,12 @@
 #include "tools/lab/trace.h"
 
 typedef struct miss_curve {
-    uint64_t requests; /* counted */
-    uint64_t enough;   /* the least pool with which LRU reads no more than a boundless one */
+    uint64_t requests;    /* without those of the warm-up */
+    uint64_t working_set; /* the least pool size at which LRU reads as few pages as it can */
 
     size_t length, first_counted;
-    uint64_t *lru_reads; /* by pool size, up to enough */
-    uint32_t *next_use;  /* of each request's page, before the pool is emptied; 0: none */
+    uint64_t *lru_reads; /* by pool size, up to working_set */
+    uint32_t *next_use;  /* when each request's page is next requested; 0: not before an emptying */
     uint32_t *heap;
     bool *held;
 } miss_curve;

@@ -1,5 +1,6 @@
 #include "tools/lab/explain.h"
 
+#include "base/memory.h"
 #include "formats/write/sheet.h"
 #include "tools/lab/label.h"
 
@@ -83,7 +84,7 @@ bool explain_batch(const batch *plan, const hl_stats *stats)
                   stats->queries, stats->queries == 1 ? "y" : "ies");
     if (stats->queries > 0) {
         const hl_prediction models = prediction_mean(plan->predictions);
-        sheet rows = {.columns = columns, .width = sizeof columns / sizeof *columns};
+        sheet rows = {.columns = columns, .width = COUNT_OF(columns)};
         add_rows(&rows, &models, stats);
         sheet_align(&rows, &text);
         sheet_free(&rows);

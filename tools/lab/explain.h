@@ -4,7 +4,7 @@
 
 #include "tools/batch/batch.h"
 
-/* On standard error, for a batch that has run with predictions. */
+/* Prints on standard error. The batch must have run with predictions. */
 bool explain_batch(const batch *plan, const hl_stats *stats);
 
 #endif

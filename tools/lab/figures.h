@@ -52,7 +52,7 @@ row_figures figures_of(const sweep *done, size_t row);
 /* Whether two rows that both have the setting differ in it. */
 bool is_swept(const sweep *done, figure setting);
 
-/* columns is room that must last as long as the sheet. */
+/* The sheet keeps its columns in the given array, which must outlive it. */
 sheet figures_sheet(const sweep *done, sheet_column columns[FIGURE_COUNT]);
 
 /* Sentences that say what was measured, with the settings that the sheet does not show. */

@@ -1,5 +1,5 @@
-/* One self-contained HTML page: html_open, any parts, html_close, save_text. All texts are plain.
- */
+/* Builds one self-contained HTML page. Call html_open, add any parts, then call html_close and
+ * save_text. Texts are escaped here. */
 #ifndef TOOLS_LAB_HTML_H
 #define TOOLS_LAB_HTML_H
 

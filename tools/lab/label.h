@@ -7,7 +7,7 @@
 /* In the order of their enumerations, ending with NULL. */
 extern const char *const policy_names[], *const strategy_names[], *const cache_names[];
 
-/* The command that asks it. */
+/* Returns the name of the command that runs this kind of query. */
 const char *query_kind_name(hl_query_kind kind);
 
 bool takes_partitions(const hl_query *query);

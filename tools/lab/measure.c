@@ -81,7 +81,7 @@ static bool run_pass(const measure_plan *plan, hl_reader *reader, double *cpu, d
         const hl_status status = hl_run(reader, &query, &answer);
         cpu[i] = cpu_seconds() - cpu_start;
         wall[i] = wall_seconds() - wall_start;
-        result->refused = status == HL_UNSUPPORTED;
+        result->unsupported = status == HL_UNSUPPORTED;
         if (!succeeded(status))
             return false;
         const uint64_t digest = digest_of(&query, &answer);

@@ -6,7 +6,7 @@
 #include "tools/lab/sample.h"
 
 typedef struct measure_plan {
-    const hl_reader *snapshot; /* that the query's layers are from; it is only cloned */
+    const hl_reader *snapshot; /* the source of the query's layers; it is only cloned */
     hl_query query;            /* all but the site */
     const site_list *sites;    /* at least one */
     hl_pool_options pool;
@@ -28,7 +28,7 @@ typedef struct measurement {
     uint64_t digest;         /* of all answers' keys, in order */
     double kernel_bytes;     /* that the process had fetched from storage; NAN if unknown */
     hl_prediction predicted; /* means; all NAN unless asked for */
-    bool refused;            /* the failure was that the algorithm cannot run this query */
+    bool unsupported;        /* the failure was that the algorithm cannot run this query */
 } measurement;
 
 bool measure(const measure_plan *plan, measurement *result);

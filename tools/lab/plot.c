@@ -1,5 +1,6 @@
 #include "tools/lab/plot.h"
 
+#include "base/memory.h"
 #include "formats/write/escape.h"
 
 #include <math.h>
@@ -56,7 +57,7 @@ static void widen(scale *axis, double value)
     }
 }
 
-static double place(const scale *axis, double value)
+static double to_pixel(const scale *axis, double value)
 {
     const double span = axis->high - axis->low;
     const double share = span > 0 ? ((axis->log ? log10(value) : value) - axis->low) / span : 0.5;
@@ -76,7 +77,7 @@ static void add_text(buffer *out, double x, double y, const char *attributes, co
     buffer_add_text(out, "</text>\n");
 }
 
-/* Ticks stand at the values measured, less those whose labels would overlap. */
+/* Puts a tick at each measured value, unless its label would overlap another. */
 static scale draw_x_axis(buffer *out, const plot *figure)
 {
     scale axis = {figure->x && figure->x_axis.log, INFINITY, -INFINITY, LEFT + INSET,
@@ -89,7 +90,7 @@ static scale draw_x_axis(buffer *out, const plot *figure)
             continue;
         char number[PLOT_NUMBER_ROOM];
         const char *label = figure->x ? plot_number(number, figure->x[i]) : figure->categories[i];
-        const double x = place(&axis, x_value(figure, i));
+        const double x = to_pixel(&axis, x_value(figure, i));
         const double half = (double)strlen(label) * DIGIT_WIDTH / 2;
         if (figure->x && x - half < free_from)
             continue;
@@ -110,7 +111,7 @@ static double round_step(double least)
 
 static void draw_y_tick(buffer *out, const scale *axis, double value)
 {
-    const double y = place(axis, value);
+    const double y = to_pixel(axis, value);
     char number[PLOT_NUMBER_ROOM];
     buffer_format(out, "<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
     add_text(out, LEFT - 6, y + 4, "text-anchor='end'", plot_number(number, value),
@@ -124,7 +125,7 @@ static double log_third(int i)
     return floor(i / 3.0) + log10(digits[(i % 3 + 3) % 3]);
 }
 
-/* Each widens the axis to whole ticks. */
+/* This and draw_steps widen the axis so that it ends on ticks. */
 static void draw_thirds(buffer *out, scale *axis)
 {
     int first = 3 * (int)ceil(axis->low);
@@ -169,7 +170,7 @@ static scale draw_y_axis(buffer *out, const plot *figure)
 
 static const char *colour_of(const plot_series *series)
 {
-    return colours[series->style % (sizeof colours / sizeof *colours)];
+    return colours[series->style % COUNT_OF(colours)];
 }
 
 static void open_line(buffer *out, const plot_series *series)
@@ -182,7 +183,7 @@ static void add_mark(buffer *out, const plot_series *series, double x, double y)
 {
     if (!series->model)
         buffer_format(out, "<path fill='%s' d='M%.1f %.1f%s'/>\n", colour_of(series), x, y,
-                      marks[series->style % (sizeof marks / sizeof *marks)]);
+                      marks[series->style % COUNT_OF(marks)]);
 }
 
 static void draw_series(buffer *out, const plot *figure, const plot_series *series,
@@ -194,7 +195,7 @@ static void draw_series(buffer *out, const plot *figure, const plot_series *seri
     for (size_t i = 0; i < figure->count; i++) {
         const bool shown = is_shown(across, x_value(figure, i)) && is_shown(up, series->y[i]);
         if (shown) {
-            const double x = place(across, x_value(figure, i)), y = place(up, series->y[i]);
+            const double x = to_pixel(across, x_value(figure, i)), y = to_pixel(up, series->y[i]);
             /* The short stroke shows a model's lone value. */
             if (joined)
                 buffer_format(out, "L%.1f %.1f", x, y);

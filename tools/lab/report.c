@@ -25,7 +25,7 @@ typedef struct section {
 
 typedef struct chart {
     const char *title, *y_label;
-    figure measured, model; /* a model of 0 is none */
+    figure measured, model; /* model is 0 if there is none */
 } chart;
 
 static const char *const setting_labels[] = {
@@ -49,8 +49,8 @@ static bool is_included(const section *view, const row_figures *row)
     return has(row, view->x);
 }
 
-/* Its position, after adding it if it is new; `room` if there is none. */
-static size_t place_name(const char **names, size_t *count, size_t room, const char *name)
+/* Returns the name's position, adding the name if it is new, or `room` if the list is full. */
+static size_t name_position(const char **names, size_t *count, size_t room, const char *name)
 {
     size_t at = 0;
     while (at < *count && strcmp(names[at], name) != 0)
@@ -60,11 +60,11 @@ static size_t place_name(const char **names, size_t *count, size_t room, const c
     return at;
 }
 
-/* No setting has more values than a list has items. */
-static size_t place_x(section *view, const row_figures *row)
+/* Adds the row's x if it is new. There is room, since its values came from one option's list. */
+static size_t x_position(section *view, const row_figures *row)
 {
     if (row->text[view->x])
-        return place_name(view->x_names, &view->x_count, MAX_LIST_ITEMS, row->text[view->x]);
+        return name_position(view->x_names, &view->x_count, MAX_LIST_ITEMS, row->text[view->x]);
     const double value = row->number[view->x];
     double *values = view->x_values;
     size_t at = 0;
@@ -77,20 +77,20 @@ static size_t place_x(section *view, const row_figures *row)
     return at;
 }
 
-static size_t place_line(section *view, const row_figures *row)
+static size_t line_position(section *view, const row_figures *row)
 {
-    return place_name(view->line_names, &view->line_count, MAX_LINES, row->text[view->lines]);
+    return name_position(view->line_names, &view->line_count, MAX_LINES, row->text[view->lines]);
 }
 
-/* Whether the line has a value anywhere. */
+/* Fills in y for each x, and returns whether the line has any value. */
 static bool fill_line(section *view, size_t line, figure column, double *y)
 {
     bool any = false;
     for (size_t i = 0; i < view->x_count; i++)
         y[i] = NAN;
     for (const row_figures *row = view->rows; row < view->rows + view->row_count; row++)
-        if (is_included(view, row) && place_line(view, row) == line) {
-            y[place_x(view, row)] = row->number[column] * (column == FIGURE_HIT_RATE ? 100 : 1);
+        if (is_included(view, row) && line_position(view, row) == line) {
+            y[x_position(view, row)] = row->number[column] * (column == FIGURE_HIT_RATE ? 100 : 1);
             any |= !isnan(row->number[column]);
         }
     return any;
@@ -123,7 +123,7 @@ static plot_axis x_axis_of(const section *view)
         label, wants_log(&(plot_series){.y = view->x_values}, 1, view->x_count, WIDE_RATIO)};
 }
 
-/* A chart of a model is drawn only if the model says something. Returns whether it was. */
+/* Returns whether the chart was drawn. A model's chart is left out if it has no prediction. */
 static bool add_chart(buffer *out, section *view, chart subject)
 {
     double values[2 * MAX_LINES][MAX_LIST_ITEMS];
@@ -176,8 +176,8 @@ static section section_of(section view, figure x, figure lines)
     view.lines = lines;
     for (const row_figures *row = view.rows; row < view.rows + view.row_count; row++)
         if (is_included(&view, row)) {
-            place_x(&view, row);
-            place_line(&view, row);
+            x_position(&view, row);
+            line_position(&view, row);
         }
     return view;
 }

@@ -19,13 +19,13 @@ static void add_stored(site_list *sample, const char *id, uint64_t line)
     buffer_add(&sample->labels, id, strlen(id) + 1);
 }
 
-static bool is_whole(const site_list *sample)
+static bool check_memory(const site_list *sample)
 {
     return !(sample->sites.failed || sample->labels.failed) || REFUSE_MEMORY();
 }
 
 /* Selection sampling: each point is taken with the chance wanted / left. */
-static bool consider(void *context, const hl_point *point, const hl_record *record)
+static bool select_point(void *context, const hl_point *point, const hl_record *record)
 {
     (void)point;
     selection *state = context;
@@ -38,7 +38,7 @@ static bool consider(void *context, const hl_point *point, const hl_record *reco
     return state->wanted > 0 && state->seen < state->points;
 }
 
-/* Neighbours in id order are often neighbours in space, which would flatter the pool. */
+/* Neighbours in id order are often neighbours in space, which would inflate the hit rate. */
 static void shuffle(site_list *sample, random_source *random)
 {
     site *sites = (void *)sample->sites.data;
@@ -54,8 +54,8 @@ bool sample_facilities(hl_reader *reader, const hl_layer *layer, uint64_t wanted
                        site_list *sample)
 {
     selection state = {{seed}, hl_layer_describe(layer).points, 0, wanted, sample};
-    const hl_status status = hl_scan(reader, layer, consider, &state);
-    if ((status != HL_STOPPED && !succeeded(status)) || !is_whole(sample))
+    const hl_status status = hl_scan(reader, layer, select_point, &state);
+    if ((status != HL_STOPPED && !succeeded(status)) || !check_memory(sample))
         return false;
     shuffle(sample, &state.random);
     return true;
@@ -71,5 +71,5 @@ bool sample_listed(const char *path, site_list *sample)
             add_stored(sample, site_label(&some, site_at(&some, i)), site_at(&some, i)->line);
     site_list_free(&some);
     sites_close(&source);
-    return read && is_whole(sample);
+    return read && check_memory(sample);
 }

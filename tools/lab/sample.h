@@ -1,4 +1,4 @@
-/* The stored facilities at which a measurement asks. */
+/* Chooses the stored facilities that a measurement uses as query sites. */
 #ifndef TOOLS_LAB_SAMPLE_H
 #define TOOLS_LAB_SAMPLE_H
 

@@ -1,5 +1,6 @@
 #include "tools/lab/sizing.h"
 
+#include "base/memory.h"
 #include "tools/cli/failure.h"
 #include "tools/cli/progress.h"
 #include "tools/lab/curve.h"
@@ -31,10 +32,10 @@ static void add_size(buffer *points, uint64_t pages)
     char *end = buffer_room(points, sizeof *known);
     if (!end)
         return;
-    sizing_point *place = (sizing_point *)(void *)points->data + at;
-    memmove(place + 1, place, (size_t)(end - (char *)place));
-    *place = (sizing_point){.pages = pages};
-    points->size += sizeof *place;
+    sizing_point *slot = (sizing_point *)(void *)points->data + at;
+    memmove(slot + 1, slot, (size_t)(end - (char *)slot));
+    *slot = (sizing_point){.pages = pages};
+    points->size += sizeof *slot;
 }
 
 static void choose_sizes(sizing *result, const miss_curve *curve, size_choice sizes)
@@ -43,12 +44,12 @@ static void choose_sizes(sizing *result, const miss_curve *curve, size_choice si
         add_size(&result->points, sizes.listed[i]);
     if (sizes.kind == SIZES_LISTED)
         return;
-    for (uint64_t pages = LEAST_POOL_PAGES; pages <= result->enough; pages++) {
+    for (uint64_t pages = LEAST_POOL_PAGES; pages <= result->working_set; pages++) {
         const uint64_t odd_part = pages / (pages & -pages);
         const bool wanted = sizes.kind == SIZES_ALL
                                 ? curve_lru(curve, pages) < curve_lru(curve, pages - 1)
                                 : odd_part <= 3;
-        if (wanted || pages == LEAST_POOL_PAGES || pages == result->enough)
+        if (wanted || pages == LEAST_POOL_PAGES || pages == result->working_set)
             add_size(&result->points, pages);
     }
 }
@@ -63,7 +64,7 @@ bool sizings_add(buffer *list, trace_part *part, uint32_t page_size, size_choice
     sizing added = {.page_size = page_size,
                     .queries = part->queries,
                     .requests = curve.requests,
-                    .enough = curve.enough > LEAST_POOL_PAGES ? curve.enough : LEAST_POOL_PAGES};
+                    .working_set = MAX(curve.working_set, LEAST_POOL_PAGES)};
     buffer_add_text(&added.label, buffer_string(&part->label));
     buffer_add_char(&added.label, '\0');
     choose_sizes(&added, &curve, sizes);
@@ -96,7 +97,7 @@ void sizings_free(buffer *list)
 
 static sheet new_sheet(void)
 {
-    return (sheet){.columns = columns, .width = sizeof columns / sizeof *columns};
+    return (sheet){.columns = columns, .width = COUNT_OF(columns)};
 }
 
 static void add_rows(sheet *rows, const sizing *curve)
@@ -124,7 +125,7 @@ void sizings_describe(const buffer *list, buffer *text)
                       "%sMiss curve of %s\n%" PRIu64 " queries, %" PRIu64
                       " page requests; LRU gains nothing beyond --buffer %" PRIu64 "p\n",
                       i ? "\n" : "", curve->label.data, curve->queries, curve->requests,
-                      curve->enough);
+                      curve->working_set);
         sheet rows = new_sheet();
         add_rows(&rows, curve);
         sheet_align(&rows, text);

@@ -13,13 +13,13 @@ typedef struct sizing {
     buffer label;
     uint32_t page_size;
     uint64_t queries, requests;
-    uint64_t enough; /* pages, beyond which LRU gains nothing */
-    buffer points;   /* by size */
+    uint64_t working_set; /* in pages; a larger pool saves LRU no reads */
+    buffer points;        /* by size */
 } sizing;
 
 typedef struct size_choice {
     enum {
-        SIZES_DOUBLING, /* 2, 3, 4, 6, 8, 12 and so on up to enough, and those listed */
+        SIZES_DOUBLING, /* 2, 3, 4, 6, 8, 12 and so on up to working_set, and those listed */
         SIZES_ALL,      /* each size at which LRU gains */
         SIZES_LISTED
     } kind;
@@ -41,13 +41,13 @@ static inline const sizing *sizing_at(const buffer *list, size_t position)
     return (const sizing *)(const void *)list->data + position;
 }
 
-/* Reads for each query; all of them if the trace marks no query. */
+/* Returns the mean reads per query, or the total if the trace marks no query. */
 static inline double sizing_mean(const sizing *curve, uint64_t reads)
 {
     return (double)reads / (double)(curve->queries ? curve->queries : 1);
 }
 
-/* A heading and an aligned table for each. */
+/* Adds a heading and an aligned table for each sizing in the list. */
 void sizings_describe(const buffer *list, buffer *text);
 bool sizings_print(const buffer *list, sheet_format format);
 

@@ -7,23 +7,24 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static void add_counters(buffer *out, const hl_counters *counters, const char *gap)
+static void add_counters(buffer *out, const hl_counters *counters, const char *separator)
 {
-    buffer_format(out, "\"seconds\": %.9f,%s", counters->seconds, gap);
-    buffer_format(out, "\"page_requests\": %" PRIu64 ",%s", counters->page_requests, gap);
-    buffer_format(out, "\"page_reads\": %" PRIu64 ",%s", counters->page_reads, gap);
+    buffer_format(out, "\"seconds\": %.9f,%s", counters->seconds, separator);
+    buffer_format(out, "\"page_requests\": %" PRIu64 ",%s", counters->page_requests, separator);
+    buffer_format(out, "\"page_reads\": %" PRIu64 ",%s", counters->page_reads, separator);
     buffer_add_text(out, "\"reads_by_role\": {");
     for (int role = 0; role < HL_ROLE_COUNT; role++)
         buffer_format(out, "%s\"%s\": %" PRIu64, role ? ", " : "", hl_role_name((hl_role)role),
                       counters->reads_by_role[role]);
-    buffer_format(out, "},%s\"candidates\": %" PRIu64 ",%s", gap, counters->candidates, gap);
-    buffer_format(out, "\"verified\": %" PRIu64 ",%s", counters->verified, gap);
-    buffer_format(out, "\"points_accessed\": %" PRIu64 ",%s", counters->points_accessed, gap);
-    buffer_format(out, "\"sig_lists\": %" PRIu64 ",%s", counters->sig_lists, gap);
-    buffer_format(out, "\"sig_entries\": %" PRIu64 ",%s", counters->sig_entries, gap);
+    buffer_format(out, "},%s\"candidates\": %" PRIu64 ",%s", separator, counters->candidates,
+                  separator);
+    buffer_format(out, "\"verified\": %" PRIu64 ",%s", counters->verified, separator);
+    buffer_format(out, "\"points_accessed\": %" PRIu64 ",%s", counters->points_accessed, separator);
+    buffer_format(out, "\"sig_lists\": %" PRIu64 ",%s", counters->sig_lists, separator);
+    buffer_format(out, "\"sig_entries\": %" PRIu64 ",%s", counters->sig_entries, separator);
     buffer_format(out, "\"sig_scanned\": %" PRIu64, counters->sig_scanned);
     if (counters->sig_lists > 0) {
-        buffer_format(out, ",%s\"mean_sig_list\": ", gap);
+        buffer_format(out, ",%s\"mean_sig_list\": ", separator);
         write_number(out, (double)counters->sig_entries / (double)counters->sig_lists);
     }
 }

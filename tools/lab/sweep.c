@@ -8,7 +8,7 @@
 
 typedef struct sweeper {
     sweep *plan;
-    sweep_row reference; /* the first row that answered the present question */
+    sweep_row reference; /* the first row that ran the current query, by any algorithm */
     bool has_reference;
     uint64_t *expected, *found; /* digests, by site */
     buffer label;               /* of the present query */
@@ -85,8 +85,8 @@ static measure_plan plan_for(sweeper *self, const hl_query *query, size_t pool)
                           .context = self};
 }
 
-/* A run of its own, so that writing costs no row any time. The requests are the same for every
- * pool, so the first stands for all. */
+/* Traces in an extra run, so that writing the trace does not add to any row's time. Every pool
+ * gets the same requests, so only the first is traced. */
 static bool trace_query(sweeper *self, const hl_query *query)
 {
     sweep *plan = self->plan;
@@ -122,9 +122,9 @@ static bool run_query(sweeper *self, const hl_query *query)
         measure_plan one = plan_for(self, query, i);
         one.predict = i == 0;
         if (!measure(&one, &row.measured)) {
-            if (row.measured.refused)
+            if (row.measured.unsupported)
                 note("skipped %s: %s", buffer_string(&self->label), last_failure()->message);
-            return row.measured.refused;
+            return row.measured.unsupported;
         }
         if (one.predict)
             predicted = row.measured.predicted;

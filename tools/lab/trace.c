@@ -1,5 +1,6 @@
 #include "tools/lab/trace.h"
 
+#include "base/memory.h"
 #include "formats/read/lines.h"
 #include "tools/cli/failure.h"
 
@@ -121,7 +122,7 @@ static bool read_event(trace_part *part, const char *line)
         trace_part_add(part, page);
         return true;
     }
-    for (size_t step = 0; step < sizeof marks / sizeof *marks; step++)
+    for (size_t step = 0; step < COUNT_OF(marks); step++)
         if (strcmp(line, marks[step]) == 0) {
             trace_part_mark(part, (measure_step)step);
             return true;

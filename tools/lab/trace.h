@@ -8,14 +8,14 @@
 
 typedef struct trace_request {
     uint32_t page;
-    uint32_t emptyings; /* of the pool, before it */
+    uint32_t emptyings; /* how often the pool was emptied before this request */
 } trace_request;
 
-/* What one pool was asked for. Start from {0}. */
+/* The requests that one pool received. Start from {0}. */
 typedef struct trace_part {
     buffer label, requests;
     size_t first_counted; /* the requests before it only warmed the pool */
-    uint64_t queries;     /* counted */
+    uint64_t queries;     /* without those of the warm-up */
     uint32_t emptyings;
 } trace_part;
 

@@ -123,17 +123,17 @@ bool network_read(network *roads, const char *nodes_path, const char *edges_path
     return done && (!roads->lanes.failed || REFUSE_MEMORY());
 }
 
-static double place_in_block(double low, double high, size_t block, random_source *random)
+static double position_in_block(double low, double high, size_t block, random_source *random)
 {
     return low + (high - low) * (((double)block + 0.1 + 0.8 * random_uniform(random)) / TOWN_SIDE);
 }
 
-bool network_invent(network *roads, hl_box box, random_source *random)
+bool network_generate(network *roads, hl_box box, random_source *random)
 {
     for (size_t at = 0; at < (size_t)TOWN_SIDE * TOWN_SIDE; at++) {
         const size_t column = at % TOWN_SIDE, row = at / TOWN_SIDE;
-        road_node node = {.x = place_in_block(box.x0, box.x1, column, random)};
-        node.y = place_in_block(box.y0, box.y1, row, random);
+        road_node node = {.x = position_in_block(box.x0, box.x1, column, random)};
+        node.y = position_in_block(box.y0, box.y1, row, random);
         buffer_add(&roads->nodes, &node, sizeof node);
         /* West, south or both: each node joins an earlier one, so all are connected. */
         const uint64_t ways = random_bits(random) % 8;

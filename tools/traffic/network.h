@@ -24,6 +24,6 @@ typedef struct network {
 bool network_read(network *roads, const char *nodes_path, const char *edges_path);
 
 /* A connected grid of crooked streets with gaps and diagonals. */
-bool network_invent(network *roads, hl_box box, random_source *random);
+bool network_generate(network *roads, hl_box box, random_source *random);
 
 #endif

@@ -12,7 +12,7 @@ enum { MAX_JUNCTIONS = 10000 };
 typedef struct measured_lane {
     size_t from, to;
     double length;
-    double total; /* of the lanes up to and with this one */
+    double total; /* the length of this lane and all before it */
 } measured_lane;
 
 typedef struct traveller {
@@ -93,7 +93,7 @@ static bool prepare(traffic *flow, const traffic_options *options)
     random_source seeds = {options->seed};
     flow->random.state = random_bits(&seeds);
     if (!(options->nodes ? network_read(&flow->roads, options->nodes, options->edges)
-                         : network_invent(&flow->roads, options->box, &seeds)) ||
+                         : network_generate(&flow->roads, options->box, &seeds)) ||
         !measure_lanes(flow))
         return false;
     flow->count = options->count;
@@ -120,8 +120,8 @@ const char *traffic_error(void)
     return last_failure()->message;
 }
 
-/* Evenly over the length of all roads. */
-static void place(traffic *flow, traveller *user)
+/* Chooses a position uniformly over the length of all roads. */
+static void place_user(traffic *flow, traveller *user)
 {
     const double mark = random_uniform(&flow->random) * flow->lanes[flow->lane_count - 1].total;
     size_t low = 0, high = flow->lane_count - 1;
@@ -135,7 +135,8 @@ static void place(traffic *flow, traveller *user)
     *user = (traveller){low, random_uniform(&flow->random) * flow->lanes[low].length};
 }
 
-/* Any lane but the way back, which the last lane stands in for. */
+/* Chooses uniformly among the lanes that do not lead back, except at a dead end. It draws from all
+ * lanes but the last, and takes the last if it drew the way back. */
 static size_t next_lane(traffic *flow, const measured_lane *arrival)
 {
     const size_t first = flow->first_lane[arrival->to];
@@ -182,7 +183,7 @@ size_t traffic_tick(traffic *flow, const hl_point **moves)
         const size_t left = flow->count - user, missing = wanted - taken;
         if (missing < left && random_bits(&flow->random) % left >= missing)
             continue;
-        (flow->started ? drive : place)(flow, &flow->users[user]);
+        (flow->started ? drive : place_user)(flow, &flow->users[user]);
         flow->moves[taken++] = position(flow, user);
     }
     flow->started = true;

@@ -1,5 +1,4 @@
-/* Seeded traffic along a road network, the same on every machine. Link tools/traffic, tools/base
- * and formats/read/lines.c. */
+/* Seeded traffic along a road network, the same on every machine. */
 #ifndef TOOLS_TRAFFIC_TRAFFIC_H
 #define TOOLS_TRAFFIC_TRAFFIC_H
 

@@ -46,7 +46,7 @@ Points next_moves(const Traffic &flow)
     return {moves, moves + count};
 }
 
-// The same seed gives the same roads, and its first places are the users'.
+// The users' traffic has the same seed and roads, so its starting positions are left out.
 Points along_roads(size_t count)
 {
     Points places = next_moves(open_traffic(2 * count, 100));
@@ -112,7 +112,7 @@ Contender set_up(const Database &db, hl_monitor_options options, const Points &s
     return made;
 }
 
-// Asks for every step-th place, and returns how many those were.
+// Runs a kNN query at every step-th point, and returns the number of queries.
 size_t ask_nearest(const Database &db, uint64_t k, const Points &places, size_t step)
 {
     hl_query query = knn_query(db, std::max<uint64_t>(k, 1));

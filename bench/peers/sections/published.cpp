@@ -32,8 +32,8 @@ std::vector<Rival> published_algorithms(const Database &db)
     return rivals;
 }
 
-// As many of the sites as fit a round, each checked against auto. This also warms the pool.
-// None, if the first takes too long.
+// Returns as many of the sites as fit a round, or none if the first takes too long. It checks each
+// answer against auto, which also warms the pool.
 Points affordable_sites(const Database &db, const hl_query &query, const Points &sites)
 {
     Points taken;
@@ -54,7 +54,7 @@ Points affordable_sites(const Database &db, const hl_query &query, const Points 
 double time_rival(const Database &db, uint64_t k, Rival &rival, const Points &all_sites)
 {
     std::printf("%6ju %-8s ", static_cast<uintmax_t>(k), rival.name);
-    // A query cannot be interrupted, so the slowest are known by their growth so far.
+    // A query cannot be interrupted, so a slow rival's time is predicted from the smaller k.
     if (rival.expected > slowest_query_seconds) {
         std::puts("left out: its growth points to over a second a query");
         return INFINITY;
