@@ -1,13 +1,19 @@
 #include "rstar/browse.h"
 
+#include "base/heap.h"
+
+static bool is_nearer(browse_handle a, browse_handle b)
+{
+    return a.distance2 < b.distance2;
+}
+
+DEFINE_HEAP(handle_heap, browse_handle, is_nearer)
+
 /* There must be room for the item and its handle. */
 static void push(browser *self, const browse_item *item)
 {
-    browse_handle *heap = self->heap.items;
-    size_t hole = self->heap.count++;
-    for (; hole > 0 && heap[(hole - 1) / 2].distance2 > item->distance2; hole = (hole - 1) / 2)
-        heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = (browse_handle){item->distance2, self->items.count};
+    handle_heap_push(self->heap.items, &self->heap.count,
+                     (browse_handle){item->distance2, self->items.count});
     self->items.items[self->items.count++] = *item;
 }
 
@@ -41,18 +47,7 @@ bool browse_pop(browser *self, browse_item *item)
 {
     if (self->heap.count == 0)
         return false;
-    browse_handle *heap = self->heap.items;
-    *item = self->items.items[heap[0].item];
-    const size_t count = --self->heap.count;
-    const browse_handle moved = heap[count];
-    size_t hole = 0;
-    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
-        child += heap[child + 1].distance2 < heap[child].distance2 && child + 1 < count;
-        if (heap[child].distance2 >= moved.distance2)
-            break;
-        heap[hole] = heap[child];
-    }
-    heap[hole] = moved;
+    *item = self->items.items[handle_heap_pop(self->heap.items, &self->heap.count).item];
     return true;
 }
 

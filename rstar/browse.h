@@ -42,7 +42,7 @@ bool browse_pop(browser *self, browse_item *item);
 /* Reads a subtree's node and queues its entries. filter may be NULL. */
 hl_status browse_expand(browser *self, const subtree *parent, browse_filter filter, void *context);
 
-/* The next nearest point, opening whatever lies before it. */
+/* Finds the next nearest point, and expands every subtree that is nearer. */
 hl_status browse_next_point(browser *self, browse_item *item, bool *found);
 
 #endif

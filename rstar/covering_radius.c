@@ -1,9 +1,10 @@
 #include "rstar/covering_radius.h"
 
-/* Cells a side of the grid that is sampled. Inner nodes are few, and their entries nearly tile. */
+/* Tuning: the cells along each side of the sampling grid. Inner nodes get a finer one, because they
+ * are few and their entries cover most of their extent. */
 enum { LEAF_GRID = 6, FINEST_GRID = 32 };
 
-/* Far more than the roundings of a measurement, which differ between the kernel sets. */
+/* Needed for correctness: covers the rounding of a measurement by any kernel set. See README.md. */
 #define SAFETY (1 + 0x1p-30)
 
 /* About twelve samples for each entry: the finest grid for a full node of 4 KiB. */
@@ -19,12 +20,13 @@ static double via_entry(const node *inner, const double *distances, size_t i)
     return sqrt(distances[i]) + covering_radius_decode(node_extent(inner, i), inner->gaps[i]);
 }
 
-static double nearest_bound(const kernel_set *kernels, const node *self, vec place, double enough)
+static double nearest_bound(const kernel_set *kernels, const node *self, vec location,
+                            double enough)
 {
     const box_columns extents = node_extents(self);
     double distances[extents.count + LANE_SLACK];
     uint32_t near[extents.count + LANE_SLACK];
-    const double least2 = kernels->distances(&extents, place, distances);
+    const double least2 = kernels->distances(&extents, location, distances);
     if (self->level == 0)
         return sqrt(least2);
     size_t nearest;
@@ -37,7 +39,8 @@ static double nearest_bound(const kernel_set *kernels, const node *self, vec pla
     return bound;
 }
 
-/* Every place is within half a cell's diagonal of a cell's centre, wherever rounding has put that.
+/* Bounds the covering radius from the centres of a grid. Every location is within half a cell's
+ * diagonal of a centre, plus the rounding of that centre.
  */
 static double measured_length(const node *self, hl_box extent, int cells)
 {
@@ -62,17 +65,17 @@ uint8_t covering_radius_measure(const node *self, hl_box extent)
     return (uint8_t)(steps < 254 ? steps + 1 : 255);
 }
 
-bool covering_radius_is_sound(const node *self, hl_box extent, uint8_t gap)
+bool covering_radius_is_sound(const node *self, hl_box extent, uint8_t code)
 {
-    const double length = covering_radius_decode(extent, gap);
-    if (gap == 0 || gap == 255 || measured_length(self, extent, grid_for(self)) <= length)
+    const double length = covering_radius_decode(extent, code);
+    if (code == 0 || code == 255 || measured_length(self, extent, grid_for(self)) <= length)
         return true;
-    /* Any grid proves a bound, and a file may hold one that took the finest. */
+    /* Any grid proves a bound, and a file may hold one that was measured on the finest. */
     return self->level > 0 && measured_length(self, extent, FINEST_GRID) <= length;
 }
 
 static hl_status refresh(const tree_view *view, page_id number, unsigned level, hl_box extent,
-                         uint8_t *gap)
+                         uint8_t *code)
 {
     node self;
     TRY(tree_read(view, number, level, &self));
@@ -81,12 +84,13 @@ static hl_status refresh(const tree_view *view, page_id number, unsigned level, 
             continue;
         node_entry child = node_get_entry(&view->tree->layout, &self, i);
         page_header *page;
-        TRY(refresh(view, self.children[i], level - 1, node_extent(&self, i), &child.gap));
+        TRY(refresh(view, self.children[i], level - 1, node_extent(&self, i),
+                    &child.covering_radius));
         TRY(tree_read(view, number, level, &self));
         TRY(pager_edit(view->pages, number, PAGE_NODE, &page));
         node_set_entry(&view->tree->layout, page, i, &child);
     }
-    *gap = covering_radius_measure(&self, extent);
+    *code = covering_radius_measure(&self, extent);
     return HL_OK;
 }
 

@@ -28,7 +28,7 @@ static hl_status make_room(frontier *self)
     return HL_OK;
 }
 
-static void find_reach(frontier *self)
+static void find_mindist(frontier *self)
 {
     self->reach =
         self->kernels->least(self->block_keys.items, self->blocks.count, &self->nearest_block);
@@ -61,7 +61,7 @@ static hl_status add_block(frontier *self, const box_columns *boxes, const page_
     for (size_t i = index; index % 8 == 0 && i < index + 8; i++)
         self->block_keys.items[i] = INFINITY;
     rescan(self, index);
-    find_reach(self);
+    find_mindist(self);
     return HL_OK;
 }
 
@@ -115,7 +115,7 @@ void frontier_take(frontier *self, frontier_entry entry, double distance2)
     block->taken[entry.slot] = distance2;
     block->keys[entry.slot] = greater(distance2, block->keys[entry.slot]);
     rescan(self, entry.block);
-    find_reach(self);
+    find_mindist(self);
 }
 
 bool frontier_find_rival(const frontier *self, const box *region, frontier_entry *entry)
@@ -138,17 +138,18 @@ bool frontier_find_rival(const frontier *self, const box *region, frontier_entry
     return best < 0;
 }
 
-bool frontier_find_within(const frontier *self, vec place, double distance, frontier_entry *entry)
+bool frontier_find_within(const frontier *self, vec location, double distance,
+                          frontier_entry *entry)
 {
-    const double reach = sqrt(distance2(place, self->origin)) + distance;
-    const double max_key = reach * reach * SURELY_ABOVE;
+    const double farthest = sqrt(distance2(location, self->origin)) + distance;
+    const double max_key = farthest * farthest * SURELY_ABOVE;
     double distances[self->stride + LANE_SLACK], best = distance * distance * SURELY_ABOVE;
     uint32_t near[self->stride + LANE_SLACK];
     bool found = false;
     for (size_t i = 0; i < self->blocks.count; i++) {
         const frontier_block *block = &self->blocks.items[i];
         if (self->block_keys.items[i] > max_key ||
-            self->kernels->distances(&block->boxes, place, distances) > best)
+            self->kernels->distances(&block->boxes, location, distances) > best)
             continue;
         const size_t count = self->kernels->select_up_to(distances, block->boxes.count, best, near);
         for (size_t j = 0; j < count; j++) {

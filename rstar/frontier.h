@@ -8,7 +8,8 @@
 #include "rstar/node.h"
 
 typedef struct frontier_block {
-    double *keys; /* no unused point of an entry is at a smaller squared distance; infinite: none */
+    /* For each entry, the squared mindist of its unused points; infinite if there are none. */
+    double *keys;
     double *taken; /* of a leaf: its points up to this squared distance are used; at first 0 */
     page_id *children;
     box_columns boxes; /* copied only if the frontier keeps boxes */
@@ -22,12 +23,12 @@ typedef struct frontier {
     const kernel_set *kernels;
     vec origin;
     bool keeps_boxes;
-    size_t stride; /* that the blocks' memory was made for */
+    size_t stride; /* the entries that each block has room for */
     size_t allocated;
     ARRAY(frontier_block) blocks;
     ARRAY(double) block_keys; /* each block's least key, padded for the kernels */
     size_t nearest_block;
-    double reach; /* the least key of all */
+    double reach; /* the least key: the squared mindist of all unused points */
 } frontier;
 
 typedef struct frontier_entry {
@@ -37,7 +38,7 @@ typedef struct frontier_entry {
 hl_status frontier_start(frontier *self, const tree_view *view, vec origin, bool keeps_boxes);
 void frontier_release(frontier *self);
 
-/* reach must be finite. */
+/* Returns the entry with the least key, which must be finite. */
 static inline frontier_entry frontier_nearest(const frontier *self)
 {
     return (frontier_entry){self->nearest_block, self->blocks.items[self->nearest_block].nearest};
@@ -47,14 +48,16 @@ static inline frontier_entry frontier_nearest(const frontier *self)
  * frontier_take says how much of it has been used. */
 hl_status frontier_open(frontier *self, frontier_entry entry, node *opened);
 
-/* The leaf's points up to this squared distance are used; if it is infinite, all. */
+/* Marks the leaf's points up to this squared distance as used; all, if it is infinite. */
 void frontier_take(frontier *self, frontier_entry entry, double distance2);
 
-/* An entry that may hold an unused point strictly closer than the origin to some point of region:
- * the one that reaches deepest. False if there is none. The frontier must keep boxes. */
+/* Finds an entry that may hold an unused point strictly closer than the origin to some point of
+ * region: the one that is closer by the most. False if there is none. The frontier must keep boxes.
+ */
 bool frontier_find_rival(const frontier *self, const box *region, frontier_entry *entry);
 
-/* The nearest entry to a place that may hold an unused point within a distance of it. */
-bool frontier_find_within(const frontier *self, vec place, double distance, frontier_entry *entry);
+/* Finds the nearest entry to a location that may hold an unused point within a distance of it. */
+bool frontier_find_within(const frontier *self, vec location, double distance,
+                          frontier_entry *entry);
 
 #endif

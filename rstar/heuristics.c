@@ -2,10 +2,12 @@
 
 #include "base/radix.h"
 
-/* As in the paper, only so many of the children that grow least have their overlap worked out. */
+/* Tuning, with the paper's values: how many of the children that grow least have their overlap
+ * computed, and the share of a full node that is reinserted. */
 enum { OVERLAP_CANDIDATES = 32, REINSERT_PERCENT = 30 };
 
-/* Compared in order. The later ones matter where points lie on a line, and nothing has an area. */
+/* The parts are compared in order. The later ones matter where points lie on a line, and nothing
+ * has an area. */
 typedef struct cost {
     double parts[4];
 } cost;

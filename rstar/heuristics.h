@@ -1,5 +1,5 @@
 /* The three choices that make an R-tree an R*-tree (Beckmann, Kriegel, Schneider and Seeger, 1990).
- * They go by x and y as loaded, and being rounded can cost speed but never an answer. */
+ * They use x and y as loaded. Rounding in them can cost speed but cannot change an answer. */
 #ifndef RSTAR_HEURISTICS_H
 #define RSTAR_HEURISTICS_H
 

@@ -2,10 +2,23 @@
  *
  * The first dims axes span the space that is searched; the last two are x and y as loaded. On the
  * plane those are the same two. On the sphere there are five: a unit vector, then longitude and
- * latitude. The tree is arranged by x and y, and its boxes are exactly tight on every axis. */
+ * latitude. The tree is arranged by x and y.
+ *
+ * Invariants:
+ *   1. A node has from 1 to layout_capacity entries, and their coordinates are legal (vet.h).
+ *   2. A node other than the root has at least layout_minimum entries. An inner root has two.
+ *   3. A child's level is one less than its parent's, and leaves are at level 0.
+ *   4. An entry's box is exactly the bounding box of its child's entries, on every axis.
+ *   5. An entry's count is the number of points under it.
+ *   6. An entry's covering radius is an upper bound (covering_radius.h).
+ *   7. In a VoR-tree, an inner entry's maxdist is the greatest in its child.
+ *
+ * A file may break any of them, so tree_read checks 1 and 3, and tree_validate checks all. The code
+ * that writes nodes asserts what must hold whatever it has read. */
 #ifndef RSTAR_NODE_H
 #define RSTAR_NODE_H
 
+#include "base/assert.h"
 #include "geometry/kernels.h"
 #include "geometry/metric.h"
 #include "pager/shadow.h"
@@ -21,7 +34,7 @@ enum {
 
 typedef struct node_layout {
     hl_metric metric;
-    bool linked; /* a VoR-tree's: points have links, and inner entries a reach */
+    bool linked; /* a VoR-tree's: points have links, and inner entries a maxdist */
     unsigned dims, axes;
     uint32_t leaf_capacity, inner_capacity; /* multiples of 8 */
     page_form form;
@@ -38,7 +51,7 @@ typedef struct tree_root {
 typedef struct rtree {
     tree_root root;
     node_layout layout;
-    uint8_t gap; /* of the root; see rstar/covering_radius.h */
+    uint8_t gap; /* the root's covering radius; see covering_radius.h */
 } rtree;
 
 /* A tree as one operator reads it. */
@@ -56,12 +69,12 @@ typedef struct node {
     const int64_t *keys;     /* of a leaf */
     const uint64_t *counts;  /* of an inner node: the points under each entry */
     const page_id *children; /* of an inner node */
-    const uint8_t *gaps;     /* of an inner node */
-    const uint64_t *links;   /* of a linked leaf: a Voronoi record's address, then a reach */
-    const uint16_t *reaches; /* of a linked inner node: the greatest reach under each entry */
+    const uint8_t *gaps;     /* of an inner node: covering radii */
+    const uint64_t *links;   /* of a linked leaf: a Voronoi record's address, then a maxdist */
+    const uint16_t *reaches; /* of a linked inner node: the greatest maxdist under each entry */
 } node;
 
-/* A point with all that a leaf knows of it. */
+/* A leaf's entry: the position searched, the coordinates as loaded, and the key. */
 typedef struct stored_point {
     vec at;
     double x, y;
@@ -81,8 +94,8 @@ typedef struct node_entry {
     double lo[MAX_AXES], hi[MAX_AXES];
     uint64_t count;
     int64_t reference; /* a key or a child */
-    uint8_t gap;
-    uint64_t link; /* of an inner entry, only the reach */
+    uint8_t covering_radius;
+    uint64_t link; /* of an inner entry, only the maxdist */
 } node_entry;
 
 node_layout layout_for(hl_metric metric, bool linked, uint32_t page_size);
@@ -114,12 +127,12 @@ static inline void node_view(const node_layout *layout, const page_header *page,
     out->reaches = (const void *)(out->gaps + (page->level == 0 ? 0 : stride));
 }
 
-static inline uint64_t link_make(uint64_t address, uint16_t reach)
+static inline uint64_t link_make(uint64_t address, uint16_t maxdist)
 {
-    return address << LINK_MAXDIST_BITS | reach;
+    return address << LINK_MAXDIST_BITS | maxdist;
 }
 
-/* Of a linked node. vortree/cell.h says what it means. */
+/* Returns entry i's encoded maxdist (vortree/cell.h). The node must be linked. */
 static inline uint16_t node_maxdist(const node *self, size_t i)
 {
     return self->level == 0 ? (uint16_t)self->links[i] : self->reaches[i];
@@ -128,8 +141,8 @@ static inline uint16_t node_maxdist(const node *self, size_t i)
 /* Points the view at a copy of its page, which then outlives other requests. */
 void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_size);
 
-/* Levels fall by one from a node to its children, so no walk can loop. Reading a leaf counts its
- * points as accessed only where the caller says so. */
+/* Levels fall by one from a node to its children, so no walk can loop. It is for the caller to
+ * count a leaf's points as accessed. */
 static inline hl_status tree_read(const tree_view *view, page_id number, unsigned level, node *out)
 {
     const page_header *page;
@@ -202,7 +215,7 @@ node_entry node_get_entry(const node_layout *layout, const node *self, size_t i)
 void node_set_entry(const node_layout *layout, page_header *page, size_t i,
                     const node_entry *entry);
 
-/* The entry that stands for a whole node. */
+/* Returns the entry for this node in its parent, with a covering radius of 0 (not measured). */
 node_entry node_summary(const node_layout *layout, const node *self);
 
 /* Makes the node of this summary, at this level, the tree's root. */

@@ -2,8 +2,9 @@
 
 #include "rstar/covering_radius.h"
 
-/* Records start with the two words that they are sorted by, x then y. A point's key follows; or an
- * entry's count, child and gap, and corners. */
+/* A sorter record starts with its sort keys, x then y. A point's record goes on with its key. An
+ * inner entry's goes on with its count, its child and covering radius in one word, and its corners.
+ */
 enum { POINT_WORDS = 3, ENTRY_HEAD_WORDS = 4 };
 
 typedef struct level_writer {
@@ -39,21 +40,22 @@ static hl_status add_parent(level_writer *self, const node_entry *entry)
     uint64_t record[MAX_RECORD_WORDS] = {word_of_double(entry->lo[axes - 2] + entry->hi[axes - 2]),
                                          word_of_double(entry->lo[axes - 1] + entry->hi[axes - 1]),
                                          entry->count,
-                                         (uint64_t)entry->reference << 8 | entry->gap};
+                                         (uint64_t)entry->reference << 8 | entry->covering_radius};
     memcpy(record + ENTRY_HEAD_WORDS, entry->lo, axes * sizeof(double));
     memcpy(record + ENTRY_HEAD_WORDS + axes, entry->hi, axes * sizeof(double));
     return sorter_add(self->parents, record);
 }
 
-/* In a slice the first two words have changed places. */
+/* A slice is sorted by y, so the first two words of its records are swapped. */
 static node_entry entry_from_slice(const node_layout *layout, unsigned level,
                                    const uint64_t *record)
 {
     if (level == 0)
         return entry_of_point(layout, double_of_word(record[1]), double_of_word(record[0]),
                               (int64_t)record[2]);
-    node_entry entry = {
-        .count = record[2], .reference = (int64_t)(record[3] >> 8), .gap = (uint8_t)record[3]};
+    node_entry entry = {.count = record[2],
+                        .reference = (int64_t)(record[3] >> 8),
+                        .covering_radius = (uint8_t)record[3]};
     memcpy(entry.lo, record + ENTRY_HEAD_WORDS, layout->axes * sizeof(double));
     memcpy(entry.hi, record + ENTRY_HEAD_WORDS + layout->axes, layout->axes * sizeof(double));
     return entry;
@@ -81,7 +83,10 @@ static hl_status write_node(level_writer *self, size_t count)
     if (self->level == 0)
         TRY(self->listener(self->context, &written));
     self->last = node_summary(&tree->layout, &written);
-    self->last.gap = covering_radius_measure(&written, entry_extent(&tree->layout, &self->last));
+    self->last.covering_radius =
+        covering_radius_measure(&written, entry_extent(&tree->layout, &self->last));
+    ASSERT(covering_radius_is_sound(&written, entry_extent(&tree->layout, &self->last),
+                                    self->last.covering_radius)); /* invariant 6 */
     return add_parent(self, &self->last);
 }
 
@@ -102,7 +107,7 @@ static hl_status fill_slice(level_writer *self, uint64_t count)
     return HL_OK;
 }
 
-/* How many of total fall to the first few of some parts that differ in size by at most one. */
+/* Splits total into parts that differ by at most one, and returns the sum of those before part. */
 static uint64_t share_before(uint64_t total, uint64_t parts, uint64_t part)
 {
     return total / parts * part + MIN(part, total % parts);
@@ -114,6 +119,9 @@ static hl_status tile(level_writer *self)
     const uint64_t entries = sorter_count(self->owner->level);
     const uint32_t capacity = layout_capacity(&self->owner->tree->layout, self->level);
     const uint64_t nodes = (entries + capacity - 1) / capacity;
+    /* Invariant 2. */
+    ASSERT(nodes == 1 ||
+           entries / nodes >= layout_minimum(&self->owner->tree->layout, self->level));
     const uint64_t slices = (uint64_t)ceil(sqrt((double)nodes));
     for (uint64_t slice = 0; slice < slices; slice++) {
         const uint64_t first = share_before(nodes, slices, slice);
@@ -157,6 +165,7 @@ hl_status pack_write(packer *self, leaf_listener listener, void *context)
     }
     if (status == HL_OK)
         tree_set_root(self->tree, &writer.last, writer.level);
+    ASSERT(status != HL_OK || writer.last.count == self->keys.count); /* invariant 5 */
     mem_free(writer.page);
     return status;
 }

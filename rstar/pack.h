@@ -5,7 +5,7 @@
 #include "rstar/node.h"
 #include "storage/sorter.h"
 
-/* Told of each leaf as it is written. It must not request pages. */
+/* Called for each leaf as it is written. It must not request pages. */
 typedef hl_status (*leaf_listener)(void *context, const node *leaf);
 
 typedef struct key_span {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* By level: a node on the way down from the root, and the entry taken there. */
+/* A path from the root: for each level, the node and the slot of the entry followed. */
 typedef struct tree_path {
     page_id pages[MAX_TREE_HEIGHT];
     size_t slots[MAX_TREE_HEIGHT];
@@ -127,6 +127,8 @@ static hl_status force_reinsertion(tree_editor *self, const tree_path *path, ope
 {
     const unsigned level = target->view.level;
     const size_t kept = choose_reinsertion(&self->full);
+    ASSERT(kept >= layout_minimum(&self->tree->layout, level) &&
+           kept < self->full.count); /* invariants 1 and 2 */
     self->reinserted |= UINT64_C(1) << level;
     /* The stack gives the nearest of them back first. */
     for (size_t i = self->full.count; i-- > kept;)
@@ -155,6 +157,7 @@ static hl_status add_entry(tree_editor *self, const tree_path *path, unsigned le
             return force_reinsertion(self, path, &target);
 
         const size_t kept = choose_split(&self->full, layout_minimum(layout, level));
+        ASSERT(MIN(kept, count + 1 - kept) >= layout_minimum(layout, level)); /* invariant 2 */
         const node_entry first = fill(self, &target, self->full.entries, kept);
         TRY(create_node(self, level, self->full.entries + kept, count + 1 - kept, &entry));
         if (is_root)
@@ -164,7 +167,7 @@ static hl_status add_entry(tree_editor *self, const tree_path *path, unsigned le
     }
 }
 
-/* Inserts the top of the stack, and all that it displaces. */
+/* Inserts the orphan on top of the stack, and all that forced reinsertion evicts for it. */
 static hl_status reinsert_orphan(tree_editor *self)
 {
     const size_t below = self->orphans.count - 1;
@@ -172,7 +175,7 @@ static hl_status reinsert_orphan(tree_editor *self)
         const orphan_entry next = self->orphans.items[--self->orphans.count];
         tree_path path;
         TRY(choose_path(self, &next, &path));
-        if (next.level == 0 && self->moved && path.pages[0] != next.left)
+        if (next.level == 0 && self->moved && path.pages[0] != next.old_leaf)
             TRY(self->moved(self->context, next.entry.reference, path.pages[0]));
         TRY(add_entry(self, &path, next.level, next.entry));
     }

@@ -7,15 +7,15 @@
 /* An entry that is out of the tree for the moment. */
 typedef struct orphan_entry {
     node_entry entry;
-    unsigned level; /* of the node that it belongs in */
-    page_id left;   /* the leaf that a point was in, or NO_PAGE */
+    unsigned level;   /* of the node that it belongs in */
+    page_id old_leaf; /* the leaf that a point was in, or NO_PAGE */
 } orphan_entry;
 
 /* Set the first four members and zero the rest. After a failure the tree is not sound. */
 typedef struct tree_editor {
     pager *pages;
     rtree *tree;
-    /* Told when a point enters a leaf that it was not in. It may request pages. May be NULL. */
+    /* Called when a point enters a leaf that it was not in. It may request pages. May be NULL. */
     hl_status (*moved)(void *context, int64_t key, page_id leaf);
     void *context;
     overflow full;

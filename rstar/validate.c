@@ -4,7 +4,7 @@
 
 #include "rstar/covering_radius.h"
 
-/* Unit vectors are stored as computed at the time, and another C library may round otherwise. */
+/* A stored unit vector may come from a C library that rounds differently. See README.md. */
 #define LIBM_DIFFERENCE 1e-14
 
 typedef struct validation {
@@ -36,8 +36,8 @@ static hl_status validate_summary(const node_layout *layout, const node *self,
                                 "the box stored for it is not exactly that of its entries");
     if (summary.count != claimed->count)
         return PAGE_DAMAGED(self->page, "the count stored for it is not that of its points");
-    if (!covering_radius_is_sound(self, entry_extent(layout, claimed), claimed->gap))
-        return PAGE_DAMAGED(self->page, "the gap stored for it is too small");
+    if (!covering_radius_is_sound(self, entry_extent(layout, claimed), claimed->covering_radius))
+        return PAGE_DAMAGED(self->page, "the covering radius stored for it is too small");
     return HL_OK;
 }
 
@@ -77,7 +77,8 @@ hl_status tree_validate(const tree_view *view, const tree_visitor *visitor)
     validation self = {view, visitor, mem_alloc(root->height, view->pages->page_size), 0, 0};
     if (!self.copies)
         return HL_NO_MEMORY;
-    node_entry whole = {.count = root->points, .reference = root->page, .gap = view->tree->gap};
+    node_entry whole = {
+        .count = root->points, .reference = root->page, .covering_radius = view->tree->gap};
     memcpy(whole.lo, root->lo, sizeof whole.lo);
     memcpy(whole.hi, root->hi, sizeof whole.hi);
     const hl_status status =

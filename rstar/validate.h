@@ -1,4 +1,4 @@
-/* The invariants of a tree. */
+/* Checks a stored tree against the invariants in node.h. */
 #ifndef RSTAR_VALIDATE_H
 #define RSTAR_VALIDATE_H
 
@@ -8,7 +8,7 @@
  * leaf and page on the way. HL_DAMAGED names the first fault. */
 hl_status tree_validate(const tree_view *view, const tree_visitor *visitor);
 
-/* The part of that which holds a leaf's unit vectors against its coordinates. */
+/* Checks only that a leaf's unit vectors match its coordinates. */
 hl_status leaf_validate(const node_layout *layout, const node *leaf);
 
 #endif

@@ -4,14 +4,14 @@
 
 #include "rstar/node.h"
 
-/* metric_admit rounds what is smaller to 0. */
+/* metric_admit rounds a smaller coordinate to 0. */
 #define LEAST_MAGNITUDE 1e-50
 
-/* Of a unit vector's squared length: far more than any C library's sines and cosines are off. */
+/* How far a unit vector's squared length may be from 1. See README.md. */
 #define UNIT_ERROR 1e-12
 
 /* The codes from here on stand for infinity and for NaN; see vortree/cell.h. */
-enum { FIRST_ILLEGAL_REACH = 0xffe0 };
+enum { FIRST_ILLEGAL_MAXDIST = 0xffe0 };
 
 typedef uint64_t word_pair __attribute__((vector_size(2 * sizeof(uint64_t))));
 
@@ -75,12 +75,12 @@ static bool has_unit_vectors(const node *leaf)
     return unit;
 }
 
-static bool has_finite_reaches(const node *self)
+static bool has_finite_maxdists(const node *self)
 {
     uint16_t greatest = 0;
     for (size_t i = 0; i < self->boxes.count; i++)
         greatest = MAX(greatest, node_maxdist(self, i));
-    return greatest < FIRST_ILLEGAL_REACH;
+    return greatest < FIRST_ILLEGAL_MAXDIST;
 }
 
 hl_status node_vet(const void *layout, const page_header *page, page_id number)
@@ -95,7 +95,7 @@ hl_status node_vet(const void *layout, const page_header *page, page_id number)
                             "it holds a coordinate that is out of range, or an inverted box");
     if (shape->metric == HL_SPHERE && self.level == 0 && !has_unit_vectors(&self))
         return PAGE_DAMAGED(number, "a unit vector in it is not that of its coordinates");
-    if (shape->linked && !has_finite_reaches(&self))
-        return PAGE_DAMAGED(number, "a Voronoi cell's reach in it is not finite");
+    if (shape->linked && !has_finite_maxdists(&self))
+        return PAGE_DAMAGED(number, "a Voronoi cell's maxdist in it is not finite");
     return HL_OK;
 }

@@ -1,5 +1,5 @@
-/* What a node must be before anything computes with it, whatever its checksum says. Casts, grids
- * and the exact predicates are safe only for coordinates that a layer can hold. */
+/* Checks a node before anything computes with it, since a valid checksum can be forged. Casts,
+ * grids and the exact predicates are safe only for coordinates that a layer can hold. */
 #ifndef RSTAR_VET_H
 #define RSTAR_VET_H
 

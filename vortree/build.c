@@ -19,14 +19,14 @@ typedef struct builder {
     int64_t *point_keys;
     uint32_t *site_of;
 
-    site_place *places;
+    site_location *locations;
     int64_t *keys;
-    uint32_t *weights, *first_cells;
-    uint16_t *reaches;
+    uint32_t *weights, *first_slots;
+    uint16_t *maxdists;
     delaunay mesh;
 
     page_id *page_ids;
-    size_t cell_count, cells_done;
+    size_t slot_count, slots_done;
     index_list ring;
     site_ring refs;
     site_list neighbours;
@@ -72,10 +72,10 @@ static hl_status find_sites(builder *self)
     self->points = mem_reserve(2 * count * sizeof *self->points);
     self->point_keys = mem_reserve(count * sizeof *self->point_keys);
     self->site_of = mem_alloc(count, sizeof *self->site_of);
-    self->places = mem_alloc(count, sizeof *self->places);
+    self->locations = mem_alloc(count, sizeof *self->locations);
     self->keys = mem_alloc(count, sizeof *self->keys);
     self->weights = mem_zeroed(count, sizeof *self->weights);
-    if (!self->points || !self->point_keys || !self->site_of || !self->places || !self->keys ||
+    if (!self->points || !self->point_keys || !self->site_of || !self->locations || !self->keys ||
         !self->weights)
         return HL_NO_MEMORY;
     TRY(tree_walk(&(tree_view){self->pages, self->tree, HL_ROLE_OTHER},
@@ -84,8 +84,8 @@ static hl_status find_sites(builder *self)
     mem_discard(self->points + count, count * sizeof *self->points);
     for (size_t i = 0; i < count; i++) {
         const curve_point *point = &self->points[i];
-        if (i == 0 || !vec_equal(place_vec(point->at), place_vec(point[-1].at))) {
-            self->places[self->site_count] = point->at;
+        if (i == 0 || !vec_equal(location_vec(point->at), location_vec(point[-1].at))) {
+            self->locations[self->site_count] = point->at;
             self->keys[self->site_count++] = self->point_keys[point->tag];
         }
         self->weights[self->site_count - 1]++;
@@ -97,17 +97,17 @@ static hl_status find_sites(builder *self)
 
 static hl_status lay_out(builder *self)
 {
-    const size_t per_page = cells_per_page(self->pages->page_size);
-    self->first_cells = mem_alloc(self->site_count, sizeof *self->first_cells);
-    if (!self->first_cells)
+    const size_t per_page = slots_per_page(self->pages->page_size);
+    self->first_slots = mem_alloc(self->site_count, sizeof *self->first_slots);
+    if (!self->first_slots)
         return HL_NO_MEMORY;
-    delaunay_degrees(&self->mesh, self->first_cells);
+    delaunay_degrees(&self->mesh, self->first_slots);
     for (size_t i = 0; i < self->site_count; i++) {
-        const size_t cells = cells_for_degree(self->first_cells[i]);
-        self->first_cells[i] = (uint32_t)self->cell_count;
-        self->cell_count += cells;
+        const size_t slots = slots_for_degree(self->first_slots[i]);
+        self->first_slots[i] = (uint32_t)self->slot_count;
+        self->slot_count += slots;
     }
-    const size_t page_count = (self->cell_count + per_page - 1) / per_page;
+    const size_t page_count = (self->slot_count + per_page - 1) / per_page;
     self->page_ids = mem_alloc(page_count, sizeof *self->page_ids);
     if (!self->page_ids)
         return HL_NO_MEMORY;
@@ -121,23 +121,23 @@ static hl_status lay_out(builder *self)
     return btree_build_end(&list, status);
 }
 
-static site_ref ref_of_cell(const builder *self, size_t cell)
+static site_ref ref_of_slot(const builder *self, size_t slot)
 {
-    const uint32_t per_page = (uint32_t)cells_per_page(self->pages->page_size);
-    return site_ref_of(self->page_ids[(uint32_t)cell / per_page], (uint32_t)cell % per_page);
+    const uint32_t per_page = (uint32_t)slots_per_page(self->pages->page_size);
+    return site_ref_of(self->page_ids[(uint32_t)slot / per_page], (uint32_t)slot % per_page);
 }
 
-static hl_status write_cells(builder *self, page_header *page, const voronoi_site *head)
+static hl_status write_slots(builder *self, page_header *page, const voronoi_site *head)
 {
-    const size_t per_page = cells_per_page(self->pages->page_size), degree = self->refs.count;
+    const size_t per_page = slots_per_page(self->pages->page_size), degree = self->refs.count;
     for (size_t done = 0; head || done < degree; head = NULL) {
         const site_ref next =
-            degree - done > CELL_LINKS ? ref_of_cell(self, self->cells_done + 1) : NO_SITE;
-        done += cell_fill((record_slot *)(void *)(page + 1) + page->count++, head,
+            degree - done > SLOT_LINKS ? ref_of_slot(self, self->slots_done + 1) : NO_SITE;
+        done += slot_fill((record_slot *)(void *)(page + 1) + page->count++, head,
                           self->refs.items + done, degree - done, next);
-        if (++self->cells_done < self->cell_count && page->count < per_page)
+        if (++self->slots_done < self->slot_count && page->count < per_page)
             continue;
-        TRY(pager_put(self->pages, self->page_ids[(self->cells_done - 1) / per_page], page));
+        TRY(pager_put(self->pages, self->page_ids[(self->slots_done - 1) / per_page], page));
         memset(page + 1, 0, self->pages->page_size - sizeof *page);
         page->count = 0;
     }
@@ -146,6 +146,7 @@ static hl_status write_cells(builder *self, page_header *page, const voronoi_sit
 
 static hl_status write_site(builder *self, page_header *page, uint32_t index)
 {
+    ASSERT(self->slots_done == self->first_slots[index]); /* invariant 7 */
     TRY(delaunay_ring(&self->mesh, index, &self->ring));
     const size_t degree = self->refs.count = self->ring.count;
     TRY(ARRAY_RESERVE(self->refs, degree + 1));
@@ -154,23 +155,23 @@ static hl_status write_site(builder *self, page_header *page, uint32_t index)
         const uint32_t other = self->ring.items[i];
         voronoi_site *neighbour = &self->neighbours.items[i];
         neighbour->ref = self->refs.items[i] =
-            other == OUTSIDE ? NO_SITE : ref_of_cell(self, self->first_cells[other]);
-        neighbour->at = place_vec(self->places[other == OUTSIDE ? index : other]);
+            other == OUTSIDE ? NO_SITE : ref_of_slot(self, self->first_slots[other]);
+        neighbour->at = location_vec(self->locations[other == OUTSIDE ? index : other]);
     }
-    const voronoi_site head = {.at = place_vec(self->places[index]),
+    const voronoi_site head = {.at = location_vec(self->locations[index]),
                                .key = self->keys[index],
                                .weight = self->weights[index]};
-    self->reaches[index] = maxdist_encode(
-        cell_measure(head.at, self->neighbours.items, degree, self->target->frame).reach);
-    TRY(write_cells(self, page, &head));
+    self->maxdists[index] = maxdist_encode(
+        cell_measure(head.at, self->neighbours.items, degree, self->target->frame).maxdist);
+    TRY(write_slots(self, page, &head));
     return progress_add(self->progress, 1);
 }
 
 static hl_status write_sites(builder *self)
 {
     page_header *page = mem_zeroed(self->pages->page_size, 1);
-    self->reaches = mem_alloc(self->site_count, sizeof *self->reaches);
-    hl_status status = page && self->reaches ? HL_OK : HL_NO_MEMORY;
+    self->maxdists = mem_alloc(self->site_count, sizeof *self->maxdists);
+    hl_status status = page && self->maxdists ? HL_OK : HL_NO_MEMORY;
     if (page)
         page->kind = PAGE_SITES;
     for (uint32_t i = 0; i < self->site_count && status == HL_OK; i++)
@@ -183,8 +184,8 @@ static hl_status next_link(void *context, const node *leaf, size_t i, uint64_t *
 {
     builder *self = context;
     const uint32_t index = self->site_of[self->points_done++];
-    *link = link_make(ref_of_cell(self, self->first_cells[index]),
-                      leaf->keys[i] == self->keys[index] ? self->reaches[index] : 0);
+    *link = link_make(ref_of_slot(self, self->first_slots[index]),
+                      leaf->keys[i] == self->keys[index] ? self->maxdists[index] : 0);
     return HL_OK;
 }
 
@@ -193,9 +194,10 @@ static hl_status build(builder *self)
     TRY(find_sites(self));
     self->target->sites = self->site_count;
     self->target->frame = frame_around(self->tree);
-    TRY(delaunay_build(&self->mesh, self->places, self->site_count, self->progress));
+    TRY(delaunay_build(&self->mesh, self->locations, self->site_count, self->progress));
     TRY(lay_out(self));
     TRY(write_sites(self));
+    ASSERT(self->slots_done == self->slot_count); /* invariant 7 */
     delaunay_release(&self->mesh);
     self->points_done = 0;
     return tree_relink(self->pages, self->tree, next_link, self);
@@ -207,9 +209,10 @@ hl_status diagram_build(pager *pages, rtree *tree, diagram *self, job_progress *
     const hl_status status = state.point_count > 0 ? build(&state) : HL_OK;
     release_points(&state);
     delaunay_release(&state.mesh);
-    void *const blocks[] = {
-        state.site_of, state.places,   state.keys,       state.weights,    state.first_cells,
-        state.reaches, state.page_ids, state.ring.items, state.refs.items, state.neighbours.items};
+    void *const blocks[] = {state.site_of,         state.locations,   state.keys,
+                            state.weights,         state.first_slots, state.maxdists,
+                            state.page_ids,        state.ring.items,  state.refs.items,
+                            state.neighbours.items};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         mem_free(blocks[i]);
     return status;

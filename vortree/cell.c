@@ -1,48 +1,51 @@
 #include "vortree/cell.h"
 
-/* Cutting by some of the neighbours gives a larger polygon, which is still a bound. */
+/* Tuning: cutting by only some of the neighbours gives a larger polygon, which is still a bound. */
 enum { MAX_CUTS = 32, MAX_CORNERS = 2 * (4 + MAX_CUTS) };
 
-/* Of the size of a figure: far more than all the roundings in working it out. */
+/* Needed for correctness; README.md derives both. SLACK is relative to the size of the cell or
+ * window, and covers a triangle whose squared sine at the site is above MIN_SINE2. */
 #define SLACK 0x1p-30
+#define MIN_SINE2 0x1p-32
 
+/* Moves a rounded sum past its true value, in this direction. */
 static double outwards(double sum, double direction)
 {
     return sum + direction * fabs(sum) * 0x1p-51;
 }
 
-/* Offsets from the centre that are off by at most slack. */
-static cell_bounds bounds_of(vec centre, box offsets, double reach, double slack)
+/* Makes safe bounds from offsets and a maxdist whose error is at most slack. */
+static cell_bounds bounds_of(vec centre, box offsets, double maxdist, double slack)
 {
-    return (cell_bounds){reach + slack,
+    return (cell_bounds){maxdist + slack,
                          {outwards(centre.x + (offsets.lo.x - slack), -1),
                           outwards(centre.y + (offsets.lo.y - slack), -1),
                           outwards(centre.x + (offsets.hi.x + slack), 1),
                           outwards(centre.y + (offsets.hi.y + slack), 1)}};
 }
 
-/* By the circumcentres of the site's triangles. False if the cell is unbounded, or if a triangle is
- * so thin that its circumcentre would lose more than 16 bits. */
+/* Measures a cell by the circumcentres of the site's triangles. False if the cell is unbounded, or
+ * if a triangle is so thin that its circumcentre would lose more than 16 bits. */
 static bool measure_closed(vec centre, const voronoi_site *ring, size_t count, cell_bounds *out)
 {
     box offsets = {0};
-    double reach2 = 0;
+    double maxdist2 = 0;
     for (size_t before = count - 1, i = 0; i < count; before = i++) {
         const vec a = vec_minus(ring[before].at, centre), b = vec_minus(ring[i].at, centre);
         const double a2 = vec_dot(a, a), b2 = vec_dot(b, b), area = a.x * b.y - a.y * b.x;
-        if (ring[i].ref == NO_SITE || !(area > 0 && area * area > 0x1p-32 * a2 * b2))
+        if (ring[i].ref == NO_SITE || !(area > 0 && area * area > MIN_SINE2 * a2 * b2))
             return false;
         const vec corner = {(a2 * b.y - b2 * a.y) / (2 * area), (b2 * a.x - a2 * b.x) / (2 * area),
                             0};
         offsets = box_including(offsets, corner);
-        reach2 = greater(reach2, vec_dot(corner, corner));
+        maxdist2 = greater(maxdist2, vec_dot(corner, corner));
     }
-    const double reach = sqrt(reach2);
-    *out = bounds_of(centre, offsets, reach, reach * SLACK);
+    const double maxdist = sqrt(maxdist2);
+    *out = bounds_of(centre, offsets, maxdist, maxdist * SLACK);
     return count > 0;
 }
 
-/* Keeps what is not farther than slack beyond the bisector with a neighbour. */
+/* Clips a polygon by the bisector with a neighbour, moved outwards by slack. */
 static size_t cut(vec *corners, size_t count, vec neighbour, double slack)
 {
     const double length = sqrt(vec_dot(neighbour, neighbour)), limit = length / 2 + slack;
@@ -79,12 +82,12 @@ static cell_bounds measure_by_cutting(vec centre, const voronoi_site *ring, size
     if (corner_count == 0)
         return (cell_bounds){0, {1, 1, 0, 0}};
     box offsets = {corners[0], corners[0]};
-    double reach2 = 0;
+    double maxdist2 = 0;
     for (size_t i = 0; i < corner_count; i++) {
         offsets = box_including(offsets, corners[i]);
-        reach2 = greater(reach2, vec_dot(corners[i], corners[i]));
+        maxdist2 = greater(maxdist2, vec_dot(corners[i], corners[i]));
     }
-    return bounds_of(centre, offsets, sqrt(reach2), slack);
+    return bounds_of(centre, offsets, sqrt(maxdist2), slack);
 }
 
 cell_bounds cell_measure(vec centre, const voronoi_site *ring, size_t count, hl_box window)
@@ -97,7 +100,7 @@ cell_bounds cell_measure(vec centre, const voronoi_site *ring, size_t count, hl_
         extent.y1 <= window.y1)
         return closed;
     const cell_bounds within = measure_by_cutting(centre, ring, count, window);
-    return within.reach < closed.reach ? within : closed;
+    return within.maxdist < closed.maxdist ? within : closed;
 }
 
 hl_box frame_around(const rtree *tree)

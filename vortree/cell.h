@@ -1,9 +1,9 @@
-/* How far a Voronoi cell reaches from its site: the RANN paper's maxdist.
+/* The greatest distance from a site to its Voronoi cell's boundary: the RANN paper's maxdist.
  *
- * Cells at the hull are unbounded and those near it very long, so the stored reach is that of the
+ * Cells at the hull are unbounded and those near it very long, so the stored maxdist is that of the
  * cell's part within the diagram's frame, a box just around the layer. It says nothing of users
- * outside the frame. A leaf holds the reach for one point of each site, and 0 for the others there;
- * an inner entry holds the greatest below it, MaxMaxDist. */
+ * outside the frame. A leaf holds the maxdist for one point of each site, and 0 for the others
+ * there; an inner entry holds the greatest below it, MaxMaxDist. */
 #ifndef VORTREE_CELL_H
 #define VORTREE_CELL_H
 
@@ -11,25 +11,26 @@
 
 #include "vortree/sites.h"
 
-/* The top bits of a double, rounded up: within 1/32, in the same order, and never 0. */
-static inline uint16_t maxdist_encode(double reach)
+/* Keeps the top bits of a double, rounded up by at most 1/32. Codes keep the order of values, and
+ * are never 0. */
+static inline uint16_t maxdist_encode(double maxdist)
 {
     uint64_t bits;
-    memcpy(&bits, &reach, sizeof bits);
+    memcpy(&bits, &maxdist, sizeof bits);
     return (uint16_t)((bits >> 47) + 1);
 }
 
 static inline double maxdist_decode(uint16_t code)
 {
     const uint64_t bits = (uint64_t)code << 47;
-    double reach;
-    memcpy(&reach, &bits, sizeof reach);
-    return reach;
+    double maxdist;
+    memcpy(&maxdist, &bits, sizeof maxdist);
+    return maxdist;
 }
 
 /* Both are rounded outwards. The extent of a cell that misses the window has x0 > x1. */
 typedef struct cell_bounds {
-    double reach;
+    double maxdist;
     hl_box extent;
 } cell_bounds;
 

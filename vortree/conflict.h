@@ -5,7 +5,7 @@
 #include "geometry/circle.h"
 #include "vortree/sites.h"
 
-static inline bool place_precedes(vec a, vec b)
+static inline bool location_precedes(vec a, vec b)
 {
     return a.x < b.x || (a.x == b.x && a.y < b.y);
 }
@@ -20,24 +20,24 @@ static inline bool conflicts_with_triangle(vec a, vec b, vec c, vec p)
     const int side = circle_side(a, b, c, p);
     if (side != 0)
         return side > 0;
-    while (place_precedes(a, b) || place_precedes(a, c)) {
+    while (location_precedes(a, b) || location_precedes(a, c)) {
         const vec first = a;
         a = b;
         b = c;
         c = first;
     }
-    return place_precedes(p, a) && turn_of(p, b, c) > 0;
+    return location_precedes(p, a) && turn_of(p, b, c) > 0;
 }
 
 /* Beyond each hull edge lies a triangle with a corner at infinity, to the left of a to b. Its
- * circle is the open half-plane, with the inside of the edge. */
+ * circle is the open half-plane, together with the open edge. */
 static inline bool conflicts_with_outside(vec a, vec b, vec p)
 {
     const int side = turn_of(a, b, p);
-    return side != 0 ? side > 0 : place_precedes(a, p) == place_precedes(p, b);
+    return side != 0 ? side > 0 : location_precedes(a, p) == location_precedes(p, b);
 }
 
-/* For the triangle of a site with neighbour i of its ring and the one after. */
+/* Whether p conflicts with the triangle of a site and its neighbours i and i + 1. */
 static inline bool wedge_conflicts(vec centre, const site_list *ring, size_t i, vec p)
 {
     const voronoi_site *a = &ring->items[i % ring->count], *b = &ring->items[(i + 1) % ring->count];

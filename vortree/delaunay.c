@@ -5,26 +5,26 @@
 #include "base/random.h"
 #include "vortree/conflict.h"
 
-/* Sites go in by rounds, each a random sample sixteen times the one before and in the array's
- * order. The order keeps the walks short, and the sampling the cavities small. */
+/* Tuning: sites are inserted in rounds, each a random sample sixteen times the one before and in
+ * the array's order. The order keeps the walks short, and the sampling the cavities small. */
 enum { ROUND_BITS = 4, ROUNDS = 8 };
 
-typedef struct rim_edge {
+typedef struct boundary_edge {
     uint32_t from, outer;
-} rim_edge;
+} boundary_edge;
 
 typedef struct builder {
     delaunay *mesh;
     uint32_t used, last;
-    index_list pending, dead;
-    ARRAY(rim_edge) rim;
+    index_list pending, cavity;
+    ARRAY(boundary_edge) boundary;
 } builder;
 
 static const unsigned following[] = {1, 2, 0}, preceding[] = {2, 0, 1};
 
 static vec at(const delaunay *self, uint32_t site)
 {
-    return place_vec(self->places[site]);
+    return location_vec(self->locations[site]);
 }
 
 static bool conflicts(const delaunay *self, const triangle *candidate, vec p)
@@ -62,23 +62,25 @@ static uint32_t locate(const delaunay *self, uint32_t start, vec p)
     }
 }
 
-/* No site lies inside the cavity, so its triangles form a tree. Going round that tree meets each
- * of them once, and the rim's edges in order. */
-static hl_status dig(builder *self, uint32_t first, vec p)
+/* Finds the cavity, the triangles that conflict with p. No site lies inside it, so its triangles
+ * form a tree. Going round that tree meets each of them once, and the boundary's edges in order. */
+static hl_status find_cavity(builder *self, uint32_t first, vec p)
 {
     const triangle *triangles = self->mesh->triangles;
-    self->dead.count = self->rim.count = self->pending.count = 0;
-    TRY(ARRAY_PUSH(self->dead, first));
+    ASSERT(conflicts(self->mesh, &triangles[first], p));
+    self->cavity.count = self->boundary.count = self->pending.count = 0;
+    TRY(ARRAY_PUSH(self->cavity, first));
     for (unsigned side = 3; side-- > 0;)
         TRY(ARRAY_PUSH(self->pending, 4 * first + side));
     while (self->pending.count > 0) {
         const uint32_t edge = self->pending.items[--self->pending.count];
         const uint32_t outer = triangles[edge / 4].twins[edge % 4], beyond = outer / 4;
         if (!conflicts(self->mesh, &triangles[beyond], p)) {
-            TRY(ARRAY_PUSH(self->rim, (rim_edge){triangles[edge / 4].corners[edge % 4], outer}));
+            TRY(ARRAY_PUSH(self->boundary,
+                           (boundary_edge){triangles[edge / 4].corners[edge % 4], outer}));
             continue;
         }
-        TRY(ARRAY_PUSH(self->dead, beyond));
+        TRY(ARRAY_PUSH(self->cavity, beyond));
         TRY(ARRAY_PUSH(self->pending, 4 * beyond + preceding[outer % 4]));
         TRY(ARRAY_PUSH(self->pending, 4 * beyond + following[outer % 4]));
     }
@@ -89,24 +91,29 @@ static hl_status insert(builder *self, uint32_t site)
 {
     triangle *triangles = self->mesh->triangles;
     const vec p = at(self->mesh, site);
-    TRY(dig(self, locate(self->mesh, self->last, p), p));
-    TRY(ARRAY_PUSH(self->dead, self->used++));
-    TRY(ARRAY_PUSH(self->dead, self->used++));
-    const uint32_t *slots = self->dead.items;
-    const rim_edge *rim = self->rim.items;
-    for (size_t count = self->rim.count, before = count - 1, i = 0; i < count; before = i++) {
+    TRY(find_cavity(self, locate(self->mesh, self->last, p), p));
+    TRY(ARRAY_PUSH(self->cavity, self->used++));
+    TRY(ARRAY_PUSH(self->cavity, self->used++));
+    ASSERT(self->cavity.count ==
+           self->boundary.count); /* invariant 4: each site adds two triangles */
+    const uint32_t *slots = self->cavity.items;
+    const boundary_edge *boundary = self->boundary.items;
+    for (size_t count = self->boundary.count, before = count - 1, i = 0; i < count; before = i++) {
         const size_t after = i + 1 < count ? i + 1 : 0;
         triangles[slots[i]] =
-            (triangle){{rim[i].from, rim[after].from, site},
-                       {rim[i].outer, 4 * slots[after] + 2, 4 * slots[before] + 1}};
-        triangles[rim[i].outer / 4].twins[rim[i].outer % 4] = 4 * slots[i];
-        if (rim[i].from != OUTSIDE && rim[after].from != OUTSIDE)
-            self->last = slots[i];
+            (triangle){{boundary[i].from, boundary[after].from, site},
+                       {boundary[i].outer, 4 * slots[after] + 2, 4 * slots[before] + 1}};
+        triangles[boundary[i].outer / 4].twins[boundary[i].outer % 4] = 4 * slots[i];
+        if (boundary[i].from == OUTSIDE || boundary[after].from == OUTSIDE)
+            continue;
+        ASSERT(turn_of(at(self->mesh, boundary[i].from), at(self->mesh, boundary[after].from), p) >
+               0); /* invariant 3 */
+        self->last = slots[i];
     }
     return HL_OK;
 }
 
-/* One triangle, and the outside of each of its edges. */
+/* Makes the first triangle, and the infinite triangle beyond each of its edges. */
 static void start(builder *self, const uint32_t corners[3])
 {
     triangle *triangles = self->mesh->triangles;
@@ -135,6 +142,7 @@ static hl_status insert_all(builder *self, const uint32_t first[3], job_progress
                 TRY(insert(self, site));
                 TRY(progress_add(progress, 1));
             }
+    ASSERT(self->used == 2 * mesh->count - 2); /* invariant 4 */
     for (uint32_t t = 0; t < self->used; t++)
         for (uint32_t i = 0; i < 3; i++)
             if (mesh->triangles[t].corners[i] != OUTSIDE)
@@ -142,19 +150,20 @@ static hl_status insert_all(builder *self, const uint32_t first[3], job_progress
     return HL_OK;
 }
 
-static int compare_places(const void *a, const void *b, void *mesh)
+static int by_location(const void *a, const void *b, void *mesh)
 {
-    return place_precedes(at(mesh, *(const uint32_t *)a), at(mesh, *(const uint32_t *)b)) ? -1 : 1;
+    return location_precedes(at(mesh, *(const uint32_t *)a), at(mesh, *(const uint32_t *)b)) ? -1
+                                                                                             : 1;
 }
 
-static hl_status line_up(delaunay *self)
+static hl_status order_collinear(delaunay *self)
 {
     self->chain = mem_alloc(self->count, sizeof *self->chain);
     if (!self->chain)
         return HL_NO_MEMORY;
     for (uint32_t site = 0; site < self->count; site++)
         self->chain[site] = site;
-    qsort_r(self->chain, self->count, sizeof *self->chain, compare_places, self);
+    qsort_r(self->chain, self->count, sizeof *self->chain, by_location, self);
     for (uint32_t position = 0; position < self->count; position++)
         self->edge_of[self->chain[position]] = position;
     return HL_OK;
@@ -165,10 +174,10 @@ static size_t triangle_bytes(const delaunay *self)
     return 2 * (size_t)self->count * sizeof(triangle);
 }
 
-hl_status delaunay_build(delaunay *self, const site_place *places, size_t count,
+hl_status delaunay_build(delaunay *self, const site_location *locations, size_t count,
                          job_progress *progress)
 {
-    *self = (delaunay){places, (uint32_t)count, .edge_of = mem_alloc(count, sizeof(uint32_t))};
+    *self = (delaunay){locations, (uint32_t)count, .edge_of = mem_alloc(count, sizeof(uint32_t))};
     if (!self->edge_of)
         return HL_NO_MEMORY;
     uint32_t third = 2;
@@ -176,16 +185,16 @@ hl_status delaunay_build(delaunay *self, const site_place *places, size_t count,
     while (third < count && (turn = turn_of(at(self, 0), at(self, 1), at(self, third))) == 0)
         third++;
     if (turn == 0)
-        return line_up(self);
+        return order_collinear(self);
     self->triangles = mem_reserve(triangle_bytes(self));
     if (!self->triangles)
         return HL_NO_MEMORY;
     builder state = {.mesh = self};
     const hl_status status =
-        insert_all(&state, (const uint32_t[]){turn<0, turn> 0, third}, progress);
+        insert_all(&state, (const uint32_t[]){(turn < 0), (turn > 0), third}, progress);
     mem_free(state.pending.items);
-    mem_free(state.dead.items);
-    mem_free(state.rim.items);
+    mem_free(state.cavity.items);
+    mem_free(state.boundary.items);
     return status;
 }
 

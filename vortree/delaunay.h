@@ -1,4 +1,4 @@
-/* The Delaunay triangulation of distinct places, in memory, by Bowyer and Watson's insertion. */
+/* The Delaunay triangulation of distinct locations, in memory, by Bowyer and Watson's insertion. */
 #ifndef VORTREE_DELAUNAY_H
 #define VORTREE_DELAUNAY_H
 
@@ -11,11 +11,11 @@
 
 enum { MAX_DELAUNAY_SITES = 1 << 29 };
 
-typedef struct site_place {
+typedef struct site_location {
     double x, y;
-} site_place;
+} site_location;
 
-static inline vec place_vec(site_place at)
+static inline vec location_vec(site_location at)
 {
     return (vec){at.x, at.y, 0};
 }
@@ -28,16 +28,16 @@ typedef struct triangle {
 typedef ARRAY(uint32_t) index_list;
 
 typedef struct delaunay {
-    const site_place *places;
+    const site_location *locations;
     uint32_t count;
-    triangle *triangles; /* NULL if the places lie on a line */
+    triangle *triangles; /* NULL if the locations lie on a line */
     uint32_t *edge_of;   /* an edge that leaves each site; on a line, its position in chain */
     uint32_t *chain;
 } delaunay;
 
-/* Fastest if places that are near in the array are near in space. Takes a step of progress for each
- * place, and 52 bytes. The result is to be released even after a failure. */
-hl_status delaunay_build(delaunay *self, const site_place *places, size_t count,
+/* Fastest if locations that are near in the array are near in space. Each location takes 52 bytes
+ * and one step of progress. The result is to be released even after a failure. */
+hl_status delaunay_build(delaunay *self, const site_location *locations, size_t count,
                          job_progress *progress);
 void delaunay_release(delaunay *self);
 

@@ -4,8 +4,8 @@
 
 #include "rstar/walk.h"
 
-/* Steps from a site to ever closer neighbours. That ends at a site that none is closer to the place
- * than, exactly. *current is where to start and then the result, and ring is then its ring. */
+/* Steps from a site to ever closer neighbours. In a Delaunay graph that ends at a nearest site.
+ * *current is where to start and then the result, and ring is then its ring. */
 static hl_status site_approach(pager *pages, vec at, voronoi_site *current, site_ring *ring)
 {
     for (site_ref from = NO_SITE; from != current->ref;) {
@@ -83,7 +83,7 @@ typedef struct point_search {
     void *context;
 } point_search;
 
-static bool holds_place(void *context, const node *inner, size_t i)
+static bool holds_location(void *context, const node *inner, size_t i)
 {
     return box_contains(node_box(inner, i), ((const point_search *)context)->at);
 }
@@ -105,5 +105,5 @@ hl_status site_points(const tree_view *view, const voronoi_site *where,
     if (where->weight == 1)
         return visit(context, &(stored_point){where->at, where->at.x, where->at.y, where->key});
     point_search search = {where->at, visit, context};
-    return tree_walk(view, &(tree_visitor){holds_place, visit_matches, .context = &search});
+    return tree_walk(view, &(tree_visitor){holds_location, visit_matches, .context = &search});
 }

@@ -1,14 +1,16 @@
-/* Between places, sites and the points of a VoR-tree. */
+/* Finds the site nearest to a location, and the points at a site. */
 #ifndef VORTREE_LOCATE_H
 #define VORTREE_LOCATE_H
 
 #include "vortree/sites.h"
 
-/* The same from a site that one descent of the tree finds nearby. The tree must not be empty. */
+/* Finds a nearest site, exactly, and its ring: descends the tree once, and then steps to ever
+ * closer neighbours. The tree must not be empty. */
 hl_status site_nearest(const tree_view *view, vec at, voronoi_site *nearest, site_ring *ring);
 
-/* Finds a nearest site by the tree alone, ignoring all that is no nearer than *nearest is, unless
- * its ref is NO_SITE. Sets only the ref and the place. The tree must not be empty. */
+/* Finds a nearest site by the tree alone, and keeps *nearest unless it finds a nearer one. Start
+ * with a ref of NO_SITE if there is none yet. Sets only the ref and the location. The tree must not
+ * be empty. */
 hl_status site_nearest_by_tree(const tree_view *view, vec at, voronoi_site *nearest);
 
 /* Visits the points at a site: from the record if there is one, and otherwise from the tree. visit

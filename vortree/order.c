@@ -7,9 +7,9 @@
  * cluster far from the rest is ordered as well as any, and only equal points stay tied. */
 void curve_sort(curve_point *points, curve_point *scratch, size_t count)
 {
-    box bounds = {place_vec(points[0].at), place_vec(points[0].at)};
+    box bounds = {location_vec(points[0].at), location_vec(points[0].at)};
     for (size_t i = 1; i < count; i++)
-        bounds = box_including(bounds, place_vec(points[i].at));
+        bounds = box_including(bounds, location_vec(points[i].at));
     const double side = greater(bounds.hi.x - bounds.lo.x, bounds.hi.y - bounds.lo.y);
     if (side == 0)
         return;

@@ -6,7 +6,7 @@
 
 typedef struct curve_point {
     uint64_t rank; /* for the sort's own use */
-    site_place at;
+    site_location at;
     uint64_t tag;
 } curve_point;
 

@@ -9,7 +9,7 @@ typedef struct relinker {
     uint8_t *copies; /* a page for each level */
 } relinker;
 
-static hl_status relink(const relinker *self, page_id number, unsigned level, uint16_t *reach)
+static hl_status relink(const relinker *self, page_id number, unsigned level, uint16_t *maxdist)
 {
     pager *pages = self->view.pages;
     const node_layout *layout = &self->view.tree->layout;
@@ -17,14 +17,14 @@ static hl_status relink(const relinker *self, page_id number, unsigned level, ui
     node opened;
     TRY(tree_read(&self->view, number, level, &opened));
     node_keep(layout, &opened, copy, pages->page_size);
-    *reach = 0;
+    *maxdist = 0;
     for (size_t i = 0; i < opened.boxes.count; i++) {
         /* The view is of the copy, which is ours to write. */
         if (level == 0)
             TRY(self->source(self->context, &opened, i, (uint64_t *)&opened.links[i]));
         else
             TRY(relink(self, opened.children[i], level - 1, (uint16_t *)&opened.reaches[i]));
-        *reach = MAX(*reach, node_maxdist(&opened, i));
+        *maxdist = MAX(*maxdist, node_maxdist(&opened, i));
     }
     TRY(pager_edit(pages, number, PAGE_NODE, &page));
     memcpy(page, copy, pages->page_size);
@@ -37,9 +37,10 @@ hl_status tree_relink(pager *pages, const rtree *tree, link_source source, void 
                            source,
                            context,
                            mem_alloc(tree->root.height, pages->page_size)};
-    uint16_t reach;
-    const hl_status status =
-        self.copies ? relink(&self, tree->root.page, tree->root.height - 1, &reach) : HL_NO_MEMORY;
+    uint16_t maxdist;
+    const hl_status status = self.copies
+                                 ? relink(&self, tree->root.page, tree->root.height - 1, &maxdist)
+                                 : HL_NO_MEMORY;
     mem_free(self.copies);
     return status;
 }

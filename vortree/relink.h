@@ -1,4 +1,4 @@
-/* Rewrites the links of all of a tree's points, and the reaches above them. */
+/* Rewrites the links of all of a tree's points, and the maxdists above them. */
 #ifndef VORTREE_RELINK_H
 #define VORTREE_RELINK_H
 

@@ -6,7 +6,7 @@
 void repair_release(diagram_repair *self)
 {
     void *const blocks[] = {self->around.items,     self->ring.items, self->spliced.items,
-                            self->neighbours.items, self->hole.items, self->places.items,
+                            self->neighbours.items, self->hole.items, self->locations.items,
                             self->local_ring.items};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         mem_free(blocks[i]);
@@ -24,8 +24,9 @@ static hl_status read_star(diagram_repair *self, site_ref ref, voronoi_site *cen
     return sites_read(self->pages, &self->ring, &self->neighbours);
 }
 
-/* Around each of its new neighbours, the new site destroys one run of triangles, and takes the
- * place of the edges within the run. The run's ends are the neighbours that come after and before.
+/* Adds the new site to one neighbour's ring. It conflicts with one run of that neighbour's
+ * triangles, and replaces the edges inside the run. The run's two ends are the sites after and
+ * before this one in the new site's ring.
  */
 static hl_status splice_in(diagram_repair *self, site_ref ref, const voronoi_site *added,
                            site_ref *after, site_ref *before)
@@ -99,7 +100,7 @@ static hl_status append_on_line(site_ring *ring, site_ref neighbour)
     return ARRAY_PUSH(*ring, NO_SITE);
 }
 
-/* Gives a site on a line one neighbour in place of another; either may be none. */
+/* Gives a site on a line one neighbour instead of another; either may be none. */
 static hl_status exchange_on_line(diagram_repair *self, site_ref ref, site_ref lost,
                                   site_ref gained)
 {
@@ -149,7 +150,7 @@ hl_status repair_add_site(diagram_repair *self, const voronoi_site *nearest, vor
         TRY(site_read(self->pages, nearest->ref, &centre, &self->ring));
         TRY(ARRAY_PUSH(self->spliced, nearest->ref));
     }
-    for (size_t i = 0; i < MIN(self->ring.count, CELL_LINKS); i++)
+    for (size_t i = 0; i < MIN(self->ring.count, SLOT_LINKS); i++)
         TRY(ARRAY_PUSH(self->spliced, self->ring.items[i]));
     TRY(site_allocate(self->pages, self->target, self->spliced.items, self->spliced.count,
                       &added->ref));
@@ -162,19 +163,21 @@ hl_status repair_add_site(diagram_repair *self, const voronoi_site *nearest, vor
     return site_write(self->pages, self->target, added, &self->around);
 }
 
-/* The mesh's sites are the hole's without the outside, which is at position gap. */
-static site_ref local_ref(const diagram_repair *self, uint32_t index, size_t gap)
+/* Maps an index of the local mesh to a site. The mesh skips hole.items[outside], which is NO_SITE.
+ */
+static site_ref local_ref(const diagram_repair *self, uint32_t index, size_t outside)
 {
-    return index == OUTSIDE ? NO_SITE : self->hole.items[index + (index >= gap)].ref;
+    return index == OUTSIDE ? NO_SITE : self->hole.items[index + (index >= outside)].ref;
 }
 
-/* In place of the removed site, a neighbour gets what the mesh has between the two that flanked it.
+/* Replaces the removed site in one neighbour's ring with the sites that the local mesh has between
+ * the two on either side of it.
  */
 static hl_status splice_out(diagram_repair *self, site_ref removed, const delaunay *mesh,
-                            uint32_t index, size_t gap)
+                            uint32_t index, size_t outside)
 {
     voronoi_site centre;
-    TRY(site_read(self->pages, local_ref(self, index, gap), &centre, &self->ring));
+    TRY(site_read(self->pages, local_ref(self, index, outside), &centre, &self->ring));
     TRY(delaunay_ring(mesh, index, &self->local_ring));
     const size_t count = self->ring.count, local_count = self->local_ring.count;
     size_t at = 0, from = 0;
@@ -187,11 +190,11 @@ static hl_status splice_out(diagram_repair *self, site_ref removed, const delaun
     self->spliced.count = 0;
     for (size_t i = 1; i < count; i++)
         TRY(ARRAY_PUSH(self->spliced, self->ring.items[(at + i) % count]));
-    while (from < local_count && local_ref(self, self->local_ring.items[from], gap) != before)
+    while (from < local_count && local_ref(self, self->local_ring.items[from], outside) != before)
         from++;
     for (size_t i = 1; from < local_count && i < local_count; i++) {
         const site_ref next =
-            local_ref(self, self->local_ring.items[(from + i) % local_count], gap);
+            local_ref(self, self->local_ring.items[(from + i) % local_count], outside);
         if (next == after)
             return site_write(self->pages, self->target, &centre, &self->spliced);
         TRY(ARRAY_PUSH(self->spliced, next));
@@ -199,20 +202,20 @@ static hl_status splice_out(diagram_repair *self, site_ref removed, const delaun
     return inconsistent(centre.ref);
 }
 
-/* A damaged ring could name a place twice, and a triangulation needs distinct ones. */
+/* A damaged ring could name a location twice, and a triangulation needs distinct ones. */
 static hl_status require_distinct(const diagram_repair *self, site_ref removed)
 {
-    const size_t count = self->places.count;
+    const size_t count = self->locations.count;
     curve_point *points = mem_alloc(2 * count, sizeof *points);
     if (!points)
         return HL_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
-        points[i] = (curve_point){.at = self->places.items[i]};
+        points[i] = (curve_point){.at = self->locations.items[i]};
     bool distinct = count >= 2;
     if (distinct)
         curve_sort(points, points + count, count);
     for (size_t i = 1; i < count; i++)
-        distinct &= !vec_equal(place_vec(points[i].at), place_vec(points[i - 1].at));
+        distinct &= !vec_equal(location_vec(points[i].at), location_vec(points[i - 1].at));
     mem_free(points);
     return distinct ? HL_OK : inconsistent(removed);
 }
@@ -221,21 +224,21 @@ static hl_status require_distinct(const diagram_repair *self, site_ref removed)
 static hl_status fill_hole(diagram_repair *self, site_ref removed)
 {
     TRY(sites_read(self->pages, &self->around, &self->hole));
-    size_t gap = self->hole.count;
-    self->places.count = 0;
+    size_t outside = self->hole.count;
+    self->locations.count = 0;
     for (size_t i = 0; i < self->hole.count; i++) {
         const voronoi_site *neighbour = &self->hole.items[i];
         if (neighbour->ref == NO_SITE)
-            gap = i;
+            outside = i;
         else
-            TRY(ARRAY_PUSH(self->places, (site_place){neighbour->at.x, neighbour->at.y}));
+            TRY(ARRAY_PUSH(self->locations, (site_location){neighbour->at.x, neighbour->at.y}));
     }
     TRY(require_distinct(self, removed));
     delaunay mesh;
     hl_status status =
-        delaunay_build(&mesh, self->places.items, self->places.count, &(job_progress){0});
+        delaunay_build(&mesh, self->locations.items, self->locations.count, &(job_progress){0});
     for (uint32_t index = 0; status == HL_OK && index < mesh.count; index++)
-        status = splice_out(self, removed, &mesh, index, gap);
+        status = splice_out(self, removed, &mesh, index, outside);
     delaunay_release(&mesh);
     return status;
 }

@@ -12,11 +12,12 @@ typedef struct diagram_repair {
     site_ring around; /* afterwards: the ring of the site that came or went */
     site_ring ring, spliced;
     site_list neighbours, hole;
-    ARRAY(site_place) places;
+    ARRAY(site_location) locations;
     index_list local_ring;
 } diagram_repair;
 
-/* nearest is a site nearest to the new one's place, or NULL in an empty diagram. Sets added->ref.
+/* nearest is a site nearest to the new one's location, or NULL in an empty diagram. Sets
+ * added->ref.
  */
 hl_status repair_add_site(diagram_repair *self, const voronoi_site *nearest, voronoi_site *added);
 hl_status repair_remove_site(diagram_repair *self, site_ref removed);

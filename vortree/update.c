@@ -18,7 +18,7 @@ static tree_view view_of(const vortree_editor *self)
     return (tree_view){self->tree->pages, self->tree->tree, HL_ROLE_OTHER};
 }
 
-/* The link for the point that carries a site's reach. */
+/* Computes the link for the point that carries a site's maxdist. */
 static hl_status measure(vortree_editor *self, site_ref ref, voronoi_site *out, uint64_t *link)
 {
     pager *pages = self->tree->pages;
@@ -26,11 +26,11 @@ static hl_status measure(vortree_editor *self, site_ref ref, voronoi_site *out, 
     TRY(sites_read(pages, &self->ring, &self->neighbours));
     const cell_bounds cell = cell_measure(out->at, self->neighbours.items, self->neighbours.count,
                                           self->repair.target->frame);
-    *link = link_make(ref, maxdist_encode(cell.reach));
+    *link = link_make(ref, maxdist_encode(cell.maxdist));
     return HL_OK;
 }
 
-static hl_status store_reach(vortree_editor *self, site_ref ref)
+static hl_status store_maxdist(vortree_editor *self, site_ref ref)
 {
     voronoi_site measured;
     uint64_t link;
@@ -41,12 +41,12 @@ static hl_status store_reach(vortree_editor *self, site_ref ref)
     return leaf.links[slot] == link ? HL_OK : tree_set_link(self->tree, leaf.page, slot, link);
 }
 
-static hl_status store_neighbours_reaches(vortree_editor *self)
+static hl_status store_neighbours_maxdists(vortree_editor *self)
 {
     const site_ring *around = &self->repair.around;
     for (size_t i = 0; i < around->count; i++)
         if (around->items[i] != NO_SITE)
-            TRY(store_reach(self, around->items[i]));
+            TRY(store_maxdist(self, around->items[i]));
     return HL_OK;
 }
 
@@ -67,7 +67,7 @@ hl_status vortree_insert(vortree_editor *self, node_entry point)
     TRY(repair_add_site(&self->repair, first ? NULL : &nearest, &added));
     TRY(measure(self, added.ref, &added, &point.link));
     TRY(tree_insert(self->tree, &point));
-    return store_neighbours_reaches(self);
+    return store_neighbours_maxdists(self);
 }
 
 static hl_status take_key(void *key, const stored_point *point)
@@ -76,9 +76,10 @@ static hl_status take_key(void *key, const stored_point *point)
     return HL_STOPPED;
 }
 
-/* Hands the reach on to another of the points at the site, whose weight still counts the old one.
+/* Chooses another point at the site to carry its maxdist. The weight must still count the deleted
+ * point.
  */
-static hl_status pass_reach_on(vortree_editor *self, voronoi_site *shared)
+static hl_status choose_new_carrier(vortree_editor *self, voronoi_site *shared)
 {
     const tree_view view = view_of(self);
     const hl_status status = site_points(&view, shared, take_key, &shared->key);
@@ -97,31 +98,31 @@ hl_status vortree_delete(vortree_editor *self, const node *leaf, size_t slot)
     TRY(site_read(self->tree->pages, ref, &left, NULL));
     if (left.weight == 1) {
         TRY(repair_remove_site(&self->repair, ref));
-        return store_neighbours_reaches(self);
+        return store_neighbours_maxdists(self);
     }
-    const bool carried_reach = left.key == key;
-    if (carried_reach)
-        TRY(pass_reach_on(self, &left));
+    const bool carried_maxdist = left.key == key;
+    if (carried_maxdist)
+        TRY(choose_new_carrier(self, &left));
     left.weight--;
     TRY(site_write_points(self->tree->pages, &left));
-    return carried_reach ? store_reach(self, ref) : HL_OK;
+    return carried_maxdist ? store_maxdist(self, ref) : HL_OK;
 }
 
-typedef struct stray_count {
+typedef struct outlier_count {
     box frame;
-    uint64_t strays;
-} stray_count;
+    uint64_t outliers;
+} outlier_count;
 
 static bool leaves_frame(void *context, const node *self, size_t i)
 {
-    const box frame = ((const stray_count *)context)->frame, bounds = node_box(self, i);
+    const box frame = ((const outlier_count *)context)->frame, bounds = node_box(self, i);
     return !box_contains(frame, bounds.lo) || !box_contains(frame, bounds.hi);
 }
 
-static hl_status count_strays(void *context, const node *leaf)
+static hl_status count_outliers(void *context, const node *leaf)
 {
     for (size_t i = 0; i < leaf->boxes.count; i++)
-        ((stray_count *)context)->strays += leaves_frame(context, leaf, i);
+        ((outlier_count *)context)->outliers += leaves_frame(context, leaf, i);
     return HL_OK;
 }
 
@@ -136,9 +137,9 @@ hl_status vortree_fit_frame(vortree_editor *self)
 {
     const tree_view view = view_of(self);
     hl_box *frame = &self->repair.target->frame;
-    stray_count count = {box_of_extent(*frame), 0};
-    TRY(tree_walk(&view, &(tree_visitor){leaves_frame, count_strays, .context = &count}));
-    if (count.strays <= view.tree->root.points / 16)
+    outlier_count count = {box_of_extent(*frame), 0};
+    TRY(tree_walk(&view, &(tree_visitor){leaves_frame, count_outliers, .context = &count}));
+    if (count.outliers <= view.tree->root.points / 16)
         return HL_OK;
     *frame = frame_around(view.tree);
     return tree_relink(view.pages, view.tree, measured_link, self);

@@ -1,4 +1,4 @@
-/* Inserts and deletes the points of a VoR-tree, keeping tree, records and reaches in step. */
+/* Inserts and deletes the points of a VoR-tree, keeping tree, records and maxdists in step. */
 #ifndef VORTREE_UPDATE_H
 #define VORTREE_UPDATE_H
 
@@ -8,7 +8,7 @@
 /* Set the first three members and the start of repair, and zero the rest. */
 typedef struct vortree_editor {
     tree_editor *tree;
-    /* Finds a key's place in the tree. */
+    /* Finds the leaf and slot of a key. */
     hl_status (*locate)(void *context, int64_t key, node *leaf, size_t *slot);
     void *context;
     diagram_repair repair;
@@ -19,7 +19,7 @@ typedef struct vortree_editor {
 hl_status vortree_insert(vortree_editor *self, node_entry point);
 hl_status vortree_delete(vortree_editor *self, const node *leaf, size_t slot);
 
-/* Once a sixteenth of the points lie outside the frame, moves it and measures all reaches anew. */
+/* Once a sixteenth of the points lie outside the frame, moves it and measures all maxdists anew. */
 hl_status vortree_fit_frame(vortree_editor *self);
 
 void vortree_editor_release(vortree_editor *self);

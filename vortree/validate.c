@@ -6,7 +6,8 @@
 #include "vortree/cell.h"
 #include "vortree/conflict.h"
 
-/* Whatever must add up is sorted as a tally: a hash of the thing, a share, and a site to blame. */
+/* Facts that span records are checked by sorting tallies: an identifier, an amount, and the site to
+ * name in an error. The amounts of each identifier must sum to 0. */
 enum { TALLY_WORDS = 3 };
 
 typedef struct validation {
@@ -16,7 +17,7 @@ typedef struct validation {
     void *leaf_copy;
     site_ring ring;
     site_list neighbours;
-    uint64_t sites, cells, corners, outsides;
+    uint64_t sites, slots, corners, outsides;
     bool open_page_listed;
 } validation;
 
@@ -31,7 +32,7 @@ static hl_status tally(const validation *self, uint64_t thing, int64_t share, si
     return sorter_add(self->tallies, (const uint64_t[]){thing, (uint64_t)share, blamed});
 }
 
-/* Each corner of a triangle vouches for it, and the least of them expects the others to. */
+/* A triangle's least corner subtracts 1 for each other finite corner, and each of those adds 1. */
 static hl_status tally_triangle(const validation *self, site_ref centre, site_ref a, site_ref b)
 {
     const site_ref corners[] = {centre, a, b};
@@ -70,7 +71,7 @@ static hl_status validate_wedge(validation *self, const voronoi_site *centre, si
     return HL_OK;
 }
 
-static hl_status validate_site(validation *self, const voronoi_site *centre, uint16_t reach)
+static hl_status validate_site(validation *self, const voronoi_site *centre, uint16_t maxdist)
 {
     TRY(sites_read(self->view->pages, &self->ring, &self->neighbours));
     for (size_t i = 0; i < self->neighbours.count; i++)
@@ -79,10 +80,10 @@ static hl_status validate_site(validation *self, const voronoi_site *centre, uin
         return fault(centre->ref, "it has no neighbours");
     const cell_bounds cell = cell_measure(centre->at, self->neighbours.items,
                                           self->neighbours.count, self->stored->frame);
-    if (!(cell.reach <= maxdist_decode(reach)))
+    if (!(cell.maxdist <= maxdist_decode(maxdist)))
         return fault(centre->ref, "its cell reaches farther than its leaf says");
     self->sites++;
-    self->cells += cells_for_degree(centre->degree);
+    self->slots += slots_for_degree(centre->degree);
     return HL_OK;
 }
 
@@ -93,16 +94,16 @@ static hl_status validate_leaf(void *context, const node *leaf)
     node copy = *leaf;
     node_keep(&self->view->tree->layout, &copy, self->leaf_copy, pages->page_size);
     for (size_t i = 0; i < copy.boxes.count; i++) {
-        const uint16_t reach = node_maxdist(&copy, i);
+        const uint16_t maxdist = node_maxdist(&copy, i);
         voronoi_site centre;
-        TRY(site_read(pages, leaf_site(&copy, i), &centre, reach ? &self->ring : NULL));
+        TRY(site_read(pages, leaf_site(&copy, i), &centre, maxdist ? &self->ring : NULL));
         if (!vec_equal(centre.at, node_position(&copy, i)) ||
-            (reach != 0) != (centre.key == copy.keys[i]))
+            (maxdist != 0) != (centre.key == copy.keys[i]))
             return fault(centre.ref, "a point that refers to it is not one of its own");
-        if (reach != 0)
-            TRY(validate_site(self, &centre, reach));
-        if (centre.weight > 1 || reach == 0)
-            TRY(tally(self, centre.ref << 1, reach ? 1 - (int64_t)centre.weight : 1, centre.ref));
+        if (maxdist != 0)
+            TRY(validate_site(self, &centre, maxdist));
+        if (centre.weight > 1 || maxdist == 0)
+            TRY(tally(self, centre.ref << 1, maxdist ? 1 - (int64_t)centre.weight : 1, centre.ref));
     }
     return HL_OK;
 }
@@ -123,18 +124,18 @@ static hl_status validate_tallies(const validation *self)
     }
 }
 
-static hl_status count_cells(void *context, btree_entry entry)
+static hl_status count_slots(void *context, btree_entry entry)
 {
     validation *self = context;
     const page_header *page;
     TRY(pager_read(self->view->pages, (page_id)entry.key, PAGE_SITES, HL_ROLE_VORONOI, &page));
-    const record_slot *cells = (const void *)(page + 1);
+    const record_slot *slots = (const void *)(page + 1);
     size_t used = 0;
-    for (size_t slot = 0; slot < cells_per_page(self->view->pages->page_size); slot++)
-        used += cells[slot].weight > 0 || cells[slot].degree > 0;
+    for (size_t slot = 0; slot < slots_per_page(self->view->pages->page_size); slot++)
+        used += slots[slot].weight > 0 || slots[slot].degree > 0;
     if (used == 0 || used != page->count)
         return PAGE_DAMAGED((page_id)entry.key, "its count is not that of its Voronoi records");
-    self->cells -= used;
+    self->slots -= used;
     self->open_page_listed |= entry.key == self->stored->open_page;
     return HL_OK;
 }
@@ -144,8 +145,8 @@ static hl_status validate(validation *self)
     TRY(tree_walk(self->view, &(tree_visitor){.leaf = validate_leaf, .context = self}));
     TRY(validate_tallies(self));
     TRY(btree_walk(self->view->pages, &self->stored->pages, HL_ROLE_VORONOI,
-                   &(btree_visitor){.entry = count_cells, .context = self}));
-    if (self->cells != 0 || self->sites != self->stored->sites || !self->open_page_listed)
+                   &(btree_visitor){.entry = count_slots, .context = self}));
+    if (self->slots != 0 || self->sites != self->stored->sites || !self->open_page_listed)
         return FAIL(HL_DAMAGED,
                     "the Voronoi records are not those that the tree and the catalog count");
     /* Euler: the triangles, with those outside the hull, close up into one sphere. */

@@ -8,7 +8,7 @@ typedef struct nearest {
     ARRAY(double) distances; /* of the leaf at hand */
     ARRAY(uint32_t) chosen;
     ARRAY(stored_point) points;
-    ARRAY(double) ranked; /* squared distances among which the k-th is the bound */
+    ARRAY(double) ranked; /* squared distances; the k-th least of them sets the bound */
     size_t wanted;
     double bound; /* no point of the answer has a greater rounded squared distance */
 } nearest;
@@ -43,7 +43,8 @@ static hl_status take_leaf(nearest *self, search *owner, const node *leaf)
     if (kernels->distances(&leaf->boxes, owner->q, distances) > self->bound)
         return HL_OK;
     if (self->ranked.count == 0 && 2 * self->wanted <= count) {
-        /* The mean squared distance over a leaf is about a third of its area. */
+        /* Tuning: a first guess at the k-th distance, from three samples. A poor one costs only
+         * time. */
         const double sample = distances[0] + distances[count / 2] + distances[count - 1];
         const double guess = sample * 0.45 * (double)self->wanted / (double)count;
         self->bound = lesser(self->bound, SURELY_ABOVE * select_bound(kernels, distances, count,
@@ -89,7 +90,7 @@ hl_status knn_auto(search *owner)
         tighten(self);
     for (size_t i = 0; i < self->points.count; i++) {
         const stored_point *point = &self->points.items[i];
-        if (distance2(point->at, owner->q) <= self->bound && knn_in_reach(owner, point->at))
+        if (distance2(point->at, owner->q) <= self->bound && knn_within_radius(owner, point->at))
             TRY(answer_add(owner, point));
     }
     search_counters(owner)->candidates += owner->count;

@@ -6,7 +6,7 @@ static hl_status add_leaf(void *context, const node *leaf)
 {
     for (size_t i = 0; i < leaf->boxes.count; i++) {
         const stored_point point = node_point(leaf, i);
-        if (knn_in_reach(context, point.at))
+        if (knn_within_radius(context, point.at))
             TRY(answer_add(context, &point));
     }
     return HL_OK;

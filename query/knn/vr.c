@@ -13,7 +13,7 @@ static const scratch_kind walk_kind = {sizeof(outward_walk), release_walk};
 static hl_status add_site(void *context, const queued_site *met)
 {
     search *owner = context;
-    return knn_in_reach(owner, met->site.at)
+    return knn_within_radius(owner, met->site.at)
                ? answer_add_site(owner, &owner->facilities, &met->site)
                : HL_OK;
 }

@@ -38,7 +38,8 @@ static hl_status disc_by_scan(search *self)
     return tree_walk(&self->facilities, &(tree_visitor){.leaf = scan_disc, .context = self});
 }
 
-/* On the sphere a longitude stands for itself plus or minus whole turns, and at a pole for all. */
+/* On the sphere, longitudes that differ by 360 degrees are equal, and at a pole all are. So a box
+ * is searched as five copies, 360 degrees apart, and a span for each pole. */
 enum { TURNED_SPANS = 5, MAX_SPANS = TURNED_SPANS + 2 };
 
 typedef struct box_search {
@@ -47,8 +48,8 @@ typedef struct box_search {
     size_t count;
 } box_search;
 
-/* x + turns * 360, moved to the next double towards direction if it would be rounded away from it:
- * a double is within the result exactly when it is within the true sum. */
+/* Returns x + turns * 360, rounded towards direction (1: up, -1: down). An edge that is rounded
+ * inwards admits exactly the doubles that the true edge admits. */
 static double turned(double x, int turns, double direction)
 {
     const double shift = 360.0 * turns, sum = x + shift;

@@ -1,6 +1,7 @@
 #include "query/rann/area.h"
 
-/* A cut stops this much short of its estimate, so that its ends are inside the area. */
+/* Tuning: a cut stops this much short of its estimate, so that the exact test usually accepts it.
+ */
 #define SHORT_OF_EXIT (1 - 0x1p-16)
 
 static pruning_circle circle_of(const search *owner, vec facility)
@@ -19,13 +20,13 @@ bool area_of_segment(const search *owner, vec a, vec b, pruned_area *area)
     return boxes_meet(one, other);
 }
 
-static inline bool area_holds(const search *owner, const pruned_area *area, vec place)
+static inline bool area_holds(const search *owner, const pruned_area *area, vec location)
 {
-    if (!boxes_meet(area->bounds, (box){place, place}))
+    if (!boxes_meet(area->bounds, (box){location, location}))
         return false;
     for (unsigned i = 0; i < area->end_count; i++) {
         const pruning_circle circle = circle_of(owner, area->ends[i]);
-        if (!circle_holds(&circle, place))
+        if (!circle_holds(&circle, location))
             return false;
     }
     return true;

@@ -5,8 +5,8 @@
 #include "geometry/pruning_circle.h"
 #include "query/search.h"
 
-/* What the circles of a segment's two ends share, which a facility anywhere on the segment prunes
- * (Lemma 3). For a facility itself the ends are one (Lemma 1). Convex. */
+/* The intersection of the pruning circles of a segment's two ends. A facility anywhere on the
+ * segment prunes it (Lemma 3). For a single facility the ends coincide (Lemma 1). It is convex. */
 typedef struct pruned_area {
     box bounds; /* only to skip the area early */
     vec ends[2];
@@ -17,7 +17,7 @@ typedef struct pruned_area {
 bool area_of_segment(const search *owner, vec a, vec b, pruned_area *area);
 
 /* Shrinks a box, or a point, towards the bounds of its part outside the area. False if there is no
- * such part. No place outside the area is ever cut off. */
+ * such part. No location outside the area is ever cut off. */
 bool area_trim(const search *owner, const pruned_area *area, box *entry);
 
 /* PruneEntry: trims by each of the chosen areas, the last first. False once nothing is left. */

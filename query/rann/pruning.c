@@ -1,7 +1,8 @@
 /* The pruning phase of `standard`: facility entries, nearest first, become pruned areas. */
 #include "query/rann/standard.h"
 
-/* Dropping the areas that the search has passed costs about as much as testing one entry. */
+/* Tuning: dropping the areas that the search has passed costs about as much as testing one entry.
+ */
 enum { ENTRIES_PER_SWEEP = 32 };
 
 static bool is_aggressive(const standard *self)
@@ -9,7 +10,7 @@ static bool is_aggressive(const standard *self)
     return self->owner->query->strategy == HL_AGGRESSIVE_PRUNING;
 }
 
-/* Quarters a cell until it is small for its distance from q, as the circles there are. */
+/* Quarters a cell until it is small for its distance from q, like the pruning circles there. */
 static hl_status add_open_cells(standard *self, box cell, unsigned splits)
 {
     if (splits == 0 || 2 * distance2(cell.lo, cell.hi) <= box_nearest2(cell, self->owner->q))
@@ -23,7 +24,8 @@ static hl_status add_open_cells(standard *self, box cell, unsigned splits)
     return HL_OK;
 }
 
-/* The search space is the users' box. Its least cells are finer than evenly spread facilities. */
+/* The search space is the users' box. Its smallest cells are finer than the mean spacing of the
+ * facilities. */
 static hl_status open_search_space(standard *self)
 {
     unsigned splits = 1;
@@ -32,14 +34,15 @@ static hl_status open_search_space(standard *self)
     return add_open_cells(self, tree_whole(self->owner->users.tree).bounds, splits);
 }
 
-/* Whether a facility in the box might prune a place that is still open. */
+/* Whether a facility in the box might prune a location that is still open. */
 static bool may_prune_more(const standard *self, box entry)
 {
     const search *owner = self->owner;
     for (size_t i = 0; i < self->open.count; i++) {
         const box cell = self->open.items[i];
-        const double gap2 = box_nearest2(cell, box_nearest(entry, cell.lo));
-        if (gap2 * (owner->factor * owner->factor) <= box_farthest2(cell, owner->q) * SURELY_ABOVE)
+        const double mindist2 = box_nearest2(cell, box_nearest(entry, cell.lo));
+        if (mindist2 * (owner->factor * owner->factor) <=
+            box_farthest2(cell, owner->q) * SURELY_ABOVE)
             return true;
     }
     return false;
@@ -68,14 +71,14 @@ static hl_status add_sides(standard *self, box b)
     return HL_OK;
 }
 
-/* No entry to come is nearer to q than this. Large factors shortlist most facilities, and would
- * otherwise test each against all before it. */
-static void drop_passed_areas(standard *self, double reached2)
+/* Drops the areas that lie wholly nearer to q than every remaining entry. A large factor keeps most
+ * facilities, and each would otherwise be tested against all before it. */
+static void drop_passed_areas(standard *self, double current2)
 {
     size_t kept = 0;
     for (size_t i = 0; i < self->chosen.count; i++) {
         const size_t area = self->chosen.items[i];
-        if (box_farthest2(self->areas.items[area].bounds, self->owner->q) >= reached2)
+        if (box_farthest2(self->areas.items[area].bounds, self->owner->q) >= current2)
             self->chosen.items[kept++] = area;
     }
     self->chosen.count = kept;
@@ -102,7 +105,7 @@ static hl_status take_entry(standard *self, const browse_item *item, box whole)
                             : !prune_entry(self->owner, self->areas.items, self->chosen.items,
                                            self->chosen.count, &rest.trimmed))
         return HL_OK;
-    /* A node of copies of one point has nothing more to tell. */
+    /* A node whose points all coincide need not be read. */
     if (vec_equal(whole.lo, whole.hi))
         return add_area(self, whole.lo, whole.lo);
     TRY(add_sides(self, whole));

@@ -6,38 +6,38 @@ typedef struct box_range {
     const search *owner;
     box users;
     vec centre;
-    double reach2; /* a facility prunes if its rounded squared maxdist is below this */
+    double bound2; /* a facility prunes if its rounded squared maxdist is below this */
     bool found;
 } box_range;
 
-typedef struct hopeful_child {
+typedef struct pending_child {
     double distance2;
     page_id page;
-} hopeful_child;
+} pending_child;
 
 static hl_status search_below(box_range *self, page_id page, unsigned level)
 {
     node opened;
     TRY(tree_read(&self->owner->facilities, page, level, &opened));
-    hopeful_child waiting[level > 0 ? opened.boxes.count : 1];
+    pending_child waiting[level > 0 ? opened.boxes.count : 1];
     size_t count = 0;
     for (size_t i = 0; i < opened.boxes.count && !self->found; i++) {
-        /* Of all places in the entry, the nearest to the centre has the least maxdist. */
+        /* Of all locations in the entry, the nearest to the centre has the least maxdist. */
         const box entry = node_box(&opened, i);
         const double least2 = box_farthest2(self->users, box_nearest(entry, self->centre));
         search_counters(self->owner)->points_accessed += level == 0;
-        if (least2 >= self->reach2)
+        if (least2 >= self->bound2)
             continue;
         /* The box of all offsets from the entry to the users. */
         const box spans = {vec_minus(self->users.lo, entry.hi),
                            vec_minus(self->users.hi, entry.lo)};
-        self->found = level == 0 || box_farthest2(spans, (vec){0}) < self->reach2;
+        self->found = level == 0 || box_farthest2(spans, (vec){0}) < self->bound2;
         if (self->found)
             break;
         size_t at = count++;
         for (; at > 0 && waiting[at - 1].distance2 > least2; at--)
             waiting[at] = waiting[at - 1];
-        waiting[at] = (hopeful_child){least2, opened.children[i]};
+        waiting[at] = (pending_child){least2, opened.children[i]};
     }
     for (size_t i = 0; i < count && !self->found; i++)
         TRY(search_below(self, waiting[i].page, level - 1));
@@ -47,11 +47,11 @@ static hl_status search_below(box_range *self, page_id page, unsigned level)
 hl_status prune_box_by_range(const search *self, box users, bool *pruned)
 {
     const tree_root *root = &self->facilities.tree->root;
-    /* Two squared distances and three more roundings: within what SURELY_BELOW allows for. */
+    /* SURELY_BELOW covers the error of two squared distances and three more roundings. */
     box_range range = {self, users, vec_times(vec_plus(users.lo, users.hi), 0.5),
                        box_nearest2(users, self->q) / (self->factor * self->factor) * SURELY_BELOW,
                        false};
-    if (root->height > 0 && box_farthest2(users, range.centre) < range.reach2)
+    if (root->height > 0 && box_farthest2(users, range.centre) < range.bound2)
         TRY(search_below(&range, root->page, root->height - 1));
     *pruned = range.found;
     return HL_OK;

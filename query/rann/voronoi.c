@@ -10,7 +10,7 @@
 #include "rstar/walk.h"
 #include "vortree/locate.h"
 
-/* Cells whose users are looked for in one walk. */
+/* Tuning: the number of cells whose users are looked for in one walk. */
 enum { CELLS_AT_ONCE = 256 };
 
 typedef struct open_cell {
@@ -79,7 +79,7 @@ static hl_status scan_users(void *context, const node *leaf)
          cell++) {
         (void)kernels->distances(&leaf->boxes, cell->site, distances);
         const size_t found = kernels->select_up_to(
-            distances, count, cell->bounds.reach * cell->bounds.reach * SURELY_ABOVE, near);
+            distances, count, cell->bounds.maxdist * cell->bounds.maxdist * SURELY_ABOVE, near);
         for (size_t i = 0; i < found; i++) {
             const stored_point user = node_point(leaf, near[i]);
             TRY(try_user(self, cell, &user));
@@ -143,7 +143,7 @@ static bool leaves_frame(void *context, const node *inner, size_t i)
            !(self->guide.ref != NO_SITE && circle_holds_box(&circle, users));
 }
 
-/* No stored reach speaks for these users, so each finds its own cell. */
+/* Stored maxdists do not apply outside the frame, so each user there finds its nearest site. */
 static hl_status try_outside_users(void *context, const node *leaf)
 {
     cell_search *self = context;

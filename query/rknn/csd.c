@@ -1,13 +1,14 @@
-/* Conic section discriminance (Ye, 2020), Algorithms 1 and 2. A verified candidate, a determine
- * point, decides those in its ellipse or beyond its hyperbola without a query of their own.
+/* Conic section discriminance (Ye, 2020), Algorithms 1 and 2. A verified candidate, which the paper
+ * calls a determine point, decides those in its ellipse or beyond its hyperbola without a query of
+ * their own.
  *
- * The lemmas need only that the distance to the k-th facility changes no faster than the place
- * does, so they hold for users as they do for facilities. */
+ * The lemmas need only that the distance to the k-th facility is 1-Lipschitz in the location, so
+ * they hold for users as they do for facilities. */
 #include "query/rknn/rknn.h"
 #include "query/voronoi/segments.h"
 
-/* Both sides of a conic test are sums of lengths, each good to a few roundings. */
-#define SURE (1 + 0x1p-45)
+/* Needed for correctness: covers the rounding on both sides of a conic test. See README.md. */
+#define CONIC_SLACK (1 + 0x1p-45)
 
 static hl_status ignore_site(void *context, const queued_site *met)
 {
@@ -20,8 +21,8 @@ static bool determines(const graph_candidate *known, const graph_candidate *open
 {
     const double apart = sqrt(distance2(known->site.at, open->site.at));
     if (known->in_answer)
-        return (open->distance + apart) * SURE <= known->radius; /* Lemma 5 */
-    return open->distance > (known->radius + apart) * SURE;      /* Lemma 6 */
+        return (open->distance + apart) * CONIC_SLACK <= known->radius; /* Lemma 5 */
+    return open->distance > (known->radius + apart) * CONIC_SLACK;      /* Lemma 6 */
 }
 
 /* Tries the determine points of the candidate's Voronoi neighbours. */
@@ -45,7 +46,7 @@ static hl_status match(graph_search *graph, graph_candidate *open)
 static hl_status verify(graph_search *graph, size_t position, double q_radius)
 {
     graph_candidate *open = &graph->candidates.items[position];
-    open->in_answer = 2 * open->distance * SURE <= q_radius; /* Lemma 7 */
+    open->in_answer = 2 * open->distance * CONIC_SLACK <= q_radius; /* Lemma 7 */
     if (!open->in_answer) {
         site_mark *mark;
         TRY(marks_get(&graph->walk.marks, open->site.ref, &mark));
@@ -71,7 +72,8 @@ hl_status rknn_csd(search *owner)
                         ignore_site, NULL, &kth2));
     const double q_radius = sqrt(kth2);
     const size_t count = graph->candidates.count;
-    /* From the edge of q's kNN region inwards, then outwards: those near it are hardest to decide.
+    /* Starts at the edge of q's kNN region, where candidates are hardest to decide, and goes
+     * inwards, then outwards.
      */
     size_t inside = 0;
     while (inside < count && graph->candidates.items[inside].distance <= q_radius)

@@ -4,18 +4,19 @@
 
 #include "query/closer.h"
 #include "query/rknn/rknn.h"
+#include "query/rknn/shortlist.h"
 #include "query/zone/arrangement.h"
-#include "rstar/browse.h"
 #include "rstar/walk.h"
 
+/* Tuning: what a rebuilt hull vertex counts towards the arrangement's limit on work. */
 enum { STEPS_PER_HULL_VERTEX = 128 };
 
 typedef struct finch {
     arrangement unpruned;
     browser queue;
     ARRAY(vec) sorted;
-    ARRAY(vec) hull;  /* from q, counter-clockwise from the leftmost vertex and back to it */
-    size_t rightmost; /* among those */
+    ARRAY(vec) hull;  /* offsets from q, counter-clockwise; the leftmost is first and last */
+    size_t rightmost; /* its index in hull */
     bool stale;       /* a bisector has come since the hull was made */
     ARRAY(stored_point) candidates;
 } finch;
@@ -31,12 +32,6 @@ static void release_finch(void *scratch)
 }
 
 static const scratch_kind finch_kind = {sizeof(finch), release_finch};
-
-static int compare_places(const void *first, const void *second)
-{
-    const vec *a = first, *b = second;
-    return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a->y > b->y) - (a->y < b->y);
-}
 
 static void extend_hull(finch *self, size_t fixed, vec next)
 {
@@ -61,7 +56,7 @@ static hl_status update_hull(finch *self)
     vec *sorted = self->sorted.items;
     for (size_t i = 0; i < count; i++)
         sorted[i] = (vec){self->unpruned.convex.items[i].x, self->unpruned.convex.items[i].y, 0};
-    qsort(sorted, count, sizeof *sorted, compare_places);
+    qsort(sorted, count, sizeof *sorted, by_location);
     self->hull.count = 0;
     for (size_t i = 0; i < count; i++)
         extend_hull(self, 0, sorted[i]);
@@ -73,12 +68,12 @@ static hl_status update_hull(finch *self)
     return HL_OK;
 }
 
-static bool is_within_reach(const finch *self, double entry2)
+static bool is_within_bound(const finch *self, double entry2)
 {
     return entry2 <= self->unpruned.r_max2 * (1 + ZONE_SLACK);
 }
 
-/* Whether a box within reach is beyond an edge, by more than the vertices' rounding explains. */
+/* Whether a box lies outside an edge of the hull, by more than the vertices' rounding explains. */
 static bool is_beyond_edge(const finch *self, size_t edge, box from_q)
 {
     const vec from = self->hull.items[edge], along = vec_minus(self->hull.items[edge + 1], from);
@@ -100,7 +95,7 @@ static size_t edge_at(const finch *self, size_t first, size_t end, double direct
 static bool hull_may_meet(const finch *self, box bounds)
 {
     const vec q = self->unpruned.q;
-    if (!is_within_reach(self, box_nearest2(bounds, q)))
+    if (!is_within_bound(self, box_nearest2(bounds, q)))
         return false;
     const box from_q = {vec_minus(bounds.lo, q), vec_minus(bounds.hi, q)};
     const size_t edges = self->hull.count - 1, turn = self->rightmost;
@@ -121,16 +116,16 @@ static bool is_worth_queueing(void *context, const node *parent, size_t i, doubl
 {
     (void)parent;
     (void)i;
-    return is_within_reach(context, entry2);
+    return is_within_bound(context, entry2);
 }
 
 static hl_status prune(finch *self, const search *owner, bool keeps_candidates)
 {
     TRY(browse_start(&self->queue, &owner->facilities, owner->q));
     browse_item entry;
-    while (browse_pop(&self->queue, &entry) && is_within_reach(self, entry.distance2)) {
+    while (browse_pop(&self->queue, &entry) && is_within_bound(self, entry.distance2)) {
         search_counters(owner)->points_accessed += entry.is_point;
-        /* What is nearer than the boundary is within the hull, which can then wait. */
+        /* An entry nearer than r_min is inside the hull, so the hull need not be rebuilt. */
         if (entry.distance2 >= self->unpruned.r_min2) {
             TRY(update_hull(self));
             if (!hull_may_meet(self, entry.is_point ? (box){entry.point.at, entry.point.at}

@@ -60,7 +60,7 @@ hl_status rknn_infzone(search *self)
         return HL_NO_MEMORY;
     work->owner = self;
     work->valid.count = 0;
-    /* Section 4.2: a facility in the zone prunes its own place, so the pruning has met it. */
+    /* Section 4.2: pruning visits every facility in the zone, so no second search is needed. */
     const bool meets_users = self->monochromatic && self->limit <= self->users.tree->root.points;
     TRY(zone_build(&work->zone, self, tree_whole(self->users.tree).bounds,
                    meets_users ? &work->valid : NULL));

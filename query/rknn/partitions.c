@@ -22,9 +22,13 @@ unsigned partition_of(const partitions *self, vec point)
     return MIN(p, self->count - 1);
 }
 
-/* From the two corners that outline the box as q sees it. Should rounding swap them across an edge,
- * the span goes all the way round, which is safe. */
-/* Every point of the box is in one of these, widened. */
+/* The partitions first, first + 1, ..., modulo their number. */
+typedef struct partition_span {
+    unsigned first, count;
+} partition_span;
+
+/* Returns the partitions that a box meets, from the two corners that outline it as seen from q. If
+ * rounding swaps the corners across an edge, the span is the full circle, which is safe. */
 static partition_span partitions_of_box(const partitions *self, box bounds)
 {
     vec first = box_nearest(bounds, self->q), last = first;
@@ -43,7 +47,7 @@ static partition_span partitions_of_box(const partitions *self, box bounds)
     return (partition_span){from, (to >= from ? to - from : to + self->count - from) + 1};
 }
 
-bool partitions_reach(const partitions *self, box bounds, double multiple)
+bool partitions_may_meet(const partitions *self, box bounds, double multiple)
 {
     const double arc = sqrt(box_nearest2(bounds, self->q)) * SURELY_BELOW / multiple;
     if (arc > self->widest)
@@ -57,17 +61,17 @@ bool partitions_reach(const partitions *self, box bounds, double multiple)
 
 static bool meets(const void *shape, box bounds)
 {
-    return partitions_reach(shape, bounds, 1);
+    return partitions_may_meet(shape, bounds, 1);
 }
 
 static bool holds(const void *shape, vec point)
 {
     const partitions *self = shape;
-    const double reach2 = distance2(point, self->q);
-    if (reach2 > self->widest * self->widest)
+    const double length2 = distance2(point, self->q);
+    if (length2 > self->widest * self->widest)
         return false;
     const double arc = self->arcs[partition_of(self, point)];
-    return reach2 <= arc * arc;
+    return length2 <= arc * arc;
 }
 
 unpruned_area partitions_area(const partitions *self)

@@ -7,7 +7,7 @@
 
 typedef ARRAY(stored_point) shortlist;
 
-/* What pruning has left. Both may err towards true. */
+/* The area that pruning has left. Both tests may give false positives, never false negatives. */
 typedef struct unpruned_area {
     bool (*meets)(const void *shape, box bounds);
     bool (*holds)(const void *shape, vec point);
@@ -16,8 +16,7 @@ typedef struct unpruned_area {
 
 typedef hl_status (*verifier)(const search *owner, void *context, vec user, bool *in_answer);
 
-/* With fewer facilities than the limit nothing can be pruned, and the answer is every user.
- * So it is when there are no users. */
+/* Whether the answer is every user: there are fewer facilities than the limit, or no users. */
 static inline bool everyone_answers(const search *owner)
 {
     return owner->limit > owner->facilities.tree->root.points ||
@@ -30,20 +29,26 @@ hl_status answer_everyone(search *owner);
 hl_status open_facilities(const search *owner, browser *queue, const subtree *parent,
                           browse_filter filter, void *context);
 
-/* The filtering phase. Monochromatic, it thins out the facilities that pruning has put on the list,
- * and reads nothing; a NULL area keeps them. Otherwise it fills the list from the users. */
+/* The filtering phase. In a monochromatic query it reads nothing, and keeps the listed facilities
+ * that are in the area (all, if area is NULL). Otherwise it lists the users in the area. */
 hl_status shortlist_filter(shortlist *list, search *owner, const unpruned_area *area);
 
-/* The verification phase. A run of candidates at one place is verified once. */
+/* The verification phase. A run of candidates at one location is verified once. */
 hl_status shortlist_verify(const shortlist *list, search *owner, verifier verify, void *context);
 
 /* The same with a boolean range query for each. */
 hl_status shortlist_verify_by_range(const shortlist *list, search *owner);
 
-/* An order of places that brings copies together. */
-static inline int compare_places(vec a, vec b)
+/* Orders by x and then y, which brings duplicates together. */
+static inline int compare_locations(vec a, vec b)
 {
     return a.x != b.x ? (a.x > b.x) - (a.x < b.x) : (a.y > b.y) - (a.y < b.y);
+}
+
+/* The same order, for qsort. */
+static inline int by_location(const void *a, const void *b)
+{
+    return compare_locations(*(const vec *)a, *(const vec *)b);
 }
 
 #endif

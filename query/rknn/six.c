@@ -22,28 +22,28 @@ static void release_six(void *scratch)
 
 static const scratch_kind six_kind = {sizeof(six), release_six};
 
-static bool is_within_widest(const six *self, double reach2)
+static bool is_within_widest(const six *self, double mindist2)
 {
-    return reach2 * SURELY_BELOW <= self->regions.widest * self->regions.widest;
+    return mindist2 * SURELY_BELOW <= self->regions.widest * self->regions.widest;
 }
 
-static bool is_worth_queueing(void *context, const node *parent, size_t i, double reach2)
+static bool is_worth_queueing(void *context, const node *parent, size_t i, double mindist2)
 {
     (void)parent, (void)i;
-    return is_within_widest(context, reach2);
+    return is_within_widest(context, mindist2);
 }
 
-/* f beats q at u when |f| < 2 |u| cos(angle). In a region widened by 2^-46 on both sides, twice
- * that cosine is above 1 - 2^-44, which the slack makes up for. */
+/* Measured from q, f is closer to u than q is when |f| < 2 |u| cos(angle). In a region widened by
+ * 2^-46 on both sides, twice that cosine is above 1 - 2^-44, which the slack makes up for. */
 static hl_status take_facility(six *self, const search *owner, const browse_item *item)
 {
     if (item->distance2 > 0) { /* one on top of q prunes nothing */
         const unsigned region = partition_of(&self->regions, item->point.at);
-        const double reach = sqrt(item->distance2);
-        if (reach > self->arcs[region])
+        const double distance = sqrt(item->distance2);
+        if (distance > self->arcs[region])
             return HL_OK;
         if (self->wanted[region] > 0 && --self->wanted[region] == 0) {
-            self->arcs[region] = reach * (1 + ANGLE_SLACK);
+            self->arcs[region] = distance * (1 + ANGLE_SLACK);
             partitions_find_widest(&self->regions);
         }
     }
@@ -54,7 +54,8 @@ static hl_status prune(six *self, const search *owner)
 {
     self->regions = partitions_around(owner->q, REGIONS, self->arcs);
     self->candidates.count = 0;
-    /* A facility beyond the arc is none of the k within it, so monochromatic needs no more. */
+    /* k is enough for a monochromatic query too: a facility beyond the arc is not one of those k.
+     */
     for (size_t i = 0; i < REGIONS; i++)
         self->wanted[i] = owner->query->k;
     TRY(browse_start(&self->queue, &owner->facilities, owner->q));
@@ -62,7 +63,7 @@ static hl_status prune(six *self, const search *owner)
     while (browse_pop(&self->queue, &item) && is_within_widest(self, item.distance2)) {
         if (item.is_point)
             TRY(take_facility(self, owner, &item));
-        else if (partitions_reach(&self->regions, item.node.bounds, 1))
+        else if (partitions_may_meet(&self->regions, item.node.bounds, 1))
             TRY(open_facilities(owner, &self->queue, &item.node, is_worth_queueing, self));
     }
     return HL_OK;

@@ -6,6 +6,7 @@
 #include "base/radix.h"
 #include "query/rknn/rknn.h"
 
+/* Tuning: the facilities of a sigList that are compared before the count is checked. */
 enum { SCAN_BLOCK = 128 };
 
 static void release_slice(void *scratch)
@@ -42,9 +43,9 @@ static hl_status sort_list(slice *self, slice_partition *part)
 }
 
 /* How many entries have a lower arc inside this distance. The rest cannot prune (Lemma 2). */
-static size_t entries_inside(const slice_partition *part, double reach)
+static size_t entries_inside(const slice_partition *part, double distance)
 {
-    const uint64_t word = word_of_double(reach);
+    const uint64_t word = word_of_double(distance);
     size_t low = 0, high = part->sig_list.count;
     while (low < high) {
         const size_t middle = low + (high - low) / 2;
@@ -72,7 +73,8 @@ static size_t count_closer(const box_columns *block, vec user, vec q)
     return closer;
 }
 
-/* Monochromatic, the candidate meets itself in the list, which the limit of k + 1 allows for. */
+/* In a monochromatic query the candidate is itself in the list, which the limit of k + 1 allows
+ * for. */
 static hl_status verify_by_list(const search *owner, void *context, vec user, bool *in_answer)
 {
     slice *self = context;

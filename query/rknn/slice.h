@@ -11,8 +11,8 @@ typedef struct sig_entry {
 } sig_entry;
 
 typedef struct slice_partition {
-    ARRAY(double)
-    upper_arcs; /* the smallest, up to the limit; a max-heap once there are that many */
+    /* The smallest upper arcs, up to the limit; a max-heap once there are that many. */
+    ARRAY(double) upper_arcs;
     ARRAY(sig_entry) sig_list;
     /* The list's x and then its y, in order of lower arc. Empty until a candidate needs them. */
     ARRAY(double) columns;
@@ -26,11 +26,11 @@ typedef struct slice {
     vec edges[HL_MAX_PARTITIONS + 1]; /* unit vectors: partition p lies from edge p to edge p + 1 */
     slice_partition parts[HL_MAX_PARTITIONS];
     ARRAY(vec) facilities; /* those that are in some list */
-    ARRAY(vec) tied;       /* those at the distance that the search has reached */
+    ARRAY(vec) tied;       /* facilities at the distance of the last one popped */
     ARRAY(sig_entry) spare;
 } slice;
 
-/* Algorithm 1. Monochromatic, it puts the facilities that may be candidates on the list. */
+/* Algorithm 1. In a monochromatic query it also lists the facilities that may be candidates. */
 hl_status slice_prune(slice *self, const search *owner, unsigned partition_count);
 
 #endif

@@ -1,6 +1,7 @@
 /* SLICE's Algorithms 1 and 2: the bounding arc and the significant facilities of each partition. */
 #include <stdlib.h>
 
+#include "base/heap.h"
 #include "base/radix.h"
 #include "query/rknn/slice.h"
 
@@ -19,9 +20,10 @@ static void start(slice *self, vec q, unsigned count)
     self->candidates.count = self->facilities.count = self->tied.count = 0;
 }
 
-/* How far a partition extends before it has wholly crossed a side that is this far ahead of q. from
- * and to are the cosines between its edges and the side's normal. */
-static double reach_before_side(double ahead, double from, double to)
+/* Returns the distance from q at which a whole partition has crossed one side of the users' box.
+ * The side is ahead units from q; from and to are the cosines between the partition's edges and the
+ * side's normal. */
+static double distance_to_side(double ahead, double from, double to)
 {
     const double least = lesser(from, to) - ANGLE_SLACK;
     return least > 0 ? greater(ahead, 0) / least : INFINITY;
@@ -35,10 +37,10 @@ static void bound_by_users(slice *self, box users)
     const double farthest = sqrt(box_farthest2(users, q)) * (1 + ANGLE_SLACK);
     for (unsigned p = 0; p < self->around.count; p++) {
         const vec from = self->edges[p], to = self->edges[p + 1];
-        const double by_x = lesser(reach_before_side(users.hi.x - q.x, from.x, to.x),
-                                   reach_before_side(q.x - users.lo.x, -from.x, -to.x));
-        const double by_y = lesser(reach_before_side(users.hi.y - q.y, from.y, to.y),
-                                   reach_before_side(q.y - users.lo.y, -from.y, -to.y));
+        const double by_x = lesser(distance_to_side(users.hi.x - q.x, from.x, to.x),
+                                   distance_to_side(q.x - users.lo.x, -from.x, -to.x));
+        const double by_y = lesser(distance_to_side(users.hi.y - q.y, from.y, to.y),
+                                   distance_to_side(q.y - users.lo.y, -from.y, -to.y));
         self->arcs[p] = lesser(farthest, lesser(by_x, by_y));
     }
     partitions_find_widest(&self->around);
@@ -54,7 +56,7 @@ static bool meets_end_disc(box offsets, vec edge, double arc)
 static bool may_be_significant(const slice *self, box bounds)
 {
     const partitions *around = &self->around;
-    if (partitions_reach(around, bounds, 2 * (1 + ANGLE_SLACK))) /* Lemma 4 */
+    if (partitions_may_meet(around, bounds, 2 * (1 + ANGLE_SLACK))) /* Lemma 4 */
         return true;
     const box offsets = {vec_minus(bounds.lo, around->q), vec_minus(bounds.hi, around->q)};
     for (unsigned p = 0; p < around->count; p++)
@@ -64,65 +66,58 @@ static bool may_be_significant(const slice *self, box bounds)
     return false;
 }
 
-/* Both lemmas leave only what is within twice an arc. */
-static bool is_within_reach(const slice *self, double reach2)
+/* By Lemmas 4 and 5, no facility beyond twice the widest arc is significant. */
+static bool is_within_bound(const slice *self, double mindist2)
 {
-    return reach2 <= self->around.widest * self->around.widest * (4 * (1 + ANGLE_SLACK));
+    return mindist2 <= self->around.widest * self->around.widest * (4 * (1 + ANGLE_SLACK));
 }
 
-static bool is_worth_queueing(void *context, const node *parent, size_t i, double reach2)
+static bool is_worth_queueing(void *context, const node *parent, size_t i, double mindist2)
 {
     (void)parent, (void)i;
-    return is_within_reach(context, reach2);
+    return is_within_bound(context, mindist2);
 }
 
-static void sift_down(double *heap, size_t count, size_t hole, double value)
+static bool is_wider(double a, double b)
 {
-    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
-        child += child + 1 < count && heap[child + 1] > heap[child];
-        if (heap[child] <= value)
-            break;
-        heap[hole] = heap[child];
-    }
-    heap[hole] = value;
+    return a > b;
 }
 
-/* Takes an upper arc that is below the bounding arc, which is the limit-th smallest of them. */
+DEFINE_HEAP(arc_heap, double, is_wider)
+
+/* Adds an upper arc, which must be below the bounding arc, and updates the bounding arc: the
+ * limit-th smallest upper arc. */
 static hl_status add_upper_arc(slice_partition *part, uint64_t limit, double upper,
                                double *bounding)
 {
     if (part->upper_arcs.count == limit) {
-        sift_down(part->upper_arcs.items, limit, 0, upper);
+        arc_heap_sift_down(part->upper_arcs.items, limit, 0, upper);
     } else {
         TRY(ARRAY_PUSH(part->upper_arcs, upper));
         if (part->upper_arcs.count < limit)
             return HL_OK;
-        for (size_t i = limit / 2; i-- > 0;)
-            sift_down(part->upper_arcs.items, limit, i, part->upper_arcs.items[i]);
+        arc_heap_build(part->upper_arcs.items, limit);
     }
     *bounding = part->upper_arcs.items[0];
     return HL_OK;
 }
 
 /* Algorithm 2. An arc is d / (2 cos) = d^2 / (2 d cos), and d cos is a projection on an edge: the
- * smaller of the two for maxAngle, the larger for minAngle. Turning an edge by an angle moves its
- * projection by at most d times that, so a slack of d * ANGLE_SLACK holds for the widened
- * partition, however near 90 degrees. As d cos <= d, it also moves the arc by more than all other
- * rounding.
+ * smaller of the two for maxAngle, the larger for minAngle. README.md derives the slack.
  *
  * For a point, Lemmas 4 and 5 both say that the lower arc lies beyond the bounding arc. */
 static hl_status prune_space(slice *self, uint64_t limit, vec facility)
 {
     const vec offset = vec_minus(facility, self->around.q);
-    const double reach2 = vec_dot(offset, offset), half2 = reach2 / 2;
-    const double reach = sqrt(reach2), slack = reach * ANGLE_SLACK;
+    const double length2 = vec_dot(offset, offset), half2 = length2 / 2;
+    const double distance = sqrt(length2), slack = distance * ANGLE_SLACK;
     const unsigned home = partition_of(&self->around, facility);
     bool significant = false, widest_shrank = false;
     double to = vec_dot(offset, self->edges[0]);
     for (unsigned p = 0; p < self->around.count; p++) {
         const double from = to;
         to = vec_dot(offset, self->edges[p + 1]);
-        const double most = (p == home ? reach : greater(from, to)) + slack;
+        const double most = (p == home ? distance : greater(from, to)) + slack;
         if (most <= 0 || half2 > most * self->arcs[p])
             continue;
         slice_partition *part = &self->parts[p];
@@ -141,19 +136,15 @@ static hl_status prune_space(slice *self, uint64_t limit, vec facility)
     return significant ? ARRAY_PUSH(self->facilities, facility) : HL_OK;
 }
 
-static int by_place(const void *a, const void *b)
-{
-    return compare_places(*(const vec *)a, *(const vec *)b);
-}
-
-/* Copies of a place beyond the limit change no verdict, so they stay out of the lists. */
+/* Prunes with the facilities at the current distance. At most limit copies of one location go into
+ * the lists, since more cannot change an answer. */
 static hl_status prune_with_tied(slice *self, uint64_t limit)
 {
     vec *tied = self->tied.items;
     const size_t count = self->tied.count;
     self->tied.count = 0;
     if (count > limit)
-        qsort(tied, count, sizeof *tied, by_place);
+        qsort(tied, count, sizeof *tied, by_location);
     for (size_t i = 0; i < count; i++)
         if (i < limit || !vec_equal(tied[i], tied[i - limit]))
             TRY(prune_space(self, limit, tied[i]));
@@ -170,7 +161,7 @@ static hl_status take_facility(slice *self, const search *owner, const browse_it
     return HL_OK;
 }
 
-/* Facilities that were significant under an earlier, wider arc. */
+/* Drops the facilities that were significant only under an earlier, wider arc. */
 static void drop_insignificant(slice *self, hl_counters *counters)
 {
     for (unsigned p = 0; p < self->around.count; p++) {
@@ -194,12 +185,12 @@ hl_status slice_prune(slice *self, const search *owner, unsigned partition_count
     bound_by_users(self, tree_whole(owner->users.tree).bounds);
     TRY(browse_start(&self->queue, &owner->facilities, owner->q));
     browse_item item;
-    double reached2 = 0;
+    double current2 = 0;
     while (browse_pop(&self->queue, &item)) {
-        if (item.distance2 > reached2)
+        if (item.distance2 > current2)
             TRY(prune_with_tied(self, owner->limit));
-        reached2 = item.distance2;
-        if (!is_within_reach(self, reached2))
+        current2 = item.distance2;
+        if (!is_within_bound(self, current2))
             break;
         if (item.is_point)
             TRY(take_facility(self, owner, &item));

@@ -29,6 +29,9 @@ static void release_tpl(void *scratch)
 
 static const scratch_kind tpl_kind = {sizeof(tpl), release_tpl};
 
+/* Needed for correctness: covers the rounding in clip. See README.md. */
+#define CLIP_SLACK 0x1p-45
+
 static const box nothing = {{INFINITY, INFINITY, 0}, {-INFINITY, -INFINITY, 0}};
 
 /* The position may be up to one turn past the end. */
@@ -44,13 +47,14 @@ static size_t group_count(const tpl *self)
     return self->ring.count > self->k ? self->ring.count : self->ring.count == self->k;
 }
 
-/* Exact. A group is tried from its end, since a facility that fails rules out all groups with it.
+/* Whether no group of k bisectors prunes the point. Exact. A group is tested from its last
+ * facility, since one that fails to prune rules out every group that contains it.
  */
 static bool holds(const void *shape, vec point)
 {
     const tpl *self = shape;
     const size_t groups = group_count(self);
-    for (size_t first = 0, known = 0; first < groups;) { /* those from first to known prune */
+    for (size_t first = 0, known = 0; first < groups;) { /* those in [first, known) prune */
         const size_t end = first + self->k;
         size_t next = end;
         while (next > known && compare_distances(point, facility_at(self, next - 1), self->q) < 0)
@@ -71,15 +75,14 @@ static void clip_axis(double *lo, double *hi, double normal, double room)
         *lo = greater(*lo, room / normal);
 }
 
-/* The box of what is on q's side of a bisector: u . f <= f . f / 2, in offsets from q. The offsets,
- * products and quotients are off by less than 2^-49 of the terms' sizes in all, so the bisector is
- * moved away from q by 2^-45 of them. */
+/* The box of what is on q's side of a bisector: u . f <= f . f / 2, in offsets from q. The bisector
+ * is moved away from q by more than the rounding error. */
 static box clip(box area, vec f)
 {
     const double x0 = area.lo.x * f.x, x1 = area.hi.x * f.x;
     const double y0 = area.lo.y * f.y, y1 = area.hi.y * f.y;
     const double half2 = vec_dot(f, f) / 2;
-    const double bound = half2 + 0x1p-45 * (half2 + fabs(x0) + fabs(x1) + fabs(y0) + fabs(y1));
+    const double bound = half2 + CLIP_SLACK * (half2 + fabs(x0) + fabs(x1) + fabs(y0) + fabs(y1));
     const double least_x = lesser(x0, x1), least_y = lesser(y0, y1);
     if (least_x + least_y > bound)
         return nothing;
@@ -99,7 +102,7 @@ static bool is_same(box a, box b)
 }
 
 /* Trims the residue to the box of all that some bisector of the group leaves. Returns the next
- * group worth trying: none with a bisector that leaves the residue whole. */
+ * group to try, skipping those with a bisector that cuts nothing off the residue. */
 static size_t trim_by_group(const tpl *self, size_t first, box *residue)
 {
     box left = nothing;
@@ -130,11 +133,11 @@ static bool meets(const void *shape, box bounds)
     return !is_empty(residue);
 }
 
-/* Copies of a place stay together, so that k of them prune the rest. */
+/* Copies of a location stay together, so that k of them prune the rest. */
 static bool goes_before(const bisector *a, const bisector *b)
 {
     return a->hilbert != b->hilbert ? a->hilbert < b->hilbert
-                                    : compare_places(a->facility, b->facility) <= 0;
+                                    : compare_locations(a->facility, b->facility) <= 0;
 }
 
 static hl_status add_bisector(tpl *self, box world, vec facility)
@@ -155,7 +158,7 @@ static hl_status add_bisector(tpl *self, box world, vec facility)
     return HL_OK;
 }
 
-/* A facility is tested before it joins the ring, so monochromatic needs groups of only k too. */
+/* A facility is tested before it joins the ring, so groups of k serve a monochromatic query too. */
 static hl_status prune(tpl *self, const search *owner)
 {
     const box world = tree_whole(owner->facilities.tree).bounds;

@@ -1,6 +1,14 @@
 #include "query/voronoi/expansion.h"
 
+#include "base/heap.h"
 #include "vortree/locate.h"
+
+static bool is_nearer(queued_site a, queued_site b)
+{
+    return a.distance2 < b.distance2;
+}
+
+DEFINE_HEAP(site_heap, queued_site, is_nearer)
 
 void outward_reset(outward_walk *self, pager *pages)
 {
@@ -35,11 +43,7 @@ hl_status outward_queue(outward_walk *self, site_ref ref, bool *is_new)
     mark->walk = self->marks.walks;
     added.distance2 = distance2(added.site.at, self->origin);
     TRY(ARRAY_RESERVE(self->heap, self->heap.count + 1));
-    queued_site *heap = self->heap.items;
-    size_t hole = self->heap.count++;
-    for (; hole > 0 && heap[(hole - 1) / 2].distance2 > added.distance2; hole = (hole - 1) / 2)
-        heap[hole] = heap[(hole - 1) / 2];
-    heap[hole] = added;
+    site_heap_push(self->heap.items, &self->heap.count, added);
     return HL_OK;
 }
 
@@ -56,18 +60,7 @@ bool outward_pop(outward_walk *self, queued_site *nearest)
 {
     if (self->heap.count == 0)
         return false;
-    queued_site *heap = self->heap.items;
-    const size_t count = --self->heap.count;
-    const queued_site moved = heap[count];
-    *nearest = heap[0];
-    size_t hole = 0;
-    for (size_t child; (child = 2 * hole + 1) < count; hole = child) {
-        child += heap[child + 1].distance2 < heap[child].distance2;
-        if (heap[child].distance2 >= moved.distance2)
-            break;
-        heap[hole] = heap[child];
-    }
-    heap[hole] = moved;
+    *nearest = site_heap_pop(self->heap.items, &self->heap.count);
     return true;
 }
 

@@ -20,7 +20,7 @@ typedef struct outward_walk {
     site_ring ring;
 } outward_walk;
 
-/* For a new query. */
+/* Prepares for a new query. */
 void outward_reset(outward_walk *self, pager *pages);
 void outward_release(outward_walk *self);
 
@@ -35,14 +35,15 @@ hl_status outward_queue_ring(outward_walk *self);
 
 bool outward_pop(outward_walk *self, queued_site *nearest);
 
-/* VR-kNN: calls visit for the sites around a place in order, until wanted points have been met and
- * the rest are surely farther, or surely beyond the squared distance bound2. near is the nearest
- * site or one close to it. *kth2 is the squared distance of the last wanted point, or infinite. */
+/* VR-kNN: calls visit for the sites around a location in order, until wanted points have been met
+ * and the rest are surely farther, or surely beyond the squared distance bound2. near is the
+ * nearest site or one close to it. *kth2 is the squared distance of the last wanted point, or
+ * infinite. */
 hl_status outward_nearest(outward_walk *self, vec origin, site_ref near, uint64_t wanted,
                           double bound2, hl_status (*visit)(void *context, const queued_site *met),
                           void *context, double *kth2);
 
-/* The search's site in a diagram: its own record if it has one there, and otherwise the nearest. */
+/* Finds the query site's own record in this diagram, or the nearest site if it has none. */
 hl_status outward_find_site(outward_walk *self, const search *owner, const tree_view *view,
                             voronoi_site *found);
 

@@ -6,7 +6,7 @@ enum { FIRST_CAPACITY = 512 };
 
 void marks_clear(site_marks *self)
 {
-    /* A small query after a large one is not to pay for clearing the large table. */
+    /* Shrinks the table, so that a small query after a large one clears only a little. */
     self->capacity = MIN(self->capacity, FIRST_CAPACITY);
     if (self->capacity > 0)
         memset(self->slots, 0, self->capacity * sizeof *self->slots);

@@ -26,7 +26,7 @@ static void release_search(void *scratch)
     outward_release(&self->walk);
     mem_free(self->neighbours.items);
     mem_free(self->seeds.items);
-    mem_free(self->put_off.items);
+    mem_free(self->deferred.items);
     mem_free(self->candidates.items);
 }
 
@@ -46,7 +46,8 @@ static int compare_refs(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-/* The sites that would be q's neighbours if it were inserted; or its own. */
+/* Queues q's natural neighbours, the sites it would be joined to if inserted. If q is a site,
+ * queues only that site. */
 static hl_status queue_seeds(graph_search *self, const voronoi_site *nearest)
 {
     outward_walk *walk = &self->walk;
@@ -68,7 +69,8 @@ static hl_status queue_seeds(graph_search *self, const voronoi_site *nearest)
     return HL_OK;
 }
 
-/* For a site beyond its own segment's arc: is it in a diameter's disc of some other segment? */
+/* Whether a site beyond its own segment's arc is a natural neighbour of q, or lies in a disc whose
+ * diameter runs from q to an unpruned location of another segment. */
 static bool may_lead_to_candidate(const segment_walk *self, const queued_site *met, unsigned own)
 {
     static const vec edges[SEGMENTS + 1] = {
@@ -88,7 +90,7 @@ static bool may_lead_to_candidate(const segment_walk *self, const queued_site *m
                    compare_refs);
 }
 
-/* Leaves the site's ring in the walk. */
+/* Whether the site's Voronoi cell may meet the unpruned area. walk.ring must be its ring. */
 static hl_status cell_meets_area(const segment_walk *self, const voronoi_site *centre, bool *meets)
 {
     graph_search *shared = self->shared;
@@ -96,7 +98,7 @@ static hl_status cell_meets_area(const segment_walk *self, const voronoi_site *c
     const hl_box cell =
         cell_measure(centre->at, shared->neighbours.items, shared->neighbours.count, self->window)
             .extent;
-    *meets = cell.x0 <= cell.x1 && partitions_reach(&shared->segments, box_of_extent(cell), 1);
+    *meets = cell.x0 <= cell.x1 && partitions_may_meet(&shared->segments, box_of_extent(cell), 1);
     return HL_OK;
 }
 
@@ -123,7 +125,7 @@ static hl_status visit(segment_walk *self, queued_site *met)
     const graph_candidate found = {
         sqrt(met->distance2), partition_of(&shared->segments, met->site.at), .site = met->site};
     if (found.distance > shared->arcs[found.segment])
-        return ARRAY_PUSH(shared->put_off, *met);
+        return ARRAY_PUSH(shared->deferred, *met);
     if (self->sets_arcs)
         fill_segment(self, &found);
     TRY(ARRAY_PUSH(shared->candidates, found));
@@ -138,7 +140,7 @@ static hl_status pass_through(const segment_walk *self, queued_site *met)
     if (!may_lead_to_candidate(self, met, s))
         return HL_OK;
     TRY(site_read(shared->walk.pages, met->site.ref, &met->site, &shared->walk.ring));
-    /* The cell's test is worth its cost only at the hull. */
+    /* Tuning: testing the cell pays only near the hull, where the arcs differ widely. */
     bool meets = true;
     if (shared->segments.widest > 2 * shared->arcs[s] ||
         sqrt(met->distance2) > 1.5 * shared->arcs[s])
@@ -166,11 +168,11 @@ static hl_status walk_segments(graph_search *shared, const voronoi_site *nearest
     shared->candidates.count = 0;
     TRY(queue_seeds(shared, nearest));
     while (shared->walk.heap.count > 0) {
-        shared->put_off.count = 0;
+        shared->deferred.count = 0;
         for (queued_site met; outward_pop(&shared->walk, &met);)
             TRY(visit(&self, &met));
-        for (size_t i = 0; i < shared->put_off.count; i++)
-            TRY(pass_through(&self, &shared->put_off.items[i]));
+        for (size_t i = 0; i < shared->deferred.count; i++)
+            TRY(pass_through(&self, &shared->deferred.items[i]));
     }
     graph_candidate *all = shared->candidates.items;
     if (shared->candidates.count > 1)

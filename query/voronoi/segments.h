@@ -14,8 +14,8 @@ typedef struct graph_candidate {
     voronoi_site site;
     /* For conic verification: */
     double radius; /* of a determine point: the distance to its k-th nearest facility */
-    uint32_t
-        determiner; /* the candidate, from 1, that decided it; itself if it is a determine point */
+    /* The candidate that decided this one, counted from 1. A determine point names itself. */
+    uint32_t determiner;
     bool in_answer;
 } graph_candidate;
 
@@ -24,14 +24,14 @@ typedef struct graph_search {
     outward_walk walk;
     site_list neighbours;
     site_ring seeds;
-    ARRAY(queued_site) put_off; /* met beyond their own segment's arc */
+    ARRAY(queued_site) deferred; /* met beyond their own segment's arc */
     double arcs[SEGMENTS];
     partitions segments;
     voronoi_site start;                /* the facilities' site nearest to q */
     ARRAY(graph_candidate) candidates; /* nearest first */
 } graph_search;
 
-/* Finds the candidates and leaves the verification phase on. *out is NULL if the answer is complete
+/* Finds the candidates and enters the verification phase. *out is NULL if the answer is complete
  * already, because k is above the number of facilities or there are no users. */
 hl_status graph_search_start(search *owner, graph_search **out);
 

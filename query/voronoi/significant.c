@@ -9,10 +9,10 @@ void significant_release(significant_search *self)
     mem_free(self->neighbours.items);
 }
 
-/* Lemmas 8 and 9: the pruning circle reaches d(q, f) / (x + 1) from f at the least. */
-static bool may_be_significant(const significant_search *self, double nearest2, double reach)
+/* Lemmas 8 and 9: f's pruning circle contains the disc of radius d(q, f) / (x + 1) around f. */
+static bool may_be_significant(const significant_search *self, double nearest2, double maxdist)
 {
-    const double free_from = reach * (self->factor + 1);
+    const double free_from = maxdist * (self->factor + 1);
     return nearest2 <= free_from * free_from * SURELY_ABOVE;
 }
 
@@ -32,7 +32,7 @@ static hl_status try_site(significant_search *self, site_ref ref)
     const cell_bounds cell =
         cell_measure(centre.at, self->neighbours.items, self->neighbours.count, self->window);
     if (cell.extent.x0 > cell.extent.x1 ||
-        !may_be_significant(self, distance2(centre.at, self->q), cell.reach) ||
+        !may_be_significant(self, distance2(centre.at, self->q), cell.maxdist) ||
         circle_holds_box(&(pruning_circle){centre.at, self->q, self->factor},
                          box_of_extent(cell.extent)))
         return HL_OK;
@@ -44,10 +44,10 @@ static hl_status try_leaf(void *context, const node *leaf)
     significant_search *self = context;
     self->unsure.count = 0;
     for (size_t i = 0; i < leaf->boxes.count; i++) {
-        const uint16_t reach = node_maxdist(leaf, i);
+        const uint16_t maxdist = node_maxdist(leaf, i);
         if (may_be_significant(self, distance2(node_position(leaf, i), self->q),
-                               maxdist_decode(reach)) &&
-            reach != 0)
+                               maxdist_decode(maxdist)) &&
+            maxdist != 0)
             TRY(ARRAY_PUSH(self->unsure, leaf_site(leaf, i)));
     }
     for (size_t i = 0; i < self->unsure.count; i++)

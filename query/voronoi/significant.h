@@ -22,7 +22,7 @@ typedef struct significant_search {
     site_list neighbours;
 } significant_search;
 
-/* Visits every site whose cell has a place in the window that q's pruning circle leaves free, and
+/* Visits every site whose cell has a location in the window outside its pruning circle, and
  * perhaps a few more. The window must lie within the diagram's frame. */
 hl_status find_significant(significant_search *self, const tree_view *view, vec q, double factor,
                            hl_box window, cell_visitor visit, void *context);

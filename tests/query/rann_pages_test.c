@@ -8,7 +8,7 @@
 
 enum { QUERIES = 50 };
 
-/* Under keys that count from 1. */
+/* The points get keys that count from 1. */
 static void load_layer(test_db *db, const char *layer, point_set set)
 {
     for (size_t i = 0; i < set.count; i++)

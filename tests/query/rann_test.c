@@ -32,7 +32,7 @@ TestEachIndex(rann, ties_count_for_the_query)
     scene_close(&world);
 }
 
-TestEachIndex(rann, facilities_at_one_place_share_their_users)
+TestEachIndex(rann, facilities_at_one_location_share_their_users)
 {
     scene world = scene_open(POINTS({4, 2}, {4, 2}, {4, 2}), POINTS({4, 2}, {0, 0}), options);
     for (int64_t key = 1; key <= 3; key++)
@@ -60,8 +60,9 @@ static point_set two_heaps(double first_x, double second_x)
     return set;
 }
 
-/* The first heap of users is exactly on the pruning circle of the second heap of facilities. */
-TestEachIndex(rann, heaps_of_facilities_and_users)
+/* The first stack of coincident users is exactly on the pruning circle of the second stack of
+ * facilities. */
+TestEachIndex(rann, coincident_facilities_and_users)
 {
     scene world = scene_open(two_heaps(0, 9), two_heaps(6, 7), options);
     hl_query query = rann(&world, site_stored(1), 2);

@@ -110,12 +110,12 @@ static void ask_around(test_db *db, figure kind, int64_t first_key, test_random 
     }
 }
 
-static void load(test_db *db, const char *name, hl_point (*place)(figure, test_random *),
+static void load(test_db *db, const char *name, hl_point (*draw)(figure, test_random *),
                  figure kind, test_random *random)
 {
     hl_point points[POINT_COUNT];
     for (size_t i = 0; i < POINT_COUNT; i++) {
-        points[i] = place(kind, random);
+        points[i] = draw(kind, random);
         points[i].key = (int64_t)i;
     }
     test_db_load(db, name, (point_set){points, POINT_COUNT},

@@ -7,16 +7,16 @@
 #include "tests/support/expect.h"
 #include "tests/support/model.h"
 
-enum { SIDE = 5, PLACES = SIDE * SIDE };
+enum { SIDE = 5, LOCATIONS = SIDE * SIDE };
 
 static void load_lattice(test_db *db, int64_t columns)
 {
-    hl_point points[PLACES];
-    for (int64_t i = 0; i < PLACES; i++) {
+    hl_point points[LOCATIONS];
+    for (int64_t i = 0; i < LOCATIONS; i++) {
         const int64_t row = i / columns;
         points[i] = (hl_point){i, (double)(i % columns), (double)row};
     }
-    test_db_load(db, "f", (point_set){points, PLACES},
+    test_db_load(db, "f", (point_set){points, LOCATIONS},
                  &(hl_load_options){.index = HL_VORTREE, .replace = true});
 }
 
@@ -28,19 +28,19 @@ static site_ref ref_of(hl_txn *txn, int64_t key)
     return leaf_site(&leaf, slot);
 }
 
-static void harm_site(hl_txn *txn, int64_t key, test_random *random)
+static void corrupt_site(hl_txn *txn, int64_t key, test_random *random)
 {
-    voronoi_site harmed;
+    voronoi_site corrupted;
     site_ring ring = {0};
-    const site_ref other = ref_of(txn, (int64_t)draw_below(random, PLACES));
-    require_ok(site_read(&txn->pages, ref_of(txn, key), &harmed, &ring));
+    const site_ref other = ref_of(txn, (int64_t)draw_below(random, LOCATIONS));
+    require_ok(site_read(&txn->pages, ref_of(txn, key), &corrupted, &ring));
     site_ref *link = &ring.items[draw_below(random, ring.count)];
     switch (draw_below(random, 7)) {
     case 0:
         *link = *link == other ? NO_SITE : other;
         break;
     case 1:
-        *link = *link == NO_SITE ? harmed.ref : NO_SITE;
+        *link = *link == NO_SITE ? corrupted.ref : NO_SITE;
         break;
     case 2:
         ring.count = draw_below(random, ring.count);
@@ -49,15 +49,16 @@ static void harm_site(hl_txn *txn, int64_t key, test_random *random)
         require_ok(ARRAY_PUSH(ring, other));
         break;
     case 4:
-        harmed.at.x += draw_below(random, 2) ? 1 : -2.5;
+        corrupted.at.x += draw_below(random, 2) ? 1 : -2.5;
         break;
     case 5:
-        harmed.weight = draw_below(random, 2) ? 2 : UINT32_MAX;
+        corrupted.weight = draw_below(random, 2) ? 2 : UINT32_MAX;
         break;
     default:
-        harmed.key += 1 + (int64_t)draw_below(random, PLACES);
+        corrupted.key += 1 + (int64_t)draw_below(random, LOCATIONS);
     }
-    require_ok(site_write(&txn->pages, &layer_set_get(txn->layers, "f")->voronoi, &harmed, &ring));
+    require_ok(
+        site_write(&txn->pages, &layer_set_get(txn->layers, "f")->voronoi, &corrupted, &ring));
     free(ring.items);
 }
 
@@ -88,10 +89,10 @@ static void change(const test_db *db, test_random *random)
 {
     hl_txn *txn;
     require_ok(hl_begin(db->db, &txn));
-    for (int64_t key = (int64_t)draw_below(random, PLACES), i = 0; i < PLACES; i++) {
+    for (int64_t key = (int64_t)draw_below(random, LOCATIONS), i = 0; i < LOCATIONS; i++) {
         const hl_row row = {.x = (double)draw_below(random, 14) / 2 - 1,
                             .y = (double)draw_below(random, 14) / 2 - 1};
-        key = (key + 7) % PLACES;
+        key = (key + 7) % LOCATIONS;
         if (!went_well(hl_delete(txn, "f", test_id_of(key).text)) ||
             (draw_below(random, 2) && !went_well(hl_insert(txn, "f", &row, false))))
             break;
@@ -106,11 +107,11 @@ Test(vortree_damage, is_reported_and_survived)
     test_db db = test_db_create(1024);
     for (uint64_t round = 0; round < 150 * test_setting("ROUNDS", 1); round++) {
         hl_txn *txn;
-        load_lattice(&db, round % 4 ? SIDE : PLACES);
+        load_lattice(&db, round % 4 ? SIDE : LOCATIONS);
         require_ok(hl_begin(db.db, &txn));
-        for (int64_t key = (int64_t)draw_below(&random, PLACES); key < PLACES;
-             key += 1 + (int64_t)draw_below(&random, PLACES))
-            harm_site(txn, key, &random);
+        for (int64_t key = (int64_t)draw_below(&random, LOCATIONS); key < LOCATIONS;
+             key += 1 + (int64_t)draw_below(&random, LOCATIONS))
+            corrupt_site(txn, key, &random);
         require_ok(hl_commit(txn));
         require(hl_check(db.db, NULL, NULL) == HL_DAMAGED, "round %d", (int)round);
         ask(&db, &random);

@@ -204,14 +204,14 @@ Test(diagram, says_how_much_memory_it_needs)
     free(rows);
 }
 
-typedef enum harm { DROP_NEIGHBOUR, SHORTEN_REACH, MOVE_SITE, ADD_WEIGHT } harm;
+typedef enum corruption { DROP_NEIGHBOUR, SHORTEN_MAXDIST, MOVE_SITE, ADD_WEIGHT } corruption;
 
-/* Harms the site in the middle of a hexagon, through a transaction, so that checksums hold. */
-static void require_found(harm kind, const char *words)
+/* Corrupts the site in the middle of a hexagon, through a transaction, so that checksums hold. */
+static void require_found(corruption kind, const char *words)
 {
-    static const double places[][2] = {{0, 0},  {4, 0},   {2, 3},  {-2, 3},
-                                       {-4, 0}, {-2, -3}, {2, -3}, {0, 6}};
-    const point_set set = point_set_of(places, COUNT_OF(places));
+    static const double locations[][2] = {{0, 0},  {4, 0},   {2, 3},  {-2, 3},
+                                          {-4, 0}, {-2, -3}, {2, -3}, {0, 6}};
+    const point_set set = point_set_of(locations, COUNT_OF(locations));
     test_db db = test_db_create(1024);
     test_db_load(&db, "f", set, &vortree);
     hl_txn *txn;
@@ -230,9 +230,9 @@ static void require_found(harm kind, const char *words)
     require_ok(site_write(&txn->pages, &layer->voronoi, &centre, &ring));
     node_entry point = node_get_entry(&layer->tree.layout, &leaf, slot);
     point.lo[1] = point.hi[1] = centre.at.y;
-    point.link = link_make(centre.ref, kind == SHORTEN_REACH ? 1 : UINT16_MAX - 64);
+    point.link = link_make(centre.ref, kind == SHORTEN_MAXDIST ? 1 : UINT16_MAX - 64);
     layer->tree.gap = 0;
-    layer->voronoi.frame = kind == SHORTEN_REACH ? layer->voronoi.frame : (hl_box){0, 0, 0, 0};
+    layer->voronoi.frame = kind == SHORTEN_MAXDIST ? layer->voronoi.frame : (hl_box){0, 0, 0, 0};
     require_ok(pager_edit(&txn->pages, leaf.page, PAGE_NODE, &page));
     node_set_entry(&layer->tree.layout, page, slot, &point);
     require_ok(hl_commit(txn));
@@ -245,7 +245,7 @@ static void require_found(harm kind, const char *words)
 Test(diagram, check_names_what_is_wrong)
 {
     require_found(DROP_NEIGHBOUR, "not symmetric");
-    require_found(SHORTEN_REACH, "reaches farther");
+    require_found(SHORTEN_MAXDIST, "reaches farther");
     require_found(MOVE_SITE, "not empty");
     require_found(ADD_WEIGHT, "number of points");
 }
