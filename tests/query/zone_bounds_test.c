@@ -46,12 +46,20 @@ Test(zone_bounds, nearly_cocircular_facilities_are_decided_exactly)
             require_ok(arrangement_add(
                 &zone,
                 &(stored_point){.at = on_circle(centre, 1, angle + (j ? step : -step / 2))}));
-        const vec probe = on_circle(centre, 1, angle + step * draw_between(&random, 1.1, 3));
-        const bisector *all = zone.bisectors.items;
-        bool is_cut = false;
-        for (size_t j = 0; j < zone.convex.count; j++)
-            is_cut |= circle_side(q, all[zone.convex.items[j].a].facility,
-                                  all[zone.convex.items[j].b].facility, probe) > 0;
+        /* Keep only the vertex of the two facilities. */
+        const intersection *vertex = &zone.convex.items[zone.convex.count - 1];
+        while (vertex->a < UNIVERSE_SIDES || vertex->b < UNIVERSE_SIDES)
+            vertex--;
+        zone.convex.items[0] = *vertex;
+        zone.convex.count = 1;
+        const vec a = zone.bisectors.items[vertex->a].facility,
+                  b = zone.bisectors.items[vertex->b].facility;
+        const vec half = vec_times(vec_minus(a, q), 0.5);
+        const double t = accurate_dot(b, q, a) / accurate_cross(q, a, b);
+        const vec offset = {half.x - t * half.y, half.y + t * half.x, 0};
+        const vec probe = on_circle(vec_plus(q, offset), hypot(offset.x, offset.y),
+                                    angle + draw_between(&random, 2, 4));
+        const bool is_cut = circle_side(q, a, b, probe) > 0;
         require(arrangement_is_cut_by(&zone, probe) == is_cut, "trial %d", i);
         require(!is_cut || arrangement_may_be_cut_from(&zone, (box){probe, probe}), "trial %d", i);
         cuts += is_cut;
