@@ -21,14 +21,13 @@ typedef struct fault_event {
     size_t size;
 } fault_event;
 
-/* Called before each such step when set. It returns 0, or the errno that the step fails with. */
+/* If set, called before each such step. It returns 0, or the errno that the step fails with. */
 extern int (*fault_hook)(const fault_event *event);
 
 /* True, with errno set, if the step is to fail. */
 int fault_strikes(fault_event event);
 
-/* Told when set of each block of memory taken or given back, and of the bytes if they are mapped.
- */
+/* If set, called for each block of memory taken (1) or freed (-1), with its size if mapped. */
 extern void (*memory_hook)(int blocks, size_t mapped_bytes);
 
 #endif

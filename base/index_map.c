@@ -26,7 +26,7 @@ hl_status index_map_add(index_map *self, int64_t key, uint32_t index)
     return HL_OK;
 }
 
-/* Moves later entries back into the hole, so that turnover leaves nothing behind. */
+/* Moves later entries back into the hole, so that no tombstones are needed. */
 void index_map_remove(index_map *self, int64_t key)
 {
     const size_t mask = self->capacity - 1;

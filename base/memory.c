@@ -6,7 +6,7 @@
 
 #include "base/faults.h"
 
-/* A region starts in small pages, so that one that is barely used clears no huge page. */
+/* Tuning. A region starts in small pages, so that one that is barely used clears no huge page. */
 enum { WORTH_HUGE_PAGES = 4 << 20, SMALL_PAGED_START = 1 << 20 };
 
 enum { FIRST_EXTENT = 256 << 10 };
@@ -97,7 +97,7 @@ void *mem_huge_page(void)
     uint8_t *wide = may_allocate(HUGE_PAGE_BYTES, 1, &size) ? map(2 * size) : NULL;
     if (!wide)
         return reported(NULL, size);
-    /* Mappings are handed out downwards, so the highest place adjoins the last one. */
+    /* Mappings are handed out downwards, so the highest aligned block adjoins the previous one. */
     const size_t after = (uintptr_t)wide % size, before = size - after;
     (void)munmap(wide, before);
     if (after > 0)

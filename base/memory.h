@@ -14,18 +14,18 @@ enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 /* For large buffers whose size is known: page-aligned, zero, resident only where touched, and given
  * straight back to the system when released. The whole size counts against a limit on address
- * space, so a mere budget is not to be reserved. */
+ * space, so use mem_extend for a buffer that may never fill. */
 void *mem_reserve(size_t size);
 void mem_release(void *block, size_t size);
 
-/* The same, of HUGE_PAGE_BYTES, and placed so that the system can make it one page. */
+/* Like mem_reserve of HUGE_PAGE_BYTES, aligned so that the system can make it one page. */
 void *mem_huge_page(void);
 
 /* For a buffer that grows within a budget. It starts as NULL and may move, but is never copied, so
  * it is never held twice. Returns NULL, and leaves the block as it was, if there is no memory. */
 void *mem_extend(void *block, size_t size, size_t new_size);
 
-/* The next capacity of such a buffer, in items of this size: about twice as many, at most most. */
+/* Returns the next capacity of such a buffer, in items: about double, and no more than most. */
 size_t mem_next_capacity(size_t capacity, size_t most, size_t item_size);
 
 /* Gives back the memory of a part of such a buffer, whose contents are no longer needed. */

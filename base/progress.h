@@ -16,7 +16,7 @@ static inline job_progress progress_for(const hl_load_options *options)
     return (job_progress){.report = options->progress, .context = options->context};
 }
 
-/* With no steps it only gives the chance to stop. */
+/* Pass 0 steps to let the caller stop the job without advancing it. */
 static inline hl_status progress_add(job_progress *self, uint64_t steps)
 {
     self->steps += steps;

@@ -2,6 +2,7 @@
 
 #include <stdbool.h>
 
+/* Tuning. */
 enum { FEW_RECORDS = 24, MAX_DIGIT_BITS = 11 };
 
 #define INLINED static inline __attribute__((always_inline))
@@ -20,7 +21,7 @@ INLINED void insertion_sort(uint64_t *records, size_t count, size_t words)
     }
 }
 
-/* How the leading bits in which some keys differ choose their buckets. */
+/* A key's bucket is (key - least) >> shift: the leading bits in which the keys differ. */
 typedef struct digit {
     uint64_t least;
     int shift;
@@ -48,8 +49,8 @@ INLINED digit choose_digit(const uint64_t *records, size_t count, size_t words)
 
 static void sort_to(uint64_t *records, uint64_t *other, size_t count, size_t words, uint64_t *out);
 
-/* Finishes a stretch of small buckets. */
-INLINED void settle(uint64_t *records, size_t count, size_t words, uint64_t *out)
+/* Sorts a stretch of small buckets by insertion, and leaves it in out. */
+INLINED void finish_buckets(uint64_t *records, size_t count, size_t words, uint64_t *out)
 {
     insertion_sort(records, count, words);
     if (out != records)
@@ -57,13 +58,13 @@ INLINED void settle(uint64_t *records, size_t count, size_t words, uint64_t *out
 }
 
 /* out is records or other. The records are dealt into buckets in other, and each large bucket is
- * sorted alike with the two places exchanged, so that nothing is moved only to be moved again. */
+ * sorted alike with the two buffers exchanged, so that nothing is moved only to be moved again. */
 INLINED void sort_records(uint64_t *records, uint64_t *other, size_t count, size_t words,
                           uint64_t *out)
 {
     const digit by = count > FEW_RECORDS ? choose_digit(records, count, words) : (digit){0};
     if (by.buckets == 0) {
-        settle(records, count, words, out);
+        finish_buckets(records, count, words, out);
         return;
     }
     size_t ends[by.buckets + 1];
@@ -73,19 +74,19 @@ INLINED void sort_records(uint64_t *records, uint64_t *other, size_t count, size
     for (size_t bucket = 1; bucket < by.buckets; bucket++)
         ends[bucket] += ends[bucket - 1];
     for (size_t i = 0; i < count; i++) {
-        const size_t place = ends[(records[i * words] - by.least) >> by.shift]++;
-        memcpy(other + place * words, records + i * words, words * sizeof *records);
+        const size_t position = ends[(records[i * words] - by.least) >> by.shift]++;
+        memcpy(other + position * words, records + i * words, words * sizeof *records);
     }
     size_t done = 0;
     for (size_t bucket = 0, start = 0; bucket < by.buckets; start = ends[bucket++]) {
         if (ends[bucket] - start <= FEW_RECORDS)
             continue;
-        settle(other + done * words, start - done, words, out + done * words);
+        finish_buckets(other + done * words, start - done, words, out + done * words);
         sort_to(other + start * words, records + start * words, ends[bucket] - start, words,
                 out + start * words);
         done = ends[bucket];
     }
-    settle(other + done * words, count - done, words, out + done * words);
+    finish_buckets(other + done * words, count - done, words, out + done * words);
 }
 
 static void sort_to(uint64_t *records, uint64_t *other, size_t count, size_t words, uint64_t *out)

@@ -11,7 +11,7 @@ enum { MAX_RECORD_WORDS = 16 };
 /* scratch is as large as the records. */
 void radix_sort(uint64_t *records, uint64_t *scratch, size_t count, size_t words);
 
-/* Words that sort as the values do, and the way back. */
+/* Order-preserving conversions between values and words. */
 
 #define SIGN_BIT (UINT64_C(1) << 63)
 

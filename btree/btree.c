@@ -7,7 +7,7 @@ static hl_status read_page(pager *pages, const btree *self, page_id number, unsi
     TRY(pager_read(pages, number, PAGE_BTREE, role, &header));
     *page = btree_page_view(pages, self, header);
     if (header->level != level || header->count == 0 || header->count > page->capacity)
-        return PAGE_DAMAGED(number, "its level or count does not fit its table");
+        return PAGE_DAMAGED(number, "its level or count does not fit its B+-tree");
     return HL_OK;
 }
 
@@ -29,6 +29,7 @@ static uint32_t keys_up_to(const int64_t *keys, uint32_t count, int64_t key)
 hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role role,
                         btree_path *path)
 {
+    ASSERT(self->height >= 1 && self->height <= MAX_BTREE_HEIGHT); /* B1 */
     page_id number = self->root;
     btree_page page;
     path->has_fence = false;

@@ -6,6 +6,7 @@ static hl_status write_page(btree_builder *self, unsigned level, btree_entry *re
 {
     page_header *header = self->open[level];
     page_id number;
+    ASSERT(header->level == level && header->count >= 1); /* B1, B2 */
     TRY(pager_reserve(self->pages, &number));
     TRY(pager_put(self->pages, number, header));
     *reference = (btree_entry){btree_page_view(self->pages, self->target, header).keys[0], number};

@@ -1,5 +1,5 @@
-/* A table's page: the header, a column of keys, a column of values. In an inner page the values are
- * children, and key i is at most the least key under child i; key 0 is not looked at. */
+/* A B+-tree's page: the header, a column of keys, a column of values. In an inner page the values
+ * are children. btree.h has the invariants. */
 #ifndef BTREE_NODE_H
 #define BTREE_NODE_H
 
@@ -37,6 +37,7 @@ static inline btree_entry btree_page_get(const btree_page *page, size_t at)
 
 static inline void btree_page_set(const btree_page *page, size_t at, btree_entry entry)
 {
+    ASSERT(at < page->capacity); /* B2 */
     void *value = page->values + at * page->value_bytes;
     page->keys[at] = entry.key;
     if (page->value_bytes == 8)
@@ -45,16 +46,16 @@ static inline void btree_page_set(const btree_page *page, size_t at, btree_entry
         *(uint32_t *)value = (uint32_t)entry.value;
 }
 
-/* The way from the root to the leaf where a key is or belongs, by level. */
+/* The path from the root to the leaf where a key is or belongs, indexed by level. */
 typedef struct btree_path {
     page_id pages[MAX_BTREE_HEIGHT];
-    uint32_t slots[MAX_BTREE_HEIGHT]; /* in the leaf: that of the first key not below it */
+    uint32_t slots[MAX_BTREE_HEIGHT]; /* in the leaf, the slot of the first key >= the key */
     btree_page leaf;
     bool has_fence;
-    int64_t fence; /* where the next leaf starts */
+    int64_t fence; /* the separator key at which the next leaf starts */
 } btree_path;
 
-/* The table must not be empty. */
+/* The B+-tree must not be empty. */
 hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role role,
                         btree_path *path);
 

@@ -11,6 +11,7 @@ static hl_status edit_page(pager *pages, const btree *self, page_id number, btre
 static hl_status create_page(pager *pages, const btree *self, unsigned level,
                              const btree_entry *entries, uint32_t count, page_id *number)
 {
+    ASSERT(level < MAX_BTREE_HEIGHT && count >= 1); /* B1, B2 */
     page_header *header;
     TRY(pager_create(pages, PAGE_BTREE, number, &header));
     header->level = (uint8_t)level;
@@ -24,6 +25,7 @@ static hl_status create_page(pager *pages, const btree *self, unsigned level,
 static void move_entries(const btree_page *page, size_t to, size_t from)
 {
     const size_t count = page->header->count - from, width = page->value_bytes;
+    ASSERT(from <= page->header->count && to + count >= 1 && to + count <= page->capacity); /* B2 */
     memmove(page->keys + to, page->keys + from, count * sizeof *page->keys);
     memmove(page->values + to * width, page->values + from * width, count * width);
     page->header->count = (uint16_t)(to + count);
@@ -35,7 +37,7 @@ static void insert_entry(const btree_page *page, uint32_t slot, btree_entry entr
     btree_page_set(page, slot, entry);
 }
 
-/* Splits a full page around a new entry, which becomes the reference to the new right page. */
+/* Splits a full page while inserting *entry. On return *entry is the separator for the parent. */
 static hl_status split(pager *pages, const btree *self, const btree_page *page, uint32_t slot,
                        bool at_the_end, btree_entry *entry)
 {
@@ -62,7 +64,7 @@ static hl_status split(pager *pages, const btree *self, const btree_page *page, 
 static hl_status grow_root(pager *pages, btree *self, btree_entry entry)
 {
     if (self->height == MAX_BTREE_HEIGHT)
-        return FAIL(HL_IO, "a table has grown too deep; compact the database");
+        return FAIL(HL_IO, "a B+-tree has grown too deep; compact the database");
     const btree_entry entries[] = {{INT64_MIN, self->root}, entry};
     const bool first = self->height == 0;
     TRY(create_page(pages, self, self->height, entries + first, first ? 1 : 2, &self->root));
@@ -78,6 +80,7 @@ hl_status btree_put(pager *pages, btree *self, btree_entry entry)
     for (unsigned level = 0; level < self->height; level++) {
         btree_page page;
         TRY(edit_page(pages, self, path.pages[level], &page));
+        ASSERT(page.header->level == level); /* B1 */
         const uint32_t slot = path.slots[level] + (level > 0), count = page.header->count;
         if (level == 0 && slot < count && page.keys[slot] == entry.key) {
             btree_page_set(&page, slot, entry);

@@ -1,4 +1,4 @@
-/* hl_check: holds each layer's tree and tables against one another, and counts every page. */
+/* hl_check: compares each layer's R*-tree, B+-trees and records, and accounts for every page. */
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -20,9 +20,9 @@ typedef struct checker {
     void *context;
 
     const hl_layer *layer;
-    sorter *expected; /* the entries that the table at hand must have */
-    sorter *names;    /* those of the table of names, as the records have them */
-    spool keys;       /* in order, for the records to be held against */
+    sorter *expected; /* the entries that the B+-tree being checked must have */
+    sorter *names;    /* the entries that the name index must have, from the records */
+    spool keys;       /* the keys in order, to compare with the records */
     spool_cursor next_key;
     uint64_t keys_used;
 } checker;
@@ -65,7 +65,7 @@ static hl_status match_id(void *context, btree_entry entry)
     const uint64_t *point;
     TRY(sorter_next(self->expected, &point));
     if (!point || integer_of_word(point[0]) != entry.key || point[1] != entry.value)
-        return FAIL(HL_DAMAGED, "the table of ids and the tree disagree at key %" PRId64,
+        return FAIL(HL_DAMAGED, "the id index and the tree disagree at key %" PRId64,
                     point ? MIN(entry.key, integer_of_word(point[0])) : entry.key);
     if (entry.key > self->layer->last_key)
         return FAIL(HL_DAMAGED, "key %" PRId64 " is above the greatest on record", entry.key);
@@ -82,7 +82,7 @@ static hl_status match_record(void *context, int64_t key, byte_span record)
         TRY(spool_cursor_read(&self->next_key, self->keys_used, &expected, sizeof expected));
     self->keys_used += sizeof expected;
     if (!more || key != expected)
-        return FAIL(HL_DAMAGED, "the records and the table of ids disagree at key %" PRId64, key);
+        return FAIL(HL_DAMAGED, "the records and the id index disagree at key %" PRId64, key);
     if (!record_fits(self->layer, record))
         return FAIL(HL_DAMAGED, "the record of key %" PRId64 " has the wrong number of values",
                     key);
@@ -112,8 +112,7 @@ static hl_status check_names(checker *self)
         if (!listed && !recorded)
             return HL_OK;
         if (!listed || !recorded || listed[0] != recorded[0] || listed[1] != recorded[1])
-            return FAIL(HL_DAMAGED,
-                        "the table of text ids and the records disagree at key %" PRId64,
+            return FAIL(HL_DAMAGED, "the name index and the records disagree at key %" PRId64,
                         integer_of_word(recorded ? recorded[0] : listed[0]));
     }
 }
@@ -134,7 +133,7 @@ static hl_status check_layer(checker *self, const hl_layer *layer)
     TRY(btree_walk(pages, &layer->ids, HL_ROLE_IDS, &(btree_visitor){match_id, claim, self}));
     TRY(sorter_next(self->expected, &left));
     if (left)
-        return FAIL(HL_DAMAGED, "the table of ids lacks key %" PRId64, integer_of_word(left[0]));
+        return FAIL(HL_DAMAGED, "the id index lacks key %" PRId64, integer_of_word(left[0]));
     TRY(records_walk(pages, &layer->records, &(record_visitor){match_record, claim, self}));
     if (self->keys_used != spool_size(&self->keys))
         return FAIL(HL_DAMAGED, "some points have no record");
@@ -148,7 +147,8 @@ static hl_status check_layer(checker *self, const hl_layer *layer)
     return HL_OK;
 }
 
-/* After a fault the walks have missed pages, and all that can be asked of those is a checksum. */
+/* Checks the pages that no walk reached. If damage cut a walk short, only their checksums can be
+ * checked. */
 static hl_status check_unclaimed(checker *self, bool walks_were_whole)
 {
     const snapshot *state = self->pages.state;

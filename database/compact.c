@@ -1,5 +1,5 @@
 /* hl_compact: three commits. The first rebuilds the layers; the second moves their pages into the
- * places that the first freed; the third finds the end of the file unused, and cuts it off. */
+ * physical pages that the first freed; the third cuts off the unused end of the file. */
 #include "database/db.h"
 #include "database/load/index.h"
 #include "rstar/validate.h"
@@ -48,7 +48,7 @@ static hl_status copy_name(void *context, btree_entry entry)
     return progress_add(&self->progress, 0);
 }
 
-static hl_status copy_tables(compaction *self, hl_layer *fresh)
+static hl_status copy_records_and_names(compaction *self, hl_layer *fresh)
 {
     self->records = (record_cursor){self->pages, &fresh->records, .role = HL_ROLE_ATTRIBUTES};
     hl_status status = records_walk(self->pages, &self->old->records,
@@ -69,7 +69,7 @@ static hl_status rebuild(compaction *self, hl_layer *layer)
     layer_forget_pages(&fresh);
     self->old = layer;
     const int64_t growth = pager_growth(self->pages);
-    TRY(copy_tables(self, &fresh));
+    TRY(copy_records_and_names(self, &fresh));
     TRY(index_pack(self->pages, &fresh, self->space, &self->progress, feed_points, self));
     if (fresh.index == HL_VORTREE)
         TRY(diagram_build(self->pages, &fresh.tree, &fresh.voronoi, &self->progress));

@@ -34,10 +34,10 @@ hl_status txn_ready(const hl_txn *self);
 /* Returns status, having marked the transaction as broken unless that is HL_OK. */
 hl_status txn_changed(hl_txn *self, hl_status status);
 
-/* Writes out what the edits hold back. To be called before the list of layers changes. */
-hl_status txn_settle_edits(hl_txn *self);
+/* Writes out what inserts and deletes have buffered. Call it before the list of layers changes. */
+hl_status txn_flush_edits(hl_txn *self);
 
-/* For sorting within memory bytes, which are as in hl_load_options. */
+/* Returns a workspace for sorting. memory is as in hl_load_options. */
 hl_status txn_workspace(const hl_txn *self, uint64_t memory, workspace *space);
 
 /* Frees the layer's pages and takes it out of the list. */

@@ -4,7 +4,7 @@
 #include "rstar/walk.h"
 #include "storage/sorter.h"
 
-/* Records are copied into text one after the other, and pointed to once it has stopped moving. */
+/* Records are appended to text, which may move as it grows, so pointers into it are made last. */
 typedef struct fetched {
     ARRAY(uint64_t) order;
     ARRAY(size_t) starts;
@@ -54,7 +54,7 @@ static hl_record split_record(const hl_layer *layer, const char *text, const cha
     return record;
 }
 
-/* In the order of the keys, so that each block is unpacked once. */
+/* Reads the records in key order, so that each block is unpacked once. */
 static hl_status copy_records(fetched *self, const hl_layer *layer, record_cursor *cursor,
                               const int64_t *keys, size_t count)
 {

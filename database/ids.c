@@ -50,8 +50,7 @@ static hl_status is_named(record_cursor *records, int64_t key, const char *text,
     bool found;
     TRY(records_get(records, key, &record, &found));
     if (!found || !bytes_take_text(&record, &stored))
-        return FAIL(HL_DAMAGED,
-                    "the table of ids names a record that is missing; restore a backup");
+        return FAIL(HL_DAMAGED, "the id index names a record that is missing; restore a backup");
     *same = strcmp(stored, text) == 0;
     return HL_OK;
 }
@@ -59,7 +58,7 @@ static hl_status is_named(record_cursor *records, int64_t key, const char *text,
 hl_status name_find(const btree *names, record_cursor *records, const char *text, name_search *out)
 {
     const int64_t first = name_bucket(text), last = first + (NAME_BUCKET_SIZE - 1);
-    *out = (name_search){.place = first};
+    *out = (name_search){.slot = first};
     for (int64_t from = first;;) {
         btree_entry entry;
         bool found;
@@ -74,7 +73,7 @@ hl_status name_find(const btree *names, record_cursor *records, const char *text
         if (entry.key == last)
             return FAIL(HL_INVALID, "too many ids have the same hash as %s", text);
         from = entry.key + 1;
-        if (entry.key == out->place)
-            out->place = from;
+        if (entry.key == out->slot)
+            out->slot = from;
     }
 }

@@ -1,6 +1,6 @@
-/* Ids as users type them, and the table of names that finds a text id's key.
+/* Ids as users type them, and the name index that finds a text id's key.
  *
- * A name's entry lies in the bucket of its 48-bit hash, at any of 65,536 places. The text itself
+ * A name's entry lies in the bucket of its 48-bit hash, at any of 65,536 slots. The text itself
  * is the first string of the key's record, and decides between the entries of a bucket. */
 #ifndef DATABASE_IDS_H
 #define DATABASE_IDS_H
@@ -9,19 +9,19 @@
 
 enum { NAME_BUCKET_SIZE = 1 << 16, INTEGER_TEXT_BYTES = 21 };
 
-/* True only for the plain form, the one that id_format gives back. */
+/* Accepts only the canonical form, the one that id_format writes. */
 bool id_parse_integer(const char *text, int64_t *value);
 
 /* Returns the length. */
 size_t id_format(int64_t value, char text[INTEGER_TEXT_BYTES]);
 
-/* The first place of the text's bucket. Part of the file format. */
+/* The first slot of the text's bucket. Part of the file format. */
 int64_t name_bucket(const char *text);
 
 typedef struct name_search {
     bool found;
-    int64_t key;   /* if found */
-    int64_t place; /* of its entry, or else a free one */
+    int64_t key;  /* if found */
+    int64_t slot; /* the slot of its entry if found, or else a free slot */
 } name_search;
 
 hl_status name_find(const btree *names, record_cursor *records, const char *text, name_search *out);

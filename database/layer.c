@@ -61,9 +61,9 @@ void layer_release(hl_layer *self)
 
 void layer_forget_pages(hl_layer *self)
 {
-    btree *const tables[] = {&self->ids, &self->records, &self->names};
-    for (size_t i = 0; i < COUNT_OF(tables); i++)
-        *tables[i] = (btree){.value_bytes = tables[i]->value_bytes};
+    btree *const btrees[] = {&self->ids, &self->records, &self->names};
+    for (size_t i = 0; i < COUNT_OF(btrees); i++)
+        *btrees[i] = (btree){.value_bytes = btrees[i]->value_bytes};
     self->tree.root = (tree_root){0};
     self->voronoi = (diagram){.pages.value_bytes = self->voronoi.pages.value_bytes};
     self->pages = 0;
@@ -81,7 +81,7 @@ bool layer_is_legal(const hl_layer *self, size_t page_count)
 {
     const tree_root *root = &self->tree.root;
     const node_layout *layout = &self->tree.layout;
-    /* Memory is taken by these counts, so they must be ones that the file could hold. */
+    /* These counts size allocations, so they must be ones that the file could hold. */
     return root->nodes < page_count && root->leaves <= root->nodes &&
            root->points <= root->leaves * layout->leaf_capacity &&
            (root->points == 0) == (root->height == 0) &&
@@ -90,12 +90,12 @@ bool layer_is_legal(const hl_layer *self, size_t page_count)
 
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context)
 {
-    const btree_visitor tables = {.page = visit, .context = context};
+    const btree_visitor btrees = {.page = visit, .context = context};
     TRY(tree_walk(&(tree_view){pages, &self->tree, HL_ROLE_OTHER},
                   &(tree_visitor){.page = visit, .context = context}));
     TRY(diagram_walk_pages(pages, &self->voronoi, visit, context));
-    TRY(btree_walk(pages, &self->ids, HL_ROLE_IDS, &tables));
-    TRY(btree_walk(pages, &self->names, HL_ROLE_IDS, &tables));
+    TRY(btree_walk(pages, &self->ids, HL_ROLE_IDS, &btrees));
+    TRY(btree_walk(pages, &self->names, HL_ROLE_IDS, &btrees));
     return records_walk(pages, &self->records,
                         &(record_visitor){.page = visit, .context = context});
 }

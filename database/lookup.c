@@ -4,7 +4,7 @@
 
 record_cursor layer_records(pager *pages, const hl_layer *layer)
 {
-    /* A cursor writes to its table only when it is given changes. */
+    /* The cast is safe: a cursor changes its B+-tree only when it is given changes. */
     return (record_cursor){pages, (btree *)&layer->records, .role = HL_ROLE_ATTRIBUTES};
 }
 
@@ -54,7 +54,7 @@ hl_status locate_key(pager *pages, const hl_layer *layer, int64_t key, node *lea
     TRY(tree_read(&(tree_view){pages, &layer->tree, HL_ROLE_FACILITIES}, (page_id)page, 0, leaf));
     *slot = kernels_chosen()->find_key(leaf->keys, leaf->boxes.count, key);
     if (*slot == leaf->boxes.count)
-        return PAGE_DAMAGED(leaf->page, "it lacks a point that the table of ids puts there");
+        return PAGE_DAMAGED(leaf->page, "it lacks a point that the id index puts there");
     return HL_OK;
 }
 

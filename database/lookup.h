@@ -14,7 +14,7 @@ bool record_fits(const hl_layer *layer, byte_span record);
 /* An integer id gives its key without a look at the layer, so the key may still be unknown. */
 hl_status key_of_id(pager *pages, const hl_layer *layer, const char *id, int64_t *key);
 
-/* The leaf that holds the key, and its place there. HL_NOT_FOUND: the key is unknown. */
+/* Finds the leaf that has the key, and its slot there. HL_NOT_FOUND: the key is unknown. */
 hl_status locate_key(pager *pages, const hl_layer *layer, int64_t key, node *leaf, size_t *slot);
 
 hl_status unknown_id(const hl_layer *layer, const char *id);

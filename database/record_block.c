@@ -3,8 +3,11 @@
 #include <string.h>
 #include <zlib.h>
 
-/* A lookup unpacks a whole block, so blocks stay small however well they compress. */
-enum { MAX_PAGES_UNPACKED = 6, MAX_BLOCK_BYTES = 2 * HL_MAX_ROW_BYTES };
+/* Tuning. A lookup unpacks a whole block, so blocks stay small however well they compress. */
+enum { MAX_PAGES_UNPACKED = 6 };
+
+/* Part of the file format. */
+enum { MAX_BLOCK_BYTES = 2 * HL_MAX_ROW_BYTES };
 
 typedef struct block_header {
     int64_t first_key;
@@ -28,7 +31,7 @@ size_t blocks_for_weight(const record_cursor *cursor, size_t weight)
            1;
 }
 
-/* A little under a page, so that the next block seldom has to be packed twice. */
+/* Aims the next block at a little under a page, so that it seldom has to be packed twice. */
 static void learn_ratio(record_cursor *cursor, size_t weight)
 {
     const size_t room = page_room(cursor->pages);
@@ -36,7 +39,7 @@ static void learn_ratio(record_cursor *cursor, size_t weight)
         MIN(MAX_PAGES_UNPACKED * room, weight * room / MAX(cursor->packed.count, 1)) * 15 / 16 + 1;
 }
 
-/* Chains are short, so any longer one is a loop. */
+/* Reads one page of a chain. A chain longer than the largest block needs must be a loop. */
 static hl_status read_link(pager *pages, page_id number, hl_role role, size_t position,
                            const page_header **page)
 {
@@ -124,7 +127,7 @@ static hl_status pack(record_cursor *cursor, const block_entry *slots, size_t co
     return HL_OK;
 }
 
-/* From the last page to the first, so that each knows the next. */
+/* Writes from the last page to the first, so that each can store the number of the next. */
 static hl_status write_chain(record_cursor *cursor, page_id *first)
 {
     const size_t room = page_room(cursor->pages);

@@ -2,9 +2,7 @@
 
 #include <string.h>
 
-#include "database/record_block.h"
-
-/* The number of slots, from first on, that make an even share of the blocks they are to need. */
+/* Returns how many slots, from first on, go into the next block if all blocks get equal shares. */
 static size_t even_share(const record_cursor *self, size_t first)
 {
     size_t weight = 0;
@@ -38,7 +36,8 @@ hl_status records_flush(record_cursor *self)
     return HL_OK;
 }
 
-/* Writes one full block from the start of the last one, and goes on with what is left. */
+/* Writes a full block from the front of the open last block, and keeps the remaining records open.
+ */
 static hl_status write_front(record_cursor *self)
 {
     block_entry *slots = self->slots.items;
@@ -61,7 +60,7 @@ static hl_status write_front(record_cursor *self)
 /* A writer that goes past the last block adds to it, or single inserts would take a page each. */
 static hl_status find_last_block(record_cursor *self, bool *found)
 {
-    *found = self->pages->shadow && self->blocks->height > 0;
+    *found = self->pages->writer && self->blocks->height > 0;
     return *found ? btree_last(self->pages, self->blocks, self->role, &self->stored) : HL_OK;
 }
 
@@ -193,7 +192,7 @@ static hl_status walk_block(void *context, btree_entry stored)
     return block_walk(self->cursor.pages, (page_id)stored.value, visitor->page, visitor->context);
 }
 
-static hl_status walk_table_page(void *context, page_id number)
+static hl_status walk_btree_page(void *context, page_id number)
 {
     const record_visitor *visitor = ((const walk *)context)->visitor;
     return visitor->page ? visitor->page(visitor->context, number) : HL_OK;
@@ -203,7 +202,7 @@ hl_status records_walk(pager *pages, const btree *blocks, const record_visitor *
 {
     walk state = {{.pages = pages, .role = HL_ROLE_ATTRIBUTES}, visitor};
     const hl_status status = btree_walk(pages, blocks, HL_ROLE_ATTRIBUTES,
-                                        &(btree_visitor){walk_block, walk_table_page, &state});
+                                        &(btree_visitor){walk_block, walk_btree_page, &state});
     records_release(&state.cursor);
     return status;
 }

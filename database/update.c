@@ -1,8 +1,7 @@
-/* hl_insert and hl_delete: keeps a layer's tree and tables in step. */
+/* hl_insert and hl_delete: keeps a layer's R*-tree, B+-trees and records in step. */
 #include "database/db.h"
 #include "database/load/staging.h"
 #include "database/lookup.h"
-#include "rstar/covering_radius.h"
 
 static hl_status note_leaf(void *context, int64_t key, page_id leaf)
 {
@@ -15,30 +14,8 @@ static hl_status find_point(void *context, int64_t key, node *leaf, size_t *slot
     hl_txn *self = context;
     const hl_status status = locate_key(&self->pages, self->edited, key, leaf, slot);
     return status == HL_NOT_FOUND
-               ? FAIL(HL_DAMAGED,
-                      "the table of ids lacks a key that is referred to; restore a backup")
+               ? FAIL(HL_DAMAGED, "the id index lacks a key that is referred to; restore a backup")
                : status;
-}
-
-static hl_status finish_edits(hl_txn *self)
-{
-    TRY(records_flush(&self->records));
-    if (self->edited->index == HL_VORTREE)
-        TRY(vortree_fit_frame(&self->voronoi));
-    return covering_radii_refresh(&self->pages, &self->edited->tree);
-}
-
-hl_status txn_settle_edits(hl_txn *self)
-{
-    if (!self->edited)
-        return HL_OK;
-    const hl_status status = self->broken ? HL_OK : layer_blame(self->edited, finish_edits(self));
-    self->edited->pages += (uint64_t)(pager_growth(&self->pages) - self->growth_before);
-    self->edited = NULL;
-    records_release(&self->records);
-    tree_editor_release(&self->editor);
-    vortree_editor_release(&self->voronoi);
-    return txn_changed(self, status);
 }
 
 static hl_status start_edit(hl_txn *self, const char *name)
@@ -48,7 +25,7 @@ static hl_status start_edit(hl_txn *self, const char *name)
     TRY(layer_set_find(self->layers, name, &layer));
     if (layer == self->edited)
         return HL_OK;
-    TRY(txn_settle_edits(self));
+    TRY(txn_flush_edits(self));
     self->edited = layer;
     self->growth_before = pager_growth(&self->pages);
     self->records = layer_records(&self->pages, layer);
@@ -59,23 +36,24 @@ static hl_status start_edit(hl_txn *self, const char *name)
 }
 
 /* What the layer has under an id, and where a new point with it would go. */
-typedef struct id_place {
+typedef struct id_lookup {
     bool exists, is_text;
-    int64_t key, name_place;
-} id_place;
+    int64_t key, name_slot;
+} id_lookup;
 
-static hl_status find_id(hl_txn *self, const char *id, id_place *place)
+static hl_status find_id(hl_txn *self, const char *id, id_lookup *target)
 {
     const hl_layer *layer = self->edited;
-    *place = (id_place){0};
-    place->is_text = layer->text_ids || !id_parse_integer(id, &place->key);
-    if (!place->is_text) {
+    *target = (id_lookup){0};
+    target->is_text = layer->text_ids || !id_parse_integer(id, &target->key);
+    if (!target->is_text) {
         uint64_t leaf;
-        return btree_get(&self->pages, &layer->ids, place->key, HL_ROLE_IDS, &leaf, &place->exists);
+        return btree_get(&self->pages, &layer->ids, target->key, HL_ROLE_IDS, &leaf,
+                         &target->exists);
     }
     name_search name;
     TRY(name_find(&layer->names, &self->records, id, &name));
-    *place = (id_place){name.found, true, name.key, name.place};
+    *target = (id_lookup){name.found, true, name.key, name.slot};
     return HL_OK;
 }
 
@@ -89,16 +67,16 @@ static hl_status remove_point(hl_txn *self, int64_t key)
 }
 
 /* Builds the row's record, with the old values where the row has none. Changes nothing yet. */
-static hl_status compose_record(hl_txn *self, const hl_row *row, const id_place *place)
+static hl_status compose_record(hl_txn *self, const hl_row *row, const id_lookup *target)
 {
     const size_t count = self->edited->column_count;
     byte_span old = {0};
     const char *text;
     bool found = false;
-    if (place->exists && count > 0)
-        TRY(records_get(&self->records, place->key, &old, &found));
+    if (target->exists && count > 0)
+        TRY(records_get(&self->records, target->key, &old, &found));
     self->record.count = 0;
-    if (place->is_text) {
+    if (target->is_text) {
         TRY(bytes_append_text(&self->record, row->id));
         (void)bytes_take_text(&old, &text);
     }
@@ -111,48 +89,49 @@ static hl_status compose_record(hl_txn *self, const hl_row *row, const id_place 
     return HL_OK;
 }
 
-static hl_status admit_id(hl_txn *self, const hl_row *row, bool replace, id_place *place)
+static hl_status admit_id(hl_txn *self, const hl_row *row, bool replace, id_lookup *target)
 {
     const hl_layer *layer = self->edited;
-    *place = (id_place){0};
+    *target = (id_lookup){0};
     if (!row->id && layer->text_ids)
         return FAIL(HL_INVALID, "layer %s has text ids, so a new row needs one", layer->name);
     if (row->id)
-        TRY(find_id(self, row->id, place));
-    if (place->exists && !replace)
+        TRY(find_id(self, row->id, target));
+    if (target->exists && !replace)
         return FAIL(HL_EXISTS, "layer %s has id %.200s already; --replace moves it", layer->name,
                     row->id);
-    if (place->is_text && !layer->text_ids && layer->tree.root.points > 0)
+    if (target->is_text && !layer->text_ids && layer->tree.root.points > 0)
         return FAIL(
             HL_INVALID,
             "layer %s has integer ids, and %.200s is not one; load all rows anew to have text ids",
             layer->name, row->id);
-    if (!place->exists && (place->is_text || !row->id) &&
-        __builtin_add_overflow(layer->last_key, 1, &place->key))
+    if (!target->exists && (target->is_text || !row->id) &&
+        __builtin_add_overflow(layer->last_key, 1, &target->key))
         return FAIL(HL_INVALID, "layer %s has used the greatest id, so rows cannot be numbered on",
                     layer->name);
     return HL_OK;
 }
 
-static hl_status store_point(hl_txn *self, const id_place *place, double x, double y)
+static hl_status store_point(hl_txn *self, const id_lookup *target, double x, double y)
 {
     hl_layer *layer = self->edited;
-    layer->text_ids = place->is_text;
-    layer->last_key = MAX(layer->last_key, place->key);
-    if (place->exists)
-        TRY(remove_point(self, place->key));
-    else if (place->is_text)
+    layer->text_ids = target->is_text;
+    layer->last_key = MAX(layer->last_key, target->key);
+    if (target->exists)
+        TRY(remove_point(self, target->key));
+    else if (target->is_text)
         TRY(btree_put(&self->pages, &layer->names,
-                      (btree_entry){place->name_place, (uint64_t)place->key}));
-    if (place->exists ? layer->column_count > 0 : layer_has_records(layer))
-        TRY(records_put(&self->records, place->key,
+                      (btree_entry){target->name_slot, (uint64_t)target->key}));
+    if (target->exists ? layer->column_count > 0 : layer_has_records(layer))
+        TRY(records_put(&self->records, target->key,
                         (byte_span){self->record.items, self->record.count}));
-    const node_entry point = entry_of_point(&layer->tree.layout, x, y, place->key);
+    const node_entry point = entry_of_point(&layer->tree.layout, x, y, target->key);
     return layer->index == HL_VORTREE ? vortree_insert(&self->voronoi, point)
                                       : tree_insert(&self->editor, &point);
 }
 
-/* A refusal comes before any change. Everything else may have left the work half done. */
+/* Invalid requests are rejected before any change. Any other failure may have left the work half
+ * done, and so breaks the transaction. */
 static hl_status outcome(hl_txn *self, hl_status status)
 {
     if (status == HL_INVALID || status == HL_EXISTS || status == HL_NOT_FOUND)
@@ -163,11 +142,11 @@ static hl_status outcome(hl_txn *self, hl_status status)
 static hl_status insert(hl_txn *self, const hl_row *row, bool replace)
 {
     double x, y;
-    id_place place;
+    id_lookup target;
     TRY(row_admit(row, layer_metric(self->edited), &x, &y));
-    TRY(admit_id(self, row, replace, &place));
-    TRY(compose_record(self, row, &place));
-    return store_point(self, &place, x, y);
+    TRY(admit_id(self, row, replace, &target));
+    TRY(compose_record(self, row, &target));
+    return store_point(self, &target, x, y);
 }
 
 hl_status hl_insert(hl_txn *txn, const char *layer, const hl_row *row, bool replace)
@@ -179,17 +158,17 @@ hl_status hl_insert(hl_txn *txn, const char *layer, const hl_row *row, bool repl
 static hl_status erase(hl_txn *self, const char *id)
 {
     hl_layer *layer = self->edited;
-    id_place place;
+    id_lookup target;
     if (!id)
         return FAIL(HL_INVALID, "the id is missing");
-    TRY(find_id(self, id, &place));
-    if (!place.exists)
+    TRY(find_id(self, id, &target));
+    if (!target.exists)
         return unknown_id(layer, id);
-    TRY(remove_point(self, place.key));
-    TRY(btree_remove(&self->pages, &layer->ids, place.key));
-    if (place.is_text)
-        TRY(btree_remove(&self->pages, &layer->names, place.name_place));
-    return layer_has_records(layer) ? records_remove(&self->records, place.key) : HL_OK;
+    TRY(remove_point(self, target.key));
+    TRY(btree_remove(&self->pages, &layer->ids, target.key));
+    if (target.is_text)
+        TRY(btree_remove(&self->pages, &layer->names, target.name_slot));
+    return layer_has_records(layer) ? records_remove(&self->records, target.key) : HL_OK;
 }
 
 hl_status hl_delete(hl_txn *txn, const char *layer, const char *id)

@@ -31,31 +31,30 @@ hl_status audit_file(const pager *pages)
     return status;
 }
 
-static hl_status count_places(const snapshot *state, uint8_t *seen)
+static hl_status count_uses(const snapshot *state, uint8_t *seen)
 {
     for (size_t page = 1; page < state->map.count; page++) {
         const uint32_t physical = state->map.items[page].physical;
         if (physical != 0 && seen[physical]++)
-            return FAIL(HL_DAMAGED, "place %u of the page file holds two pages", physical);
+            return FAIL(HL_DAMAGED, "physical page %u has two logical pages", physical);
     }
     for (size_t i = 0; i < state->free.count; i++) {
         const free_extent extent = state->free.items[i];
         for (uint32_t physical = extent.first; physical - extent.first < extent.count; physical++)
             if (seen[physical]++)
-                return FAIL(HL_DAMAGED,
-                            "place %u of the page file is free, and also used or free again",
+                return FAIL(HL_DAMAGED, "physical page %u is free, and also used or free again",
                             physical);
     }
     for (uint32_t physical = 1; physical < state->physical_count; physical++)
         if (!seen[physical])
-            return FAIL(HL_DAMAGED, "place %u of the page file is neither used nor free", physical);
+            return FAIL(HL_DAMAGED, "physical page %u is neither used nor free", physical);
     return HL_OK;
 }
 
 hl_status audit_physical_pages(const snapshot *state)
 {
     uint8_t *seen = mem_zeroed(state->physical_count, 1);
-    const hl_status status = seen ? count_places(state, seen) : HL_NO_MEMORY;
+    const hl_status status = seen ? count_uses(state, seen) : HL_NO_MEMORY;
     mem_free(seen);
     return status;
 }

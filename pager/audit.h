@@ -4,10 +4,10 @@
 
 #include "pager/pager.h"
 
-/* The header page is as it was written. */
+/* Checks the length of the file and its header page. */
 hl_status audit_file(const pager *pages);
 
-/* Each physical page is in the map or in the free list, exactly once. */
+/* Checks that each physical page is in the map or in the free list, exactly once. */
 hl_status audit_physical_pages(const snapshot *state);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "pager/pager.h"
 
+/* Tuning. It must be a multiple of every page size. */
 enum { BATCH_BYTES = 1 << 20 };
 
 typedef struct copier {

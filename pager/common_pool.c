@@ -2,7 +2,8 @@
 
 #include "base/memory.h"
 
-/* Members fill runs of their own, so that two seldom wait for the same huge page to be cleared. */
+/* Tuning. Each member fills its own runs of frames, so two seldom wait for the same huge page to be
+ * cleared. */
 enum { LEAST_RUNS_EACH = 8 };
 
 static void destroy(common_pool *self)
@@ -69,7 +70,7 @@ static hl_status take_run(pool_member *self)
     return status;
 }
 
-/* A frame is used up only by a page that was read whole. */
+/* If the read fails, the frame stays free for the next page. */
 static hl_status fill_next_frame(pool_member *self, page_id number, frame_filler fill,
                                  void *context)
 {

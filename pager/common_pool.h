@@ -22,13 +22,13 @@ typedef struct common_pool {
     pthread_mutex_t reading[COMMON_POOL_LOCKS]; /* by page number, in rotation */
 } common_pool;
 
-/* A reader's part in it. All zero for a reader that has none. */
+/* A reader's membership of a common pool. All zero if it has none. */
 typedef struct pool_member {
     common_pool *pool;
     uint8_t *next, *end; /* frames that only this reader fills */
 } pool_member;
 
-/* Makes the pool, with first as one of at most most_members who ever join it. */
+/* Makes the pool and joins first to it. At most most_members may ever join. */
 hl_status common_pool_open(pool_member *first, size_t page_count, size_t page_size,
                            size_t most_members);
 void common_pool_join(pool_member *self, common_pool *pool);
@@ -45,8 +45,8 @@ static inline const page_header *common_pool_find(const common_pool *self, page_
 
 typedef hl_status (*frame_filler)(void *context, page_id number, page_header *frame);
 
-/* For a page that was not found: has fill read it, unless another member does so first. The number
- * must be below the page count. */
+/* Reads a missing page by calling fill, unless another member reads it first. The number must be
+ * below the page count. */
 hl_status common_pool_fill(pool_member *self, page_id number, frame_filler fill, void *context,
                            const page_header **page);
 

@@ -33,8 +33,8 @@ static inline uint32_t page_crc(const page_header *page, uint32_t page_size)
     return bytes_crc(0, &page->number, page_size - sizeof page->crc);
 }
 
-/* What a page's contents were found fit to be read as. Damage can lead layers of two kinds to one
- * page, and what passed for one of them proves nothing to the other. */
+/* The layout for which a page's contents have been validated. In a damaged file, layers of two
+ * kinds may refer to one page, and a page that is valid for one need not be valid for the other. */
 typedef enum page_form {
     FORM_UNKNOWN,
     FORM_SITES,
@@ -46,7 +46,7 @@ typedef enum page_form {
 /* Gives HL_DAMAGED for contents that are not safe to use. */
 typedef hl_status (*page_vetter)(const void *context, const page_header *page, page_id number);
 
-/* Told of each page of a structure, by the walks that free or check it. */
+/* Called for each page of a structure by the walks that free or check it. */
 typedef hl_status (*page_visitor)(void *context, page_id page);
 
 #endif

@@ -3,9 +3,10 @@
 #include <fcntl.h>
 #include <string.h>
 
-#include "pager/shadow.h"
+#include "base/assert.h"
 #include "storage/locks.h"
 
+/* Tuning. */
 enum { DEFAULT_POOL_BYTES = 256 << 20 };
 
 static uint64_t frames_asked(const pager *self, const hl_pool_options *options)
@@ -86,8 +87,8 @@ static bool same_pages(const snapshot *last, const snapshot *next)
             memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_mapping)) == 0);
 }
 
-/* Neither a page's place nor the generation tells that it is unchanged: another database
- * may have been copied over the files. */
+/* Checksums are compared too: if another database was copied over the files, the same physical page
+ * and generation may have other contents. */
 static void forget_changed_pages(pager *self, const snapshot *next)
 {
     if (self->common.pool && !same_pages(self->state, next))
@@ -119,8 +120,8 @@ hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const sn
 
 void pager_close(pager *self)
 {
-    if (self->shadow)
-        shadow_close(self);
+    if (self->writer)
+        page_writer_close(self->writer);
     common_pool_leave(&self->common);
     pool_close(&self->pool);
     snapshot_release(self->state);
@@ -133,8 +134,9 @@ hl_status pager_take_frame(pager *self, uint32_t *at)
     TRY(pool_prepare_victim(&self->pool));
     *at = pool_victim(&self->pool);
     const pool_frame *victim = &self->pool.frames[*at];
+    ASSERT(!victim->dirty || (self->writer && !self->common.pool)); /* P3 */
     if (victim->dirty)
-        TRY(pager_put(self, victim->page, pool_page(&self->pool, *at)));
+        TRY(page_writer_put(self->writer, victim->page, pool_page(&self->pool, *at)));
     pool_vacate(&self->pool, *at);
     return HL_OK;
 }
@@ -149,11 +151,11 @@ static hl_status read_and_verify(void *context, page_id number, page_header *pag
 {
     page_request *asked = context;
     pager *self = asked->pages;
-    const page_mapping place = self->state->map.items[number];
-    if (self->shadow)
-        TRY(shadow_before_read(self, place.physical));
-    const hl_status status =
-        file_read(&self->pages, (uint64_t)place.physical * self->page_size, page, self->page_size);
+    const page_mapping mapping = self->state->map.items[number];
+    if (self->writer)
+        TRY(page_writer_before_read(self->writer, mapping.physical));
+    const hl_status status = file_read(&self->pages, (uint64_t)mapping.physical * self->page_size,
+                                       page, self->page_size);
     if (status == HL_DAMAGED)
         return PAGE_DAMAGED(number, hl_last_error());
     TRY(status);
@@ -162,7 +164,7 @@ static hl_status read_and_verify(void *context, page_id number, page_header *pag
     self->counters->reads_by_role[asked->role]++;
     if (page->crc != page_crc(page, self->page_size))
         return PAGE_DAMAGED(number, "it fails its checksum");
-    if (page->crc != place.crc || page->number != number)
+    if (page->crc != mapping.crc || page->number != number)
         return PAGE_DAMAGED(number, "it is not the page that was committed");
     return HL_OK;
 }
@@ -171,7 +173,7 @@ static hl_status read_from_file(void *context, page_id number, page_header *page
 {
     const pager *self = ((const page_request *)context)->pages;
     const hl_status status = read_and_verify(context, number, page);
-    if (status != HL_DAMAGED || self->shadow)
+    if (status != HL_DAMAGED || self->writer)
         return status;
     return store_blame_page(self->store, number, self->state->map.items[number]);
 }
@@ -225,8 +227,7 @@ hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
     return (*page)->kind == kind ? HL_OK : PAGE_DAMAGED(number, "it is of the wrong kind");
 }
 
-/* The page must be in one of the two pools. The reader's own is looked at first, as for a request.
- */
+/* The page must be in the reader's own pool, at frame at, or else in the common pool. */
 static page_form known_form(const pager *self, page_id number, uint32_t at)
 {
     return at != 0 ? self->pool.frames[at].form

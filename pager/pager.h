@@ -1,15 +1,21 @@
 /* A snapshot's pages, through a buffer pool, counted.
  *
- * A page that is handed out stays valid until the next request to the same pager, and no longer.
- * That is the only pin there is, so a pool of any size serves every algorithm. */
+ * Invariants, which test builds check. README.md derives the safety of commits from them.
+ * P1. A page that is handed out is valid until the next request to the same pager for another page,
+ *     or until it is freed. There is no other pin, so a pool of any size serves every algorithm.
+ * P2. A page is in at most one frame, and the pool's frame_of is the inverse of its frames.
+ * P3. Only a writer's frames are dirty, and a writer has no common pool.
+ * P4. A snapshot changes only while its writer has the one reference to it.
+ * P5. A page is written only to a physical page that this transaction allocated: never page 0.
+ * P6. Every page in the new map has been written before the catalog commits.
+ * P7. A writer allocates only physical pages that are PHYSICAL_AVAILABLE. */
 #ifndef PAGER_PAGER_H
 #define PAGER_PAGER_H
 
 #include "pager/common_pool.h"
+#include "pager/page_writer.h"
 #include "pager/pool.h"
 #include "pager/store.h"
-
-typedef struct shadow shadow;
 
 typedef struct pager {
     store *store;
@@ -17,25 +23,26 @@ typedef struct pager {
     snapshot *state;
     uint32_t page_size;
     pool pool;
-    pool_member common; /* while it has a pool, pages are read into that */
+    pool_member common; /* if the reader is in a common pool, pages are read into that */
     hl_pool_options options;
     hl_counters *counters; /* where requests are counted now; at first, own_counters */
     hl_counters own_counters;
-    shadow *shadow; /* a writer's; NULL for a reader */
+    page_writer *writer; /* NULL for a reader */
 } pager;
 
 /* Reads the last commit, or the same snapshot as beside if that is not NULL. */
 hl_status pager_open(pager *self, store *source, const pager *beside,
                      const hl_pool_options *options);
 
-/* How many pages each of some readers gets of those that the options give to all of them. */
+/* Returns each reader's share of the pool size in options, in pages. */
 uint64_t pager_pool_share(const pager *self, const hl_pool_options *options, size_t readers);
 
-/* Gives a reader a pool for itself and at most readers - 1 others to use in common, if the
- * options make that large enough for the snapshot. */
+/* Opens a common pool for this reader and up to readers - 1 others. Does nothing unless the pool
+ * size in options covers the whole snapshot. */
 hl_status pager_open_common(pager *self, const hl_pool_options *options, size_t readers);
 
-/* Moves a reader to the last commit, if accept, which is shown that snapshot first, gives HL_OK. */
+/* Moves a reader to the last commit. accept sees that snapshot first, and its error cancels the
+ * move. */
 hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),
                         void *context);
 
@@ -45,7 +52,7 @@ void pager_close(pager *self);
 hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
                       const page_header **page);
 
-/* The frame of a page that can be handed out with no more ado, or 0. */
+/* Returns the page's frame, or 0 if the page is not in the pool or requests are being traced. */
 static inline uint32_t pager_ready_frame(const pager *self, page_id number)
 {
     return number < self->pool.page_limit && !self->options.trace ? self->pool.frame_of[number] : 0;
@@ -72,8 +79,8 @@ static inline hl_status pager_read(pager *self, page_id number, page_kind kind, 
 hl_status pager_fetch_vetted(pager *self, page_id number, page_form form, hl_role role,
                              page_vetter vet, const void *context, const page_header **page);
 
-/* Like pager_read, and vet must pass the page. It is asked once for each read from the file, since
- * the pool remembers the answer. A writer's edits must keep the page fit. */
+/* Like pager_read, and validates the contents by calling vet. The pool remembers the result, so vet
+ * runs once for each read from the file. A writer's edits must keep the page valid. */
 static inline hl_status pager_read_vetted(pager *self, page_id number, page_form form, hl_role role,
                                           page_vetter vet, const void *context,
                                           const page_header **page)
@@ -87,7 +94,7 @@ static inline hl_status pager_read_vetted(pager *self, page_id number, page_form
 /* For copying and checking, where the kind does not matter. */
 hl_status pager_read_any(pager *self, page_id number, const page_header **page);
 
-/* A frame for a page that is not in the pool, after saving what the frame held. */
+/* Returns an empty frame, after writing out its former page if that was dirty. */
 hl_status pager_take_frame(pager *self, uint32_t *at);
 
 /* Reports damage that the caller found in a page's contents. */

@@ -84,6 +84,7 @@ uint32_t pool_victim(pool *self)
 void pool_vacate(pool *self, uint32_t at)
 {
     pool_frame *slot = &self->frames[at];
+    ASSERT(slot->page == NO_PAGE || self->frame_of[slot->page] == at); /* P2 */
     if (slot->page != NO_PAGE)
         self->frame_of[slot->page] = 0;
     slot->page = NO_PAGE;
@@ -93,6 +94,7 @@ void pool_vacate(pool *self, uint32_t at)
 
 void pool_assign(pool *self, uint32_t at, page_id page)
 {
+    ASSERT(page != NO_PAGE && self->frames[at].page == NO_PAGE && !self->frame_of[page]); /* P2 */
     self->frames[at].page = page;
     self->frame_of[page] = at;
     pool_touch(self, at);

@@ -2,6 +2,7 @@
 #ifndef PAGER_POOL_H
 #define PAGER_POOL_H
 
+#include "base/assert.h"
 #include "base/random.h"
 #include "pager/page.h"
 #include "storage/slabs.h"
@@ -29,22 +30,25 @@ hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy p
                     uint64_t seed);
 void pool_close(pool *self);
 
-/* Prepares for logical pages below limit. */
+/* Grows frame_of to cover the logical pages below limit. */
 hl_status pool_cover(pool *self, size_t limit);
 
 /* Takes the memory for the frame that pool_victim gives next, if it has none yet. */
 hl_status pool_prepare_victim(pool *self);
 
-/* The frame that the next page goes to. It may still hold a page, which the caller saves if it is
- * dirty before calling pool_vacate and pool_assign. */
+/* Returns the frame for the next page. If it still has a dirty page, the caller writes that out
+ * before calling pool_vacate and pool_assign. */
 uint32_t pool_victim(pool *self);
 void pool_vacate(pool *self, uint32_t at);
 void pool_assign(pool *self, uint32_t at, page_id page);
 void pool_empty(pool *self);
 
-static inline page_header *pool_page(const pool *self, uint32_t at)
+/* Returns a frame's bytes. Those of any other frame must not be used afterwards. */
+static inline page_header *pool_page(pool *self, uint32_t at)
 {
-    return (page_header *)(void *)slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
+    ASSERT(at >= 1 && at <= self->filled);
+    void *frame = slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
+    return frame;
 }
 
 static inline void pool_touch(pool *self, uint32_t at)

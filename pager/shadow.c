@@ -4,28 +4,15 @@
 #include <string.h>
 #include <time.h>
 
-#include "pager/space.h"
+#include "base/assert.h"
 #include "storage/locks.h"
 
-enum { POOL_BYTES = 16 << 20, BATCH_BYTES = 1 << 20 };
-
-/* The place of a logical page that exists but has not been written yet. */
-#define NOT_WRITTEN UINT32_MAX
-
-struct shadow {
-    snapshot *base;
-    file_space space;
-    size_t lowest_unused; /* no logical number below this is free */
-    int64_t growth;
-    bool written;        /* the file has changed, and needs a sync */
-    uint32_t keep_pages; /* what the file is cut to at the end; 0: unknown, so nothing is cut */
-    uint8_t *batch;      /* neighbouring pages, gathered for one write */
-    uint32_t batch_first, batch_count;
-};
+/* Tuning. */
+enum { POOL_BYTES = 16 << 20, NAP_NANOSECONDS = 200000, NAPS = 500 };
 
 static hl_status start(pager *self)
 {
-    shadow *writer = self->shadow;
+    page_writer *writer = self->writer;
     TRY(store_open_pages(self->store, O_RDWR, &self->pages));
     TRY(lock_writer(&self->pages, self->store->options.on_wait, self->store->options.context));
     TRY(store_snapshot(self->store, &self->pages, 0, &writer->base));
@@ -36,9 +23,11 @@ static hl_status start(pager *self)
     TRY(read_lock_oldest(&self->pages, READ_LOCK_PAGES, writer->base->generation, &oldest));
     TRY(space_open(&writer->space, writer->base, oldest));
     TRY(snapshot_successor(writer->base, &self->state));
+    writer->pages = &self->pages;
+    writer->next = self->state;
     writer->keep_pages = writer->base->physical_count;
     writer->lowest_unused = 1;
-    writer->batch = mem_alloc(BATCH_BYTES, 1);
+    writer->batch = mem_alloc(WRITE_BATCH_BYTES, 1);
     if (!writer->batch)
         return HL_NO_MEMORY;
     TRY(pool_open(&self->pool, POOL_BYTES / self->page_size, self->page_size, HL_LRU, 0));
@@ -49,83 +38,21 @@ hl_status pager_begin(pager *self, store *target)
 {
     *self = (pager){.store = target, .page_size = target->page_size};
     self->counters = &self->own_counters;
-    self->shadow = mem_zeroed(1, sizeof *self->shadow);
-    const hl_status status = self->shadow ? start(self) : HL_NO_MEMORY;
+    self->writer = mem_zeroed(1, sizeof *self->writer);
+    const hl_status status = self->writer ? start(self) : HL_NO_MEMORY;
     if (status != HL_OK)
         pager_close(self);
     return status;
 }
 
-void shadow_close(pager *self)
-{
-    shadow *writer = self->shadow;
-    if (writer->keep_pages > 0)
-        file_trim(&self->pages, (uint64_t)writer->keep_pages * self->page_size);
-    snapshot_release(writer->base);
-    space_close(&writer->space);
-    mem_free(writer->batch);
-    mem_free(writer);
-}
-
-static hl_status write_batch(pager *self)
-{
-    shadow *writer = self->shadow;
-    const uint64_t offset = (uint64_t)writer->batch_first * self->page_size;
-    const size_t size = (size_t)writer->batch_count * self->page_size;
-    if (size == 0)
-        return HL_OK;
-    writer->written = true;
-    TRY(file_write(&self->pages, offset, writer->batch, size));
-    if (size == BATCH_BYTES)
-        file_start_writeback(&self->pages, offset, size);
-    writer->batch_count = 0;
-    return HL_OK;
-}
-
-hl_status shadow_before_read(pager *self, uint32_t physical)
-{
-    const shadow *writer = self->shadow;
-    return physical - writer->batch_first < writer->batch_count ? write_batch(self) : HL_OK;
-}
-
-static bool is_committed(const pager *self, page_id number)
-{
-    const snapshot *base = self->shadow->base;
-    return number < base->map.count &&
-           base->map.items[number].physical == self->state->map.items[number].physical;
-}
-
-static void leave_place(pager *self, page_id number)
-{
-    const uint32_t physical = self->state->map.items[number].physical;
-    if (physical != NOT_WRITTEN)
-        space_give_back(&self->shadow->space, physical,
-                        is_committed(self, number) ? PHYSICAL_RELEASED : PHYSICAL_AVAILABLE);
-}
-
 hl_status pager_put(pager *self, page_id number, const page_header *contents)
 {
-    shadow *writer = self->shadow;
-    page_mapping *place = &self->state->map.items[number];
-    if (place->physical == NOT_WRITTEN || is_committed(self, number)) {
-        leave_place(self, number);
-        TRY(space_take(&writer->space, &place->physical));
-    }
-    if (place->physical != writer->batch_first + writer->batch_count ||
-        writer->batch_count == BATCH_BYTES / self->page_size) {
-        TRY(write_batch(self));
-        writer->batch_first = place->physical;
-    }
-    page_header *page = (void *)(writer->batch + (size_t)writer->batch_count++ * self->page_size);
-    memcpy(page, contents, self->page_size);
-    page->number = number;
-    page->crc = place->crc = page_crc(page, self->page_size);
-    return HL_OK;
+    return page_writer_put(self->writer, number, contents);
 }
 
 hl_status pager_reserve(pager *self, page_id *number)
 {
-    shadow *writer = self->shadow;
+    page_writer *writer = self->writer;
     snapshot *state = self->state;
     while (writer->lowest_unused < state->map.count &&
            state->map.items[writer->lowest_unused].physical != 0)
@@ -159,6 +86,7 @@ hl_status pager_edit(pager *self, page_id number, page_kind kind, page_header **
     const page_header *found;
     TRY(pager_read(self, number, kind, HL_ROLE_OTHER, &found));
     const uint32_t at = self->pool.frame_of[number];
+    ASSERT(self->writer && at != 0); /* P3 */
     self->pool.frames[at].dirty = true;
     *page = pool_page(&self->pool, at);
     return HL_OK;
@@ -166,12 +94,12 @@ hl_status pager_edit(pager *self, page_id number, page_kind kind, page_header **
 
 hl_status pager_free(pager *self, page_id number)
 {
-    shadow *writer = self->shadow;
+    page_writer *writer = self->writer;
     if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
         return PAGE_DAMAGED(number, "it is freed but does not exist");
     if (self->pool.frame_of[number] != 0)
         pool_vacate(&self->pool, self->pool.frame_of[number]);
-    leave_place(self, number);
+    page_writer_release(writer, number);
     self->state->map.items[number] = (page_mapping){0};
     writer->lowest_unused = MIN(writer->lowest_unused, number);
     writer->growth--;
@@ -185,15 +113,15 @@ hl_status pager_free_visited(void *self, page_id number)
 
 int64_t pager_growth(const pager *self)
 {
-    return self->shadow->growth;
+    return self->writer->growth;
 }
 
-/* The pages from here on just fill the available places before it. */
-static uint32_t first_to_move(const shadow *writer, const page_id *owners)
+/* Returns the physical page from which the used pages just fill the available ones below it. */
+static uint32_t first_to_move(const page_writer *writer, const page_id *owners)
 {
     uint32_t high = writer->base->physical_count;
     for (uint32_t low = 1; low < high; low++) {
-        if (writer->space.places.items[low] != PHYSICAL_AVAILABLE)
+        if (writer->space.states.items[low] != PHYSICAL_AVAILABLE)
             continue;
         while (--high > low && owners[high] == NO_PAGE)
             continue;
@@ -203,8 +131,8 @@ static uint32_t first_to_move(const shadow *writer, const page_id *owners)
 
 static hl_status move_down(pager *self, const page_id *owners, page_header *page)
 {
-    const snapshot *base = self->shadow->base;
-    for (uint32_t physical = first_to_move(self->shadow, owners); physical < base->physical_count;
+    const snapshot *base = self->writer->base;
+    for (uint32_t physical = first_to_move(self->writer, owners); physical < base->physical_count;
          physical++) {
         const page_id number = owners[physical];
         if (number == NO_PAGE)
@@ -219,7 +147,7 @@ static hl_status move_down(pager *self, const page_id *owners, page_header *page
 
 hl_status pager_pack(pager *self)
 {
-    const snapshot *base = self->shadow->base;
+    const snapshot *base = self->writer->base;
     page_id *owners = mem_zeroed(base->physical_count, sizeof *owners);
     page_header *page = mem_alloc(self->page_size, 1);
     hl_status status = HL_NO_MEMORY;
@@ -238,8 +166,7 @@ hl_status pager_pack(pager *self)
  * could starve it. A suspended reader thus delays this one commit, and no later one. */
 static void yield_to_catalog_readers(const pager *self)
 {
-    enum { NAP_NANOSECONDS = 200000, NAPS = 500 };
-    const uint64_t before_last = self->shadow->base->generation - 1;
+    const uint64_t before_last = self->writer->base->generation - 1;
     for (int nap = 0;
          nap < NAPS && read_lock_is_taken_by_another(&self->pages, READ_LOCK_CATALOG, before_last);
          nap++)
@@ -248,17 +175,17 @@ static void yield_to_catalog_readers(const pager *self)
 
 static hl_status make_pages_durable(pager *self)
 {
-    shadow *writer = self->shadow;
+    page_writer *writer = self->writer;
     for (uint32_t at = 1; at <= self->pool.filled; at++)
         if (self->pool.frames[at].dirty)
             TRY(pager_put(self, self->pool.frames[at].page, pool_page(&self->pool, at)));
-    TRY(write_batch(self));
+    TRY(page_writer_flush(writer));
     return writer->written ? file_sync(&self->pages) : HL_OK;
 }
 
 hl_status pager_commit(pager *self)
 {
-    shadow *writer = self->shadow;
+    page_writer *writer = self->writer;
     snapshot *next = self->state;
     TRY(make_pages_durable(self));
     /* The creator may have been killed before it synced the catalog's name, or not be there yet. */
@@ -267,6 +194,9 @@ hl_status pager_commit(pager *self)
     pool_close(&self->pool);
     while (next->map.count > 1 && next->map.items[next->map.count - 1].physical == 0)
         next->map.count--;
+    ASSERT(writer->batch_count == 0); /* P6 */
+    for (size_t number = 1; number < next->map.count; number++)
+        ASSERT(next->map.items[number].physical != NOT_WRITTEN); /* P6 */
     TRY(space_record(&writer->space, writer->base, next));
     yield_to_catalog_readers(self);
     /* If the commit reports a failure it may still have reached the disk, so no page is cut off. */

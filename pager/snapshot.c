@@ -4,13 +4,16 @@
 
 #include "storage/catalog.h"
 
-/* With its checksum, a chunk of the map fills one LMDB overflow page. */
-enum { CHUNK_MAPPINGS = 508, RECORD_OVERHEAD = 4096 };
+/* Part of the file format. With its checksum, a chunk of the map fills one LMDB overflow page. */
+enum { CHUNK_MAPPINGS = 508 };
+
+/* An upper bound on the catalog bytes that a chunk, or the fixed part of a record, takes. */
+enum { RECORD_OVERHEAD = 4096 };
 
 static const char MAGIC[12] = "Hinterland\n";
 static const catalog_key ROOT_KEY = {'R', 0}, FREE_KEY = {'F', 0}, LAYERS_KEY = {'L', 0};
 
-/* magic and format_version keep their places in every later format. */
+/* magic and format_version keep their offsets in every later format. */
 typedef struct root_record {
     char magic[12];
     uint32_t format_version;
@@ -148,11 +151,11 @@ static hl_status read_root(catalog *source, const char *path, root_record *root)
     return HL_OK;
 }
 
-static hl_status read_map(snapshot *self, catalog *source, const char *path, size_t places)
+static hl_status read_map(snapshot *self, catalog *source, const char *path, size_t mappings)
 {
     self->map.count = 0;
-    for (size_t chunk = 0; self->map.count < places; chunk++) {
-        const size_t count = MIN(places - self->map.count, CHUNK_MAPPINGS);
+    for (size_t chunk = 0; self->map.count < mappings; chunk++) {
+        const size_t count = MIN(mappings - self->map.count, CHUNK_MAPPINGS);
         byte_span record;
         TRY(catalog_get(source, chunk_key(chunk), &record));
         TRY(ARRAY_RESERVE(self->map, self->map.count + count));
@@ -197,6 +200,8 @@ static hl_status read_records(snapshot *self, catalog *source, const char *path)
 
     if (digest_of(self) != root.digest)
         return inconsistent(path, "its records are from different commits");
+    if (self->map.items[NO_PAGE].physical != 0)
+        return inconsistent(path, "its page map uses logical page 0");
     return within_file(self) ? HL_OK : inconsistent(path, "it names pages beyond the page file");
 }
 
@@ -224,13 +229,13 @@ static hl_status write_map(snapshot *next, const snapshot *base, catalog *target
     const size_t base_chunks = base ? chunk_count(base) : 0;
     next->chunk_crcs.count = 0;
     for (size_t chunk = 0; chunk < chunk_count(next); chunk++) {
-        const byte_span places = chunk_of(next, chunk);
-        if (chunk < base_chunks && same_bytes(places, chunk_of(base, chunk))) {
+        const byte_span mappings = chunk_of(next, chunk);
+        if (chunk < base_chunks && same_bytes(mappings, chunk_of(base, chunk))) {
             TRY(ARRAY_PUSH(next->chunk_crcs, base->chunk_crcs.items[chunk]));
             continue;
         }
-        TRY(ARRAY_PUSH(next->chunk_crcs, bytes_crc(0, places.bytes, places.size)));
-        TRY(catalog_put(target, chunk_key(chunk), places.bytes, places.size));
+        TRY(ARRAY_PUSH(next->chunk_crcs, bytes_crc(0, mappings.bytes, mappings.size)));
+        TRY(catalog_put(target, chunk_key(chunk), mappings.bytes, mappings.size));
     }
     for (size_t chunk = chunk_count(next); chunk < base_chunks; chunk++)
         TRY(catalog_remove(target, chunk_key(chunk)));

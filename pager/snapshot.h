@@ -7,8 +7,7 @@
 
 #include "pager/page.h"
 
-/* Where a logical page is. The checksum here exposes a lost write, which leaves a valid old page.
- */
+/* Where a logical page is. The checksum exposes a lost write, which leaves a valid old page. */
 typedef struct page_mapping {
     uint32_t physical; /* 0: the logical number is not in use */
     uint32_t crc;
@@ -34,7 +33,8 @@ typedef struct snapshot {
 hl_status snapshot_empty(uint32_t page_size, snapshot **out);
 hl_status snapshot_load(const char *catalog_path, snapshot **out);
 
-/* The generation alone would not tell: another database may have been copied over the files. */
+/* Compares the whole root record with the last commit, not only the generation, since another
+ * database may have been copied over the files. */
 hl_status snapshot_is_last(const snapshot *self, const char *catalog_path, bool *is_last);
 
 /* A copy of base for the next commit to change. Its free list is left empty. */

@@ -33,7 +33,7 @@ void file_header_fill(page_header *page, uint32_t page_size)
     page->crc = page_crc(page, page_size);
 }
 
-static bool holds(const file *directory, const char *name)
+static bool directory_has(const file *directory, const char *name)
 {
     return faccessat(directory->descriptor, name, F_OK, 0) == 0 || errno != ENOENT;
 }
@@ -124,7 +124,8 @@ static hl_status create_files(store *self, const file *directory, const store_se
     return status;
 }
 
-/* Creation and removal exclude each other, and the look at a directory that is in neither state. */
+/* This lock serialises creation, removal, and the inspection of a directory that seems incomplete.
+ */
 static hl_status lock_directory(const store *self, const file *directory)
 {
     if (flock(directory->descriptor, LOCK_EX | LOCK_NB) == 0)
@@ -145,27 +146,28 @@ static hl_status attach(store *self, const file *directory)
         status = FAIL_SYSTEM("cannot lock %s", self->pages_path);
     if (status == HL_NOT_FOUND ||
         (status == HL_OK &&
-         !(holds(directory, CATALOG_NAME) && private_file_is_in_place(self->pages.entry))))
+         !(directory_has(directory, CATALOG_NAME) && private_file_is_in_place(self->pages.entry))))
         status = FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->pages_path);
     if (status != HL_OK)
         file_close(&self->pages);
     return status;
 }
 
-/* Without a seed it only finds. HL_NOT_FOUND with one: the directory was removed meanwhile. */
+/* Creates a missing database only if there is a seed. With a seed, HL_NOT_FOUND means that the
+ * directory was removed meanwhile. */
 static hl_status find_or_create(store *self, const file *directory, const char *path,
                                 const store_seed *seed)
 {
     /* A failure here may come of a removal under way, so it is looked at again under the lock. */
     const hl_status status =
-        holds(directory, CATALOG_NAME) ? attach(self, directory) : HL_NOT_FOUND;
+        directory_has(directory, CATALOG_NAME) ? attach(self, directory) : HL_NOT_FOUND;
     if (status == HL_OK || status == HL_NO_MEMORY)
         return status;
     TRY(lock_directory(self, directory));
-    if (holds(directory, CATALOG_NAME))
+    if (directory_has(directory, CATALOG_NAME))
         return attach(self, directory);
-    const bool unfinished = holds(directory, UNFINISHED_NAME);
-    if (!unfinished && holds(directory, PAGES_NAME))
+    const bool unfinished = directory_has(directory, UNFINISHED_NAME);
+    if (!unfinished && directory_has(directory, PAGES_NAME))
         return FAIL(HL_DAMAGED, "%s is missing; restore a backup", self->catalog_path);
     if (!seed || !private_file_is_in_place(directory->entry))
         return FAIL(HL_NOT_FOUND, "there is no database in %s; load makes one", path);
@@ -216,8 +218,8 @@ static hl_status find_files(store *self, const char *path, const store_seed *see
     }
 }
 
-/* Returns status, after taking back what a failed opening has made. */
-static hl_status undone_if_failed(store *self, const char *path, hl_status status)
+/* Returns status. If that is a failure, first removes what the opening has created. */
+static hl_status undo_if_failed(store *self, const char *path, hl_status status)
 {
     if (status != HL_OK) {
         const bool made_directory = self->created_directory;
@@ -236,7 +238,7 @@ hl_status store_create(const store *source, const char *path, const store_seed *
     hl_status status = find_files(&self, path, seed);
     if (status == HL_OK && !self.created)
         status = FAIL(HL_EXISTS, "there is a database in %s already; name a new directory", path);
-    TRY(undone_if_failed(&self, path, status));
+    TRY(undo_if_failed(&self, path, status));
     store_close(&self);
     return HL_OK;
 }
@@ -281,7 +283,7 @@ hl_status store_open(store *self, const char *path, const hl_open_options *optio
         return FAIL(HL_INVALID, "the page size must be a power of two from %d to %d, not %u",
                     HL_MIN_PAGE_SIZE, HL_MAX_PAGE_SIZE, options->page_size);
     *self = (store){.options = *options};
-    return undone_if_failed(self, path, open_files(self, path));
+    return undo_if_failed(self, path, open_files(self, path));
 }
 
 static bool is_unused(const store *self)
@@ -290,8 +292,8 @@ static bool is_unused(const store *self)
     return catalog_peek(self->catalog_path, &generation) == HL_OK && generation == FIRST_GENERATION;
 }
 
-/* Our own flags go down under the directory's lock, so that of two handles that close together, the
- * second finds itself alone. */
+/* This handle drops its flags under the directory's lock, so that when two handles close together,
+ * the second sees no other and removes the database. */
 static void remove_if_unused(store *self)
 {
     file directory = {0}, pages = {0};
@@ -369,23 +371,24 @@ static hl_status last_commit(store *self, snapshot **out)
     return HL_OK;
 }
 
-hl_status store_blame_page(store *self, page_id number, page_mapping place)
+hl_status store_blame_page(store *self, page_id number, page_mapping mapping)
 {
     char damage[MESSAGE_BYTES];
     (void)snprintf(damage, sizeof damage, "%s", hl_last_error());
     snapshot *last = NULL;
-    const bool in_use =
-        last_commit(self, &last) != HL_OK ||
-        (number < last->map.count && memcmp(&last->map.items[number], &place, sizeof place) == 0);
+    const bool in_use = last_commit(self, &last) != HL_OK ||
+                        (number < last->map.count &&
+                         memcmp(&last->map.items[number], &mapping, sizeof mapping) == 0);
     snapshot_release(last);
     return in_use ? FAIL(HL_DAMAGED, "%s", damage)
-                  : FAIL(HL_IO, "%s no longer holds this reader's snapshot; refresh the reader",
+                  : FAIL(HL_IO,
+                         "%s no longer directory_has this reader's snapshot; refresh the reader",
                          self->directory);
 }
 
-/* The holds come first and the catalog is read after. A writer that looked before they were taken
- * started from a generation no newer than the one read, and so spares all that it uses. */
-hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot **out)
+/* The read locks are taken before the catalog is read. A writer that missed them started from a
+ * generation no newer than the one read, and so reuses none of its pages. See README.md. */
+hl_status store_snapshot(store *self, const file *pages, uint64_t locked, snapshot **out)
 {
     uint64_t seen;
     *out = NULL;
@@ -406,7 +409,7 @@ hl_status store_snapshot(store *self, const file *pages, uint64_t held, snapshot
         snapshot_release(*out);
         *out = NULL;
     }
-    if (seen != held && (!*out || (*out)->generation != seen))
+    if (seen != locked && (!*out || (*out)->generation != seen))
         read_lock_drop(pages, READ_LOCK_PAGES, seen);
     return status;
 }

@@ -16,8 +16,8 @@ static const catalog_key STAMP_KEY = {'G', 0};
 struct catalog {
     const char *path;
     catalog_file raw;      /* its page size is 0 while the catalog is new */
-    catalog_cursor cursor; /* a reader's */
-    MDB_env *env;          /* a writer's, as is the rest */
+    catalog_cursor cursor; /* for reading */
+    MDB_env *env;          /* this and the rest are for writing */
     MDB_txn *txn;
     MDB_dbi records;
 };
@@ -50,7 +50,7 @@ static uint32_t record_crc(const MDB_val *key, const void *bytes, size_t size)
     return bytes_crc(bytes_crc(0, key->mv_data, key->mv_size), bytes, size);
 }
 
-/* The generation that a commit's own records give, or 0 if they do not tell. */
+/* Reads the generation stored in a commit's records, or 0 if it is missing or damaged. */
 static hl_status read_stamp(const catalog_file *raw, const lmdb_meta *commit, uint64_t *generation)
 {
     uint8_t key[KEY_BYTES], stamp[CRC_BYTES + sizeof *generation];
@@ -67,9 +67,9 @@ static hl_status read_stamp(const catalog_file *raw, const lmdb_meta *commit, ui
     return HL_OK;
 }
 
-/* LMDB takes the meta page with the greater number. If that number is lowered by two, or the other
- * raised by two, the pair still looks right, and only the stamps tell. Any
- * other damage to the older commit is of no account. */
+/* LMDB takes the meta page with the greater number. If damage lowers that number by two, or raises
+ * the other by two, the pair still looks right, and only the stored generations show it. Other
+ * damage to the older commit does not matter. */
 static hl_status check_order(const catalog_file *raw)
 {
     const lmdb_meta *newest = catalog_file_newest(raw), *older = &raw->metas[newest == raw->metas];

@@ -74,8 +74,8 @@ static struct flock commit_lock(short type, uint64_t generation)
     return (struct flock){.l_type = type, .l_whence = SEEK_SET, .l_len = (off_t)generation + 1};
 }
 
-/* False if there is none. *generation is 0 if the writer locks byte 0 alone, as release 0.1.0 does.
- */
+/* Returns whether a writer is committing, and which generation. That is 0 if the writer locks byte
+ * 0 alone, as release 0.1.0 does. */
 static bool commit_is_under_way(const catalog_file *self, uint64_t *generation)
 {
     struct flock lock = commit_lock(F_RDLCK, 0);
@@ -100,7 +100,7 @@ static hl_status read_finished_metas(catalog_file *self, uint64_t *unfinished)
     return HL_OK;
 }
 
-/* The length comes last: a commit writes its pages before its meta page. */
+/* The file's length is read last, because a commit writes its pages before its meta page. */
 static hl_status read_last_commit(catalog_file *self)
 {
     uint64_t unfinished, size;

@@ -67,7 +67,7 @@ hl_status catalog_tree_check(const catalog_file *self);
 /* Verifies what LMDB relies on to free a record's pages, if there is such a record. */
 hl_status catalog_tree_check_record(const catalog_file *self, byte_span key);
 
-/* Looks up records of the newest commit, fastest in order of their keys. All zero is new. */
+/* Looks up records of the newest commit, fastest in order of their keys. It starts as all zero. */
 typedef struct catalog_cursor {
     lmdb_page *leaf; /* the last one read */
     byte_buffer big_value;

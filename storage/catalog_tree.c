@@ -94,7 +94,8 @@ static uint64_t pages_for(const catalog_file *self, const tree_node *big)
     return (sizeof(lmdb_page) + big->value_size + self->page_size - 1) / self->page_size;
 }
 
-/* A run is longer than its value needs only if that was put twice in one transaction. */
+/* Checks a run of overflow pages. It is longer than its value needs only if the value was put twice
+ * in one transaction. */
 static hl_status read_run(const catalog_file *self, const tree_node *big, bool may_be_longer,
                           uint64_t *length)
 {
@@ -232,7 +233,7 @@ static hl_status claim(const tree_walk *self, uint64_t first, uint64_t count)
     return HL_OK;
 }
 
-/* A count, then that many page numbers in falling order. */
+/* A free list is a count, then that many page numbers in descending order. */
 static hl_status claim_free_list(const tree_walk *self, byte_span list)
 {
     uint64_t count, previous = UINT64_MAX;
@@ -278,7 +279,7 @@ static bool key_is_allowed(const tree_walk *self, byte_span key)
     return key.size == WORD && word_at(key.bytes) - 1 < self->commit->generation;
 }
 
-/* A branch's first key is not looked at. A bound without bytes is no bound. */
+/* A branch's first key is ignored. A bound whose bytes are NULL does not limit the keys. */
 static bool keys_are_in_order(const tree_walk *self, const lmdb_page *page, byte_span least,
                               byte_span beyond)
 {

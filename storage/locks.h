@@ -8,7 +8,7 @@
 
 #include "storage/file.h"
 
-/* What a reader holds on a generation. Neither ever makes the reader wait. */
+/* A reader's two locks on a generation. Taking one never waits. */
 typedef enum read_lock_kind {
     READ_LOCK_CATALOG, /* while it copies the catalog; a writer gives it only a moment to finish */
     READ_LOCK_PAGES    /* while it may read pages */
@@ -19,11 +19,11 @@ typedef enum read_lock_kind {
 /* Becomes the one writer. on_wait, which may be NULL, is called if there is another now. */
 hl_status lock_writer(const file *pages, void (*on_wait)(void *context), void *context);
 
-/* What an open handle tells the others about the database. */
+/* Shared locks by which an open handle tells the others about the database. */
 typedef enum handle_flag {
-    HANDLE_OPEN,             /* so it must not be removed */
-    HANDLE_REMOVES_FILES,    /* it is new, and goes again if nobody commits */
-    HANDLE_REMOVES_DIRECTORY /* and so does its directory */
+    HANDLE_OPEN,             /* the database is open, and must not be removed */
+    HANDLE_REMOVES_FILES,    /* the database is new, and is removed if nobody commits */
+    HANDLE_REMOVES_DIRECTORY /* its directory is new too, and is removed with it */
 } handle_flag;
 
 /* False for HANDLE_OPEN if the database is being removed. */
@@ -38,7 +38,7 @@ void read_lock_drop(const file *pages, read_lock_kind kind, uint64_t generation)
 
 bool read_lock_is_taken_by_another(const file *pages, read_lock_kind kind, uint64_t generation);
 
-/* The oldest generation that anyone else holds, or newest if none is older. */
+/* Finds the oldest generation that another open file has locked, or newest if none is older. */
 hl_status read_lock_oldest(const file *pages, read_lock_kind kind, uint64_t newest,
                            uint64_t *oldest);
 

@@ -1,5 +1,5 @@
-/* What the library must keep straight across the whole host process: the standard streams, threads
- * and fork(). */
+/* State that the library shares with the whole host process: the standard streams, threads and
+ * fork(). */
 #ifndef STORAGE_PROCESS_H
 #define STORAGE_PROCESS_H
 
@@ -16,7 +16,8 @@ void process_unlock(void);
 bool standard_streams_reserve(void);
 void standard_streams_release(void);
 
-/* Differs from that of every other thread, past or present, and from the parent's after fork(). */
+/* Returns a number that no other thread has or had, and that differs from the parent's after
+ * fork(). */
 uint64_t thread_number(void);
 
 /* An open file that a forked child must not share with its parent. The child gets the same file

@@ -1,5 +1,5 @@
-/* A sequence of numbers that takes no room for as long as it goes in equal steps, as ids and line
- * numbers mostly do. From the first that does not, they go to a spool. */
+/* A sequence of numbers that takes no room while it is an arithmetic progression, as ids and line
+ * numbers mostly are. From the first that breaks the progression, the numbers go to a spool. */
 #ifndef STORAGE_SERIES_H
 #define STORAGE_SERIES_H
 

@@ -2,13 +2,15 @@
 
 #include <stdlib.h>
 
+#include "base/heap.h"
 #include "base/memory.h"
 #include "storage/file.h"
 
-enum { MIN_MEMORY = 64 << 10, MIN_WINDOW_BYTES = 4 << 10, READING_MEMORY = 64 << 20 };
+/* For correctness, half of the least memory must hold two windows, or merging makes no progress. */
+enum { MIN_MEMORY = 64 << 10, MIN_WINDOW_BYTES = 4 << 10 };
 
-/* A smaller scratch is kept, since a sorter that is reset needs it again. */
-enum { WORTH_DISCARDING = 16 << 20 };
+/* Tuning. Scratch memory below WORTH_DISCARDING is kept, since a reset sorter needs it again. */
+enum { READING_MEMORY = 64 << 20, WORTH_DISCARDING = 16 << 20 };
 
 /* A sorted stretch of the temporary file, and the part of it that is in memory while merging. */
 typedef struct run {
@@ -17,23 +19,23 @@ typedef struct run {
     const uint64_t *head, *window_end;
 } run;
 
-typedef struct contender {
+typedef struct run_head {
     uint64_t key;
     size_t run;
-} contender;
+} run_head;
 
 struct sorter {
     const char *directory;
     size_t words;
-    uint64_t *memory;      /* capacity records, then as many of scratch */
-    size_t capacity, most; /* the first grows to the second before any run is spilled */
+    uint64_t *memory;      /* room for capacity records, then scratch of the same size */
+    size_t capacity, most; /* in records; runs are spilled only once capacity has grown to most */
     size_t buffered, given;
     uint64_t count;
     bool reading;
     file spill;
     uint64_t spilled;
     ARRAY(run) runs;
-    ARRAY(contender) heap;
+    ARRAY(run_head) heap;
     size_t window_records;
     uint64_t current[MAX_RECORD_WORDS];
 };
@@ -129,22 +131,12 @@ static hl_status fill_window(const sorter *self, run *source)
 }
 
 /* Of equal keys the earlier run's goes first, which keeps the sort stable. */
-static bool precedes(contender a, contender b)
+static bool precedes(run_head a, run_head b)
 {
     return (a.key < b.key) | ((a.key == b.key) & (a.run < b.run));
 }
 
-static void sift_down(sorter *self, size_t hole, contender moved)
-{
-    contender *heap = self->heap.items;
-    for (size_t child; (child = 2 * hole + 1) < self->heap.count; hole = child) {
-        child += child + 1 < self->heap.count && precedes(heap[child + 1], heap[child]);
-        if (!precedes(heap[child], moved))
-            break;
-        heap[hole] = heap[child];
-    }
-    heap[hole] = moved;
-}
+DEFINE_HEAP(merge_heap, run_head, precedes)
 
 /* The runs share the first half of the memory. */
 static hl_status start_merge(sorter *self, size_t first, size_t count)
@@ -156,7 +148,7 @@ static hl_status start_merge(sorter *self, size_t first, size_t count)
         run *source = &self->runs.items[first + i];
         source->window = self->memory + i * self->window_records * self->words;
         TRY(fill_window(self, source));
-        sift_down(self, i, (contender){source->head[0], first + i});
+        merge_heap_sift_down(self->heap.items, count, i, (run_head){source->head[0], first + i});
     }
     return HL_OK;
 }
@@ -171,9 +163,10 @@ static hl_status merge_one(sorter *self, uint64_t *out)
     if (source->head == source->window_end)
         TRY(fill_window(self, source));
     if (source->head < source->window_end)
-        sift_down(self, 0, (contender){source->head[0], winner});
-    else if (--self->heap.count > 0)
-        sift_down(self, 0, self->heap.items[self->heap.count]);
+        merge_heap_sift_down(self->heap.items, self->heap.count, 0,
+                             (run_head){source->head[0], winner});
+    else
+        (void)merge_heap_pop(self->heap.items, &self->heap.count);
     return HL_OK;
 }
 

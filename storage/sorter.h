@@ -13,10 +13,10 @@ typedef struct workspace {
     size_t memory;
 } workspace;
 
-/* The same directory with some eighths of the memory. */
+/* Returns a workspace in the same directory, with this many eighths of the memory. */
 workspace workspace_share(workspace whole, size_t eighths);
 
-/* For work on a snapshot, whose own directory may be read-only: TMPDIR, and 64 MiB. */
+/* Returns a reader's workspace: 64 MiB and TMPDIR, since the database may be read-only. */
 workspace workspace_for_reading(void);
 
 hl_status sorter_open(workspace space, size_t words, sorter **out);

@@ -44,7 +44,7 @@ hl_status spool_append_in_parts(spool *self, const void *bytes, size_t size)
     return HL_OK;
 }
 
-/* From an offset that is in the file. */
+/* The offset must be in the spilled part; the bytes may run on into the buffer. */
 static hl_status spool_read(const spool *self, uint64_t offset, void *bytes, size_t size)
 {
     const size_t from_file = MIN(size, self->spilled - offset);

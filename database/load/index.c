@@ -15,7 +15,7 @@ static hl_status note_leaf(void *context, const node *leaf)
     return progress_add(self->progress, leaf->boxes.count);
 }
 
-/* Writes the table if status, the outcome so far, is HL_OK. Always closes the directory. */
+/* Writes the id index if status, the outcome so far, is HL_OK. Always closes the directory. */
 static hl_status finish_ids(id_lister *self, pager *pages, hl_layer *layer, hl_status status)
 {
     btree_builder ids = {.pages = pages, .target = &layer->ids};

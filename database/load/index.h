@@ -1,4 +1,4 @@
-/* Bulk loads an empty layer's tree and its table of ids.
+/* Bulk loads an empty layer's tree and its id index.
  * Both functions use three quarters of the space's memory. */
 #ifndef DATABASE_LOAD_INDEX_H
 #define DATABASE_LOAD_INDEX_H

@@ -1,6 +1,6 @@
 #include "database/load/leaf_directory.h"
 
-/* Up to here the array is smaller than the sorter's records and scratch would be. */
+/* Tuning. Up to this sparseness, the array is smaller than a sorter's records and scratch. */
 enum { MOST_SLOTS_PER_KEY = 8 };
 
 hl_status leaf_directory_open(leaf_directory *self, workspace space, key_span keys)

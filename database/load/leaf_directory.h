@@ -1,4 +1,4 @@
-/* Collects which leaf each key is in, in any order, and writes the table of ids from that. */
+/* Collects which leaf each key is in, in any order, and writes the id index from that. */
 #ifndef DATABASE_LOAD_LEAF_DIRECTORY_H
 #define DATABASE_LOAD_LEAF_DIRECTORY_H
 

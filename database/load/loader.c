@@ -1,4 +1,5 @@
-/* hl_load_*: stages the rows, settles their ids, and then writes the layer's tables and tree. */
+/* hl_load_*: stages the rows, resolves their ids, and then writes the layer's records and indexes.
+ */
 #include <inttypes.h>
 
 #include "database/db.h"
@@ -8,7 +9,7 @@
 #include "rstar/covering_radius.h"
 #include "vortree/build.h"
 
-enum { STEPS_PER_ROW = 5 }; /* ids, records, sorting, leaves, the table of ids */
+enum { STEPS_PER_ROW = 5 }; /* ids, records, sorting, leaves, the id index */
 
 struct hl_loader {
     hl_txn *txn;
@@ -53,7 +54,7 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
     TRY(check_options(&chosen));
     workspace space;
     TRY(txn_workspace(txn, chosen.memory, &space));
-    TRY(txn_settle_edits(txn));
+    TRY(txn_flush_edits(txn));
     if (!chosen.replace && layer_set_get(txn->layers, layer))
         return FAIL(HL_EXISTS, "layer %s exists already; --replace loads over it", layer);
     hl_loader *self = mem_zeroed(1, sizeof *self);
@@ -106,7 +107,7 @@ static hl_status keep_ids_as_column(hl_loader *self)
     return HL_OK;
 }
 
-static hl_status settle_ids(hl_loader *self, hl_load_report *report)
+static hl_status resolve_ids(hl_loader *self, hl_load_report *report)
 {
     const repeats *repeated = &self->repeated;
     TRY(repeats_find(&self->repeated, &self->rows, self->space, &self->progress));
@@ -142,7 +143,7 @@ static hl_status visit_row(hl_loader *self, row_visitor visit, void *target, uin
     return progress_add(&self->progress, 1);
 }
 
-/* The rows that the layer gets, in the order in which they came. */
+/* Visits the rows in order of arrival, skipping those whose id is a repeat. */
 static hl_status each_row(hl_loader *self, row_visitor visit, void *target)
 {
     const spool *skipped = &self->repeated.numbers;
@@ -202,7 +203,7 @@ static hl_status list_names(hl_loader *self, btree_builder *names)
          offset += sizeof(first_row)) {
         first_row first;
         TRY(spool_cursor_read(&self->cursor, offset, &first, sizeof first));
-        TRY(btree_build_add(names, (btree_entry){first.place, first.number + 1}));
+        TRY(btree_build_add(names, (btree_entry){first.slot, first.number + 1}));
     }
     return HL_OK;
 }
@@ -252,7 +253,7 @@ static hl_status write_layer(hl_loader *self, hl_load_report *report)
         TRY(diagram_fits(self->rows.count, self->space.memory));
         self->progress.total += DIAGRAM_STEPS_PER_POINT * self->rows.count;
     }
-    TRY(settle_ids(self, report));
+    TRY(resolve_ids(self, report));
     const int64_t growth = pager_growth(pages);
     TRY(write_records(self));
     btree_builder names = {.pages = pages, .target = &layer->names};

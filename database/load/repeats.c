@@ -30,7 +30,7 @@ static hl_status sort_ids(finder *self)
     return HL_OK;
 }
 
-/* Where in the group the row's id is; the group's size if it is new. */
+/* Finds the position of the row's id in the group, or the group's size if the id is new. */
 static hl_status find_original(finder *self, uint64_t number, size_t *at)
 {
     *at = 0;

@@ -7,12 +7,12 @@
 
 /* A row that is the first with its id. */
 typedef struct first_row {
-    int64_t place; /* an integer id itself, or a text id's place in the table of names */
+    int64_t slot; /* an integer id itself, or a text id's slot in the name index */
     uint64_t number;
 } first_row;
 
 typedef struct repeats {
-    spool firsts;  /* first_rows by place; empty if the ids were in order anyway */
+    spool firsts;  /* first_rows by slot; empty if the ids were in order anyway */
     spool numbers; /* of the repeating rows, ascending */
     uint64_t count;
     uint64_t earliest, earliest_original; /* row numbers */

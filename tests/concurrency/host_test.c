@@ -21,7 +21,7 @@ static int log_to_closed_streams(const fault_event *event)
     return 0;
 }
 
-static void work_without_streams(hl_db *db, board *shared)
+static void work_without_streams(hl_db *db, worker_signals *shared)
 {
     (void)db, (void)shared;
     char path[600];
@@ -49,12 +49,12 @@ Test(host, no_file_takes_the_place_of_a_closed_standard_stream)
 {
     test_db db = versioned_create();
     worker host;
-    worker_start(&host, PROCESS, &db, work_without_streams, board_create());
+    worker_start(&host, PROCESS, &db, work_without_streams, worker_signals_create());
     worker_join(&host);
     test_db_close(&db);
 }
 
-static void idle(hl_db *db, board *shared)
+static void idle(hl_db *db, worker_signals *shared)
 {
     (void)db;
     shared->ready = 1;
@@ -77,7 +77,7 @@ static void commit_without_waiting(const test_db *db, int version)
 Test(host, a_forked_child_keeps_neither_the_writers_lock_nor_a_readers)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     hl_reader *reader;
     hl_txn *txn;
     worker child;
@@ -96,7 +96,7 @@ Test(host, a_forked_child_keeps_neither_the_writers_lock_nor_a_readers)
     test_db_close(&db);
 }
 
-static void fork_and_wait_to_be_killed(hl_db *db, board *shared)
+static void fork_and_wait_to_be_killed(hl_db *db, worker_signals *shared)
 {
     hl_txn *txn;
     insist_ok(hl_begin(db, &txn));
@@ -111,13 +111,11 @@ static void fork_and_wait_to_be_killed(hl_db *db, board *shared)
 Test(host, the_child_of_a_killed_writer_does_not_keep_its_lock)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
     worker writer;
-    worker_start(&writer, PROCESS, &db, fork_and_wait_to_be_killed, shared);
-    await_at_least(&shared->ready, 1);
+    worker_start_until_ready(&writer, &db, fork_and_wait_to_be_killed);
     worker_kill(&writer);
     commit_without_waiting(&db, 1);
-    shared->stop = 1;
+    writer.shared->stop = 1;
     test_db_close(&db);
 }
 
@@ -127,7 +125,7 @@ static struct {
     hl_txn *txn;
 } parents;
 
-static void use_the_parents_handles(hl_db *db, board *shared)
+static void use_the_parents_handles(hl_db *db, worker_signals *shared)
 {
     (void)db, (void)shared;
     insist(versioned_read(parents.reader) == 0);
@@ -138,7 +136,7 @@ static void use_the_parents_handles(hl_db *db, board *shared)
     hl_close(parents.db);
 }
 
-static void write_second(hl_db *db, board *shared)
+static void write_second(hl_db *db, worker_signals *shared)
 {
     (void)shared;
     versioned_commit(db, 2);
@@ -147,7 +145,7 @@ static void write_second(hl_db *db, board *shared)
 Test(host, a_child_that_uses_and_closes_inherited_handles_leaves_the_parents_alone)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker child;
     parents.db = db.db;
     require_ok(hl_reader_open(db.db, &(hl_pool_options){.pages = 2}, &parents.reader));
@@ -169,11 +167,11 @@ Test(host, a_child_that_uses_and_closes_inherited_handles_leaves_the_parents_alo
 
 static void note_wait(void *context)
 {
-    board *shared = context;
+    worker_signals *shared = context;
     shared->waiting++;
 }
 
-static void begin_for_another(hl_db *db, board *shared)
+static void begin_for_another(hl_db *db, worker_signals *shared)
 {
     (void)shared;
     insist_ok(hl_begin(db, &parents.txn));
@@ -183,7 +181,7 @@ static void begin_for_another(hl_db *db, board *shared)
 Test(host, a_new_thread_waits_for_a_transaction_that_an_ended_thread_began)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker thread;
     hl_txn *second;
     hl_close(db.db);
@@ -206,7 +204,7 @@ static struct {
     int allocations_left, version;
 } suspension;
 
-/* Stands still at one of the reader's allocations while a writer makes several commits. */
+/* Pauses the reader at one of its allocations while a writer makes several commits. */
 static int commit_meanwhile(const fault_event *event)
 {
     if (event->kind != FAULT_ALLOCATE || suspension.allocations_left-- != 0)

@@ -9,7 +9,7 @@ TestSuite(readers, .timeout = 120);
 
 enum { COMMITS = 40, COMPACT_EVERY = 16 };
 
-static void reopen(hl_db *db, board *shared)
+static void reopen(hl_db *db, worker_signals *shared)
 {
     for (int last = 0; !shared->stop; shared->rounds++) {
         const int committed = shared->committed, seen = versioned_read_last(db);
@@ -18,7 +18,7 @@ static void reopen(hl_db *db, board *shared)
     }
 }
 
-static void refresh(hl_db *db, board *shared)
+static void refresh(hl_db *db, worker_signals *shared)
 {
     hl_reader *reader;
     insist_ok(hl_reader_open(db, NULL, &reader));
@@ -32,7 +32,7 @@ static void refresh(hl_db *db, board *shared)
 
 /* Keeps each snapshot for several commits, handing it from clone to clone. The pool is too small to
  * hide a page that was overwritten. */
-static void linger(hl_db *db, board *shared)
+static void linger(hl_db *db, worker_signals *shared)
 {
     const hl_pool_options tiny = {.pages = 2};
     while (!shared->stop) {
@@ -49,7 +49,7 @@ static void linger(hl_db *db, board *shared)
     }
 }
 
-static void check(hl_db *db, board *shared)
+static void check(hl_db *db, worker_signals *shared)
 {
     for (; !shared->stop; shared->rounds++)
         insist_ok(hl_check(db, NULL, NULL));
@@ -58,7 +58,7 @@ static void check(hl_db *db, board *shared)
 static void write_beside(const test_db *db, worker_kind kind, worker_role *const *roles,
                          size_t count)
 {
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker readers[8];
     for (size_t i = 0; i < count; i++)
         worker_start(&readers[i], kind, db, roles[i], shared);
@@ -100,7 +100,7 @@ Test(readers, processes_see_whole_commits)
     read_while_writing(PROCESS);
 }
 
-static void back_up(hl_db *db, board *shared)
+static void back_up(hl_db *db, worker_signals *shared)
 {
     for (int number = 0; !shared->stop; number++, shared->rounds++) {
         char path[512];
@@ -133,7 +133,7 @@ static void set_modes(const test_db *db, mode_t directory, mode_t files)
     require(chmod(db->path, directory) == 0 && chmod(test_folder(), 0755) == 0, "%s", db->path);
 }
 
-static void read_but_fail_to_write(hl_db *db, board *shared)
+static void read_but_fail_to_write(hl_db *db, worker_signals *shared)
 {
     (void)shared;
     hl_txn *txn;
@@ -147,7 +147,8 @@ Test(readers, need_no_permission_to_write)
     test_db db = versioned_create();
     worker stranger;
     set_modes(&db, 0555, 0444);
-    worker_start(&stranger, PROCESS_UNPRIVILEGED, &db, read_but_fail_to_write, board_create());
+    worker_start(&stranger, PROCESS_UNPRIVILEGED, &db, read_but_fail_to_write,
+                 worker_signals_create());
     worker_join(&stranger);
     set_modes(&db, 0755, 0644);
     test_db_close(&db);

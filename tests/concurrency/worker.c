@@ -10,9 +10,9 @@
 
 enum { NOBODY = 65534, PATIENCE_SECONDS = 60 };
 
-board *board_create(void)
+worker_signals *worker_signals_create(void)
 {
-    board *shared =
+    worker_signals *shared =
         mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     require(shared != MAP_FAILED, "no shared memory");
     return shared;
@@ -30,7 +30,7 @@ void await_at_least(const atomic_int *counter, int least)
 
 static void count_wait(void *context)
 {
-    board *shared = context;
+    worker_signals *shared = context;
     shared->waiting++;
 }
 
@@ -47,7 +47,7 @@ static void *play(void *context)
 }
 
 void worker_start(worker *self, worker_kind kind, const test_db *db, worker_role *role,
-                  board *shared)
+                  worker_signals *shared)
 {
     *self = (worker){.kind = kind, .db = db, .role = role, .shared = shared};
     if (kind < PROCESS) {
@@ -63,6 +63,12 @@ void worker_start(worker *self, worker_kind kind, const test_db *db, worker_role
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     play(self);
     _exit(0);
+}
+
+void worker_start_until_ready(worker *self, const test_db *db, worker_role *role)
+{
+    worker_start(self, PROCESS, db, role, worker_signals_create());
+    await_at_least(&self->shared->ready, 1);
 }
 
 void worker_join(worker *self)

@@ -91,7 +91,7 @@ static bool read_and_write(void *context, const char *what)
         if (is_damage(rewrite(&state, 200, 60), what))
             return true;
     const bool later = is_damage(compare(&state, what), what);
-    require(reported || !later, "%s: writing did harm", what);
+    require(reported || !later, "%s: writing corrupted the catalog", what);
     return reported;
 }
 

@@ -6,7 +6,7 @@
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
 
-enum { SIDE = 11, PLACES = SIDE * SIDE };
+enum { SIDE = 11, POINTS = SIDE * SIDE };
 
 static const double ILLEGAL[] = {NAN, -NAN, INFINITY, -INFINITY, 1.1e30, -1.1e30, 9e-51, -5e-324};
 
@@ -14,17 +14,17 @@ static const hl_load_options KINDS[] = {{.replace = true},
                                         {.replace = true, .index = HL_VORTREE},
                                         {.replace = true, .metric = HL_SPHERE}};
 
-/* In a new database. */
+/* Loads a lattice into a new database, and begins a transaction. */
 static hl_txn *begin_on_lattice(test_db *db, const hl_load_options *kind)
 {
-    hl_point points[PLACES];
-    for (int64_t i = 0; i < PLACES; i++) {
+    hl_point points[POINTS];
+    for (int64_t i = 0; i < POINTS; i++) {
         const int64_t row = i / SIDE;
         points[i] = (hl_point){i, (double)(i % SIDE), (double)row};
     }
     hl_txn *txn;
     *db = test_db_create(1024);
-    test_db_load(db, "f", (point_set){points, PLACES}, kind);
+    test_db_load(db, "f", (point_set){points, POINTS}, kind);
     require_ok(hl_begin(db->db, &txn));
     return txn;
 }
@@ -48,26 +48,26 @@ static void forge(const double *corner, const node *self, unsigned axis, double 
     ((double *)corner)[axis * self->boxes.stride + self->boxes.count - 1] = value;
 }
 
-/* Twice, since the page is in the pool the second time. */
-static void require_refusal(hl_reader *reader, const char *name, const char *algorithm)
+/* Queries twice, since the page is in the pool the second time. */
+static void require_damage_reported(hl_reader *reader, const char *name, const char *algorithm)
 {
-    hl_query query = {.kind = HL_KNN, .algorithm = algorithm, .k = PLACES};
+    hl_query query = {.kind = HL_KNN, .algorithm = algorithm, .k = POINTS};
     hl_result result;
     require_ok(hl_layer_find(reader, name, &query.layer));
     for (int round = 0; round < 2; round++)
         require_error(hl_run(reader, &query, &result), HL_DAMAGED, "is damaged");
 }
 
-/* For a reader with a pool of its own, and for two that have one in common. */
+/* Checks a reader with a pool of its own, and two readers with a common pool. */
 static void commit_and_require_damage(test_db *db, hl_txn *txn, const char *algorithm)
 {
     hl_reader *team[2];
     require_ok(hl_commit(txn));
     test_db_read(db, NULL);
-    require_refusal(db->reader, "f", algorithm);
+    require_damage_reported(db->reader, "f", algorithm);
     require_ok(hl_reader_team(db->reader, NULL, COUNT_OF(team), team));
     for (size_t i = 0; i < COUNT_OF(team); i++) {
-        require_refusal(team[i], "f", algorithm);
+        require_damage_reported(team[i], "f", algorithm);
         hl_reader_close(team[i]);
     }
     require(hl_check(db->db, NULL, NULL) == HL_DAMAGED, "the check finds it");
@@ -99,9 +99,9 @@ Test(coordinates, illegal_ones_in_a_node_are_damage)
     for (size_t kind = 0; kind < COUNT_OF(KINDS); kind++)
         for (unsigned i = 0; i < 3 * COUNT_OF(ILLEGAL); i++) {
             hl_txn *txn = begin_on_lattice(&db, &KINDS[kind]);
-            const node harmed = open_node(txn, i % 3 == 0);
-            forge(i % 3 == 1 ? harmed.boxes.hi : harmed.boxes.lo, &harmed, i % (harmed.x_axis + 2),
-                  ILLEGAL[i / 3]);
+            const node corrupted = open_node(txn, i % 3 == 0);
+            forge(i % 3 == 1 ? corrupted.boxes.hi : corrupted.boxes.lo, &corrupted,
+                  i % (corrupted.x_axis + 2), ILLEGAL[i / 3]);
             commit_and_require_damage(&db, txn, NULL);
         }
 }
@@ -170,7 +170,7 @@ Test(coordinates, a_page_that_passed_for_one_layout_is_vetted_again_for_another)
 
 enum { LAYER_HARMS = 3 * COUNT_OF(ILLEGAL) + 6 };
 
-static void harm_layer(hl_layer *layer, size_t way)
+static void corrupt_layer(hl_layer *layer, size_t way)
 {
     tree_root *root = &layer->tree.root;
     hl_box *frame = &layer->voronoi.frame;
@@ -208,7 +208,7 @@ Test(coordinates, illegal_ones_in_a_layer_are_damage)
     for (size_t way = 0; way < LAYER_HARMS; way++) {
         test_db db;
         hl_txn *txn = begin_on_lattice(&db, &KINDS[1]);
-        harm_layer(layer_set_get(txn->layers, "f"), way);
+        corrupt_layer(layer_set_get(txn->layers, "f"), way);
         require_ok(hl_commit(txn));
         require_error(hl_reader_open(db.db, NULL, &db.reader), HL_DAMAGED, "list of layers");
         require_error(hl_begin(db.db, &txn), HL_DAMAGED, "list of layers");

@@ -1,4 +1,4 @@
-/* Files kept in memory, to be put back whole or with some harm done to them. */
+/* Files kept in memory, to be put back whole or corrupted. */
 #ifndef TESTS_DAMAGE_CORRUPTION_H
 #define TESTS_DAMAGE_CORRUPTION_H
 
@@ -16,7 +16,7 @@ saved_file saved_file_of(const test_db *db, const char *name);
 /* Writes the first size bytes, and nothing after them. */
 void saved_file_put(const saved_file *self, size_t size);
 
-/* Tries the database after some harm, which what describes. True if that was reported as damage. */
+/* Tries the database after a corruption, described by what. True if it was reported as damage. */
 typedef bool (*corruption_trial)(void *context, const char *what);
 
 /* Changes one byte of an LMDB file at a time, in several ways: the meta pages, the headers of the

@@ -1,4 +1,4 @@
-/* Harm to a whole database gives the right answers or HL_DAMAGED, to readers and writers. */
+/* A corrupted database gives the right answers or HL_DAMAGED, to readers and writers. */
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>

@@ -137,8 +137,8 @@ static void many_rows(bool text_ids, uint64_t memory)
                  text_ids ? i * 7919 % COUNT : i * 1000003);
         texts[i].values[0] = pool + draw_below(&random, NOISE + 1);
         texts[i].values[1] = texts[i].id;
-        hl_point place = shape_point(SHAPE_UNIFORM, &random);
-        rows[i] = (hl_row){texts[i].id, place.x, place.y, texts[i].values, 0};
+        hl_point location = shape_point(SHAPE_UNIFORM, &random);
+        rows[i] = (hl_row){texts[i].id, location.x, location.y, texts[i].values, 0};
         /* Integer ids are given out of order. For text, the order given is the id order. */
         given[text_ids ? i : i * 7919 % COUNT] = rows[i];
     }

@@ -16,7 +16,7 @@
 
 enum { SCRIPT_LENGTH = 6, EVERY_STEP_ROUNDS = 4 };
 
-/* A history from creation on, and the state before each deed and after the last. */
+/* A history from creation on, and the state before each operation and after the last. */
 typedef struct script {
     operation operations[SCRIPT_LENGTH];
     model states[SCRIPT_LENGTH + 1];
@@ -52,7 +52,7 @@ static void script_close(script *self)
         model_close(&self->states[i]);
 }
 
-static hl_status script_play(const script *self, size_t step, stage *where)
+static hl_status script_play(const script *self, size_t step, sandbox *where)
 {
     model state = model_copy(&self->states[step]);
     const hl_status status = operation_do(self->operations[step], &state, where);
@@ -60,10 +60,10 @@ static hl_status script_play(const script *self, size_t step, stage *where)
     return status;
 }
 
-static const char *script_recover(const script *self, size_t step, stage *where, bool returned)
+static const char *script_recover(const script *self, size_t step, sandbox *where, bool returned)
 {
-    return stage_recover(where, self->operations[step], &self->states[step],
-                         &self->states[step + 1], returned);
+    return sandbox_recover(where, self->operations[step], &self->states[step],
+                           &self->states[step + 1], returned);
 }
 
 static struct {
@@ -78,7 +78,7 @@ static void lose_power(bool returned)
 {
     if (*outage.fault || draw_below(&outage.history.random, outage.rarity) != 0)
         return;
-    stage wreck = stage_make("wreck");
+    sandbox wreck = sandbox_make("wreck");
     power_fail(wreck.folder, &outage.history.random);
     const char *fault = script_recover(&outage.history, outage.step, &wreck, returned);
     if (fault)
@@ -107,7 +107,7 @@ static int lose_power_during(fault_event *event)
 /* Plays a history once, and judges what an outage would have left along the way. */
 static void play_with_outages(uint64_t round)
 {
-    stage where = stage_make("live");
+    sandbox where = sandbox_make("live");
     outage.history = script_draw(round);
     outage.rarity = round < EVERY_STEP_ROUNDS ? 1 : 20;
     power_start(where.folder);
@@ -119,7 +119,7 @@ static void play_with_outages(uint64_t round)
         lose_power(true);
     }
     power_stop();
-    stage_close(&where);
+    sandbox_close(&where);
     script_close(&outage.history);
 }
 
@@ -155,7 +155,7 @@ static int leave_names_unsynced(fault_event *event)
 Test(crash, a_commit_outlives_power_loss_after_a_killed_creation)
 {
     for (uint64_t round = 0; round < 2; round++) {
-        stage where = stage_make("live");
+        sandbox where = sandbox_make("live");
         outage.history = script_draw(round);
         outage.step = 1;
         power_start(where.folder);
@@ -172,13 +172,13 @@ Test(crash, a_commit_outlives_power_loss_after_a_killed_creation)
             lose_power(true);
         require(!*outage.fault, "%s", outage.fault);
         power_stop();
-        stage_close(&where);
+        sandbox_close(&where);
         script_close(&outage.history);
     }
 }
 
-/* The child writes a byte when it starts and after each deed, and then waits to be killed. */
-static void play_until_killed(const script *history, stage *where, int progress)
+/* The child writes a byte when it starts and after each operation, and then waits to be killed. */
+static void play_until_killed(const script *history, sandbox *where, int progress)
 {
     alarm(60);
     for (size_t step = 0; write(progress, "", 1) == 1 && step < SCRIPT_LENGTH; step++)
@@ -188,8 +188,8 @@ static void play_until_killed(const script *history, stage *where, int progress)
         pause();
 }
 
-/* The number of deeds that had returned. */
-static size_t kill_player(script *history, stage *where)
+/* The number of operations that had returned. */
+static size_t kill_player(script *history, sandbox *where)
 {
     int ends[2], status;
     require(pipe(ends) == 0, "no pipe");
@@ -218,7 +218,7 @@ static size_t kill_player(script *history, stage *where)
 Test(crash, sigkill_leaves_the_state_before_or_after)
 {
     for (uint64_t round = 0; round < test_setting("ROUNDS", test_effort(60, 18)); round++) {
-        stage where = stage_make("killed");
+        sandbox where = sandbox_make("killed");
         script history = script_draw(round);
         const size_t done = kill_player(&history, &where);
         const size_t step = done < SCRIPT_LENGTH ? done : done - 1;

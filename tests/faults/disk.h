@@ -4,8 +4,8 @@
 
 #include "base/faults.h"
 
-/* Called when set before each write, sync and truncation of a file or folder by this thread. It
- * returns 0 or the errno to fail with, and may shorten a write. Its own are not watched. */
+/* If set, called before each write, sync and truncation of a file or folder by this thread. It
+ * returns 0 or the errno to fail with, and may shorten a write. Its own writes are not watched. */
 extern _Thread_local int (*disk_watcher)(fault_event *event);
 
 #endif

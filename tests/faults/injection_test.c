@@ -1,6 +1,6 @@
-/* The system refuses memory, a write or a sync. In load, insert, delete and compact it does so at
- * every point. In the longer deeds, and under the sanitizers, a sample is taken unless
- * EXHAUSTIVE=1. */
+/* Makes an allocation, a write or a sync fail. In load, insert, delete and compact, each one fails
+ * in turn. In the longer operations, and under the sanitizers, a sample does unless EXHAUSTIVE=1.
+ */
 #include <dirent.h>
 #include <errno.h>
 #include <execinfo.h>
@@ -20,7 +20,7 @@
 /* After criterion.h, whose Test macro it would otherwise break. */
 #include <criterion/parameterized.h>
 
-typedef enum refusal {
+typedef enum injection {
     NTH_ALLOCATION,
     NTH_WRITE,
     NTH_WRITE_LATE, /* its bytes are in the cache by then, as when O_DSYNC fails */
@@ -28,8 +28,8 @@ typedef enum refusal {
     NTH_COMMIT,
     DISK_FULL,  /* after so many bytes, in the middle of a write */
     FILE_LIMIT, /* RLIMIT_FSIZE, which the kernel enforces */
-    REFUSAL_COUNT
-} refusal;
+    INJECTION_COUNT
+} injection;
 
 typedef struct trial {
     size_t flavour;
@@ -41,12 +41,12 @@ enum { MAX_TRIALS = 8 * OPERATION_COUNT };
 static const struct {
     const char *name;
     int cause;
-} refusals[REFUSAL_COUNT] = {{"allocation", ENOMEM}, {"write", EROFS}, {"late write", EIO},
-                             {"sync", EDQUOT},       {"commit", EIO},  {"disk full", ENOSPC},
-                             {"file limit", EFBIG}};
+} injections[INJECTION_COUNT] = {{"allocation", ENOMEM}, {"write", EROFS}, {"late write", EIO},
+                                 {"sync", EDQUOT},       {"commit", EIO},  {"disk full", ENOSPC},
+                                 {"file limit", EFBIG}};
 
 static struct {
-    refusal kind;
+    injection kind;
     uint64_t left; /* steps or bytes */
     bool struck, every_one;
 } plan;
@@ -61,12 +61,12 @@ static void count_memory(int blocks, size_t mapped_bytes)
     held.mapped_bytes += blocks * (long)mapped_bytes;
 }
 
-static int refuse_nth(refusal kind)
+static int fail_nth(injection kind)
 {
     if (kind != plan.kind || plan.struck || plan.left-- > 0)
         return 0;
     plan.struck = true;
-    return refusals[kind].cause;
+    return injections[kind].cause;
 }
 
 enum { MAX_CHAINS = 4096, MAX_FRAMES = 48 };
@@ -75,8 +75,8 @@ static struct {
     uint64_t hash, uses;
 } chains[MAX_CHAINS];
 
-/* True the 1st, 2nd, 8th, 32nd, ... time that this chain of calls allocates in a deed. */
-static bool is_worth_refusing(void)
+/* True the 1st, 2nd, 8th, 32nd, ... time that this chain of calls allocates in an operation. */
+static bool is_worth_failing(void)
 {
     if (plan.kind != NTH_ALLOCATION || plan.struck || plan.every_one)
         return true;
@@ -95,22 +95,22 @@ static bool is_worth_refusing(void)
 static int refuse_in_library(const fault_event *event)
 {
     if (event->kind == FAULT_ALLOCATE)
-        return is_worth_refusing() ? refuse_nth(NTH_ALLOCATION) : 0;
-    return event->kind == FAULT_COMMIT ? refuse_nth(NTH_COMMIT) : 0;
+        return is_worth_failing() ? fail_nth(NTH_ALLOCATION) : 0;
+    return event->kind == FAULT_COMMIT ? fail_nth(NTH_COMMIT) : 0;
 }
 
 static int refuse_on_disk(fault_event *event)
 {
     if (event->kind != FAULT_WRITE)
-        return event->kind == FAULT_SYNC ? refuse_nth(NTH_SYNC) : 0;
+        return event->kind == FAULT_SYNC ? fail_nth(NTH_SYNC) : 0;
     if (plan.kind == FILE_LIMIT)
         plan.struck |= event->offset + event->size > plan.left;
-    if (plan.kind == NTH_WRITE_LATE && refuse_nth(NTH_WRITE_LATE))
+    if (plan.kind == NTH_WRITE_LATE && fail_nth(NTH_WRITE_LATE))
         return pwrite(event->descriptor, event->bytes, event->size, (off_t)event->offset) < 0
                    ? errno
                    : EIO;
     if (plan.kind != DISK_FULL)
-        return refuse_nth(NTH_WRITE);
+        return fail_nth(NTH_WRITE);
     if (event->size > plan.left) {
         plan.struck = true;
         event->size = plan.left;
@@ -121,7 +121,7 @@ static int refuse_on_disk(fault_event *event)
     return 0;
 }
 
-static hl_status do_refused(operation what, const model *before, stage *where)
+static hl_status do_refused(operation what, const model *before, sandbox *where)
 {
     struct rlimit usual;
     getrlimit(RLIMIT_FSIZE, &usual);
@@ -149,7 +149,7 @@ static size_t count_entries(const char *path)
     return count;
 }
 
-static void require_clear_error(hl_status status, const stage *where, const char *label)
+static void require_clear_error(hl_status status, const sandbox *where, const char *label)
 {
     const char *message = hl_last_error();
     require(status == (plan.kind == NTH_ALLOCATION ? HL_NO_MEMORY : HL_IO), "%s: status %d: %s",
@@ -161,12 +161,13 @@ static void require_clear_error(hl_status status, const stage *where, const char
     /* A write that is cut short has no errno, and LMDB guesses one of these. */
     const bool cut_short = plan.kind >= DISK_FULL && strstr(message, "catalog") &&
                            (strstr(message, strerror(EIO)) || strstr(message, strerror(ENOSPC)));
-    require(cut_short || strstr(message, strerror(refusals[plan.kind].cause)), "%s: %s", label,
+    require(cut_short || strstr(message, strerror(injections[plan.kind].cause)), "%s: %s", label,
             message);
     require(strstr(message, strrchr(where->folder, '/')), "%s: no file in: %s", label, message);
 }
 
-static void require_state(const model *state, const stage *where, bool backed_up, const char *label)
+static void require_state(const model *state, const sandbox *where, bool backed_up,
+                          const char *label)
 {
     const char *fault = where->db ? model_audit(state, where->db) : NULL;
     if (!fault && backed_up)
@@ -177,9 +178,9 @@ static void require_state(const model *state, const stage *where, bool backed_up
             "%s: files are left behind", label);
 }
 
-/* A database with some free pages, made once and copied for each refusal. */
+/* A database with some free pages, made once and copied for each injection. */
 typedef struct origin {
-    stage where;
+    sandbox where;
     model state;
 } origin;
 
@@ -187,18 +188,18 @@ static origin origin_make(trial given)
 {
     const size_t capacity =
         given.what == OPERATION_LOAD_SPILLING ? SPILLING_CAPACITY : SMALL_CAPACITY;
-    origin self = {stage_make("origin"), model_open(&flavours[given.flavour], SHAPE_UNIFORM,
-                                                    capacity, test_setting("SEED", 0))};
+    origin self = {sandbox_make("origin"), model_open(&flavours[given.flavour], SHAPE_UNIFORM,
+                                                      capacity, test_setting("SEED", 0))};
     if (given.what != OPERATION_CREATE) {
         require_ok(operation_do(OPERATION_CREATE, &self.state, &self.where));
         require_ok(operation_do(OPERATION_DROP, &self.state, &self.where));
         require_ok(operation_do(OPERATION_MIXED, &self.state, &self.where));
     }
-    stage_close(&self.where);
+    sandbox_close(&self.where);
     return self;
 }
 
-static void copy_file(const stage *from, const stage *to, const char *name)
+static void copy_file(const sandbox *from, const sandbox *to, const char *name)
 {
     char source[sizeof from->path + 16], target[sizeof source];
     snprintf(source, sizeof source, "%s/%s", from->path, name);
@@ -211,9 +212,9 @@ static void copy_file(const stage *from, const stage *to, const char *name)
     close(out);
 }
 
-static stage origin_copy(const origin *self, operation what)
+static sandbox origin_copy(const origin *self, operation what)
 {
-    stage where = stage_make("refused");
+    sandbox where = sandbox_make("refused");
     if (what == OPERATION_CREATE)
         return where;
     require(mkdir(where.path, 0777) == 0, "cannot make %s", where.path);
@@ -223,14 +224,14 @@ static stage origin_copy(const origin *self, operation what)
     return where;
 }
 
-/* False once the refusal comes too late to strike. */
-static bool survives(trial given, const origin *start, refusal kind, uint64_t allowed)
+/* Returns false if the operation ended before the fault was due. */
+static bool survives(trial given, const origin *start, injection kind, uint64_t allowed)
 {
     char label[128];
     snprintf(label, sizeof label, "%s, %s, %s after %lu", flavours[given.flavour].name,
-             operation_names[given.what], refusals[kind].name, (unsigned long)allowed);
+             operation_names[given.what], injections[kind].name, (unsigned long)allowed);
     const size_t descriptors = count_entries("/proc/self/fd");
-    stage where = origin_copy(start, given.what);
+    sandbox where = origin_copy(start, given.what);
     model state = model_copy(&start->state);
     plan.kind = kind;
     plan.left = allowed;
@@ -251,7 +252,7 @@ static bool survives(trial given, const origin *start, refusal kind, uint64_t al
         require_ok(operation_do(given.what, &state, NULL));
     }
     require_state(&state, &where, given.what == OPERATION_BACKUP, label);
-    stage_close(&where);
+    sandbox_close(&where);
     model_close(&state);
     require(held.blocks == 0 && held.mapped_bytes == 0, "%s: %ld blocks and %ld mapped bytes leak",
             label, held.blocks, held.mapped_bytes);
@@ -259,7 +260,7 @@ static bool survives(trial given, const origin *start, refusal kind, uint64_t al
     return plan.struck;
 }
 
-ParameterizedTestParameters(refusal, leaves_the_earlier_state_and_no_leak)
+ParameterizedTestParameters(fault_injection, leaves_the_earlier_state_and_no_leak)
 {
     static trial trials[MAX_TRIALS];
     size_t count = 0;
@@ -269,7 +270,7 @@ ParameterizedTestParameters(refusal, leaves_the_earlier_state_and_no_leak)
     return cr_make_param_array(trial, trials, count);
 }
 
-ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
+ParameterizedTest(trial *given, fault_injection, leaves_the_earlier_state_and_no_leak)
 {
     signal(SIGXFSZ, SIG_IGN);
     memory_hook = count_memory;
@@ -280,15 +281,16 @@ ParameterizedTest(trial *given, refusal, leaves_the_earlier_state_and_no_leak)
     plan.every_one = test_setting("EXHAUSTIVE", 0) || (basic && !brief);
     /* The first flavour takes every write and sync in any case, and spills at every step. */
     const bool sparse = !plan.every_one && given->flavour > 0 && (brief || spilling);
-    const refusal last = given->what >= OPERATION_READ ? NTH_ALLOCATION : FILE_LIMIT;
-    for (refusal kind = 0; kind <= last; kind++) {
+    const injection last = given->what >= OPERATION_READ ? NTH_ALLOCATION : FILE_LIMIT;
+    for (injection kind = 0; kind <= last; kind++) {
         /* Temporary files are not written with O_DSYNC, and the other loads cover the rest. */
         if (spilling && kind == NTH_WRITE_LATE)
             continue;
         uint64_t allowed = 0;
         while (survives(*given, &start, kind, allowed))
             allowed += kind < DISK_FULL ? 1 + (sparse ? allowed / 2 : 0) : 1500 + allowed;
-        require(allowed > 0, "no %s struck %s", refusals[kind].name, operation_names[given->what]);
+        require(allowed > 0, "no %s struck %s", injections[kind].name,
+                operation_names[given->what]);
     }
     model_close(&start.state);
 }

@@ -21,9 +21,9 @@ static int remove_entry(const char *path, const struct stat *info, int kind, str
     return remove(path);
 }
 
-stage stage_make(const char *name)
+sandbox sandbox_make(const char *name)
 {
-    stage self = {0};
+    sandbox self = {0};
     test_expect_tiny_databases();
     snprintf(self.folder, sizeof self.folder, "%s/%s", test_folder(), name);
     snprintf(self.path, sizeof self.path, "%s/db", self.folder);
@@ -33,7 +33,7 @@ stage stage_make(const char *name)
     return self;
 }
 
-void stage_close(stage *self)
+void sandbox_close(sandbox *self)
 {
     hl_close(self->db);
     self->db = NULL;
@@ -136,7 +136,7 @@ static hl_status read_anew(model *state, const char *path)
     return status;
 }
 
-hl_status operation_do(operation what, model *state, stage *where)
+hl_status operation_do(operation what, model *state, sandbox *where)
 {
     static const hl_open_options creation = {.create = true, .page_size = HL_MIN_PAGE_SIZE};
     switch (what) {
@@ -178,7 +178,7 @@ static bool is_missing(const char *path)
     return status == HL_NOT_FOUND;
 }
 
-static const char *write_again(stage *self, const model *found)
+static const char *write_again(sandbox *self, const model *found)
 {
     model next = model_copy(found);
     const char *fault = operation_do(OPERATION_MIXED, &next, self) == HL_OK
@@ -188,7 +188,7 @@ static const char *write_again(stage *self, const model *found)
     return fault;
 }
 
-static const char *recover(stage *self, operation what, const model *before, const model *after,
+static const char *recover(sandbox *self, operation what, const model *before, const model *after,
                            bool returned)
 {
     const bool start_again = what == OPERATION_CREATE && !returned && is_missing(self->path);
@@ -208,10 +208,10 @@ static const char *recover(stage *self, operation what, const model *before, con
     return fault ? fault : write_again(self, found);
 }
 
-const char *stage_recover(stage *self, operation what, const model *before, const model *after,
-                          bool returned)
+const char *sandbox_recover(sandbox *self, operation what, const model *before, const model *after,
+                            bool returned)
 {
     const char *fault = recover(self, what, before, after, returned);
-    stage_close(self);
+    sandbox_close(self);
     return fault;
 }

@@ -24,27 +24,27 @@ enum { SMALL_CAPACITY = 400, SPILLING_CAPACITY = 14000 };
 
 extern const char *const operation_names[OPERATION_COUNT];
 
-/* A folder with a database, and a place for its backup. */
-typedef struct stage {
+/* A folder with a database, and a path for its backup. */
+typedef struct sandbox {
     char folder[420], path[440], backup[440];
     hl_db *db;
-} stage;
+} sandbox;
 
 /* An empty folder of this name, whatever was there before. */
-stage stage_make(const char *name);
-void stage_close(stage *self);
+sandbox sandbox_make(const char *name);
+void sandbox_close(sandbox *self);
 
-/* Without a stage only the model changes. After a failure the model is of no use. */
-hl_status operation_do(operation what, model *state, stage *where);
+/* Without a sandbox only the model changes. After a failure the model is of no use. */
+hl_status operation_do(operation what, model *state, sandbox *where);
 
-/* Any deed that writes, fit for a small database that exists. */
+/* Any operation that writes, fit for a small database that exists. */
 operation operation_draw(test_random *random);
 
-/* Judges the files that a crash in a deed left. NULL if they hold the state after it, or the state
- * before it if it had not returned, are sound, and can be written again; otherwise what is wrong.
- */
-const char *stage_recover(stage *self, operation what, const model *before, const model *after,
-                          bool returned);
+/* Checks the files that a crash in an operation left. Returns NULL if they are sound, can be
+ * written again, and hold the state after the operation, or that before it if it had not returned.
+ * Otherwise returns what is wrong. */
+const char *sandbox_recover(sandbox *self, operation what, const model *before, const model *after,
+                            bool returned);
 
 /* NULL if the database at path is sound and holds this state. */
 const char *audit_path(const model *state, const char *path);

@@ -190,7 +190,7 @@ static void write_survivor(const node *file, const char *path, test_random *rand
     contents left = {0};
     resize(&left, 0);
     apply(&left, &(change){0, file->durable}, NULL);
-    /* From all of the changes lost to none. */
+    /* Chooses how many of the unsynced changes survive, from none to all. */
     const size_t luck = draw_below(random, 5);
     for (size_t i = 0; i < file->pending_count; i++) {
         if (draw_below(random, 4) < luck)

@@ -117,15 +117,15 @@ static void edit_bytes(uint8_t *bytes, size_t size, const edit *change)
 static unsigned apply(snapshot *state, uint8_t *pages, const edit *change)
 {
     const page_id number = (page_id)(change->page % state->map.count);
-    page_mapping *place = &state->map.items[number];
-    if (place->physical == 0) {
+    page_mapping *mapping = &state->map.items[number];
+    if (mapping->physical == 0) {
         edit_bytes(state->layers.items, state->layers.count, change);
         return ~0U;
     }
-    page_header *page = (void *)(pages + (size_t)place->physical * state->page_size);
+    page_header *page = (void *)(pages + (size_t)mapping->physical * state->page_size);
     edit_bytes((uint8_t *)page, state->page_size, change);
     page->number = number;
-    page->crc = place->crc = page_crc(page, state->page_size);
+    page->crc = mapping->crc = page_crc(page, state->page_size);
     return original.owners[number];
 }
 

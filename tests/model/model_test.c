@@ -1,4 +1,4 @@
-/* Long random histories of a database, held against plain arrays. SEED tries others. */
+/* Long random histories of a database, compared with plain arrays. SEED tries others. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -141,15 +141,15 @@ static void query(history *self, bool with_baselines)
                          .label = self->label,
                          .largest_k = 3,
                          .skips_tree_baselines = !with_baselines};
-    hl_point places[2];
-    for (size_t i = 0; i < COUNT_OF(places); i++)
-        places[i] = shape_point(self->seen.shape, &self->random);
-    hl_site site = site_new(places[0].x, places[0].y);
+    hl_point locations[2];
+    for (size_t i = 0; i < COUNT_OF(locations); i++)
+        locations[i] = shape_point(self->seen.shape, &self->random);
+    hl_site site = site_new(locations[0].x, locations[0].y);
     if (world.facilities.count > 0 && draw_below(&self->random, 2))
         site = site_stored(
             world.facilities.points[draw_below(&self->random, world.facilities.count)].key);
     scene_check_site(&world, site);
-    scene_check_box(&world, point_set_box((point_set){places, COUNT_OF(places)}));
+    scene_check_box(&world, point_set_box((point_set){locations, COUNT_OF(locations)}));
     free(world.facilities.points);
     free(world.users.points);
 }

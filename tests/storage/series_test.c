@@ -5,7 +5,7 @@
 
 enum { COUNT = 20000 };
 
-/* Falls through zero in equal steps, but for the one at the break. */
+/* Returns values that descend through zero in equal steps, except at position broken. */
 static uint64_t value_at(uint64_t position, uint64_t broken)
 {
     return 100 - 3 * position + (position == broken);

@@ -1,4 +1,4 @@
-/* Who waits for whom, and which pages are reused, with the parties taking turns. */
+/* Who waits for whom, and which pages are reused, with the workers taking turns. */
 #include <unistd.h>
 
 #include "tests/concurrency/worker.h"
@@ -11,7 +11,7 @@ static void commit_range(hl_db *db, int first, int last)
         versioned_commit(db, version);
 }
 
-static void read_on_cue(hl_db *db, board *shared)
+static void read_on_cue(hl_db *db, worker_signals *shared)
 {
     await_at_least(&shared->ready, 1);
     insist(versioned_read_last(db) == 0);
@@ -21,7 +21,7 @@ static void read_on_cue(hl_db *db, board *shared)
 static void read_past_an_open_transaction(worker_kind kind)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker reader;
     hl_txn *txn;
     worker_start(&reader, kind, &db, read_on_cue, shared);
@@ -34,17 +34,17 @@ static void read_past_an_open_transaction(worker_kind kind)
     test_db_close(&db);
 }
 
-Test(turns, a_reading_thread_does_not_wait_for_a_transaction)
+Test(locking, a_reading_thread_does_not_wait_for_a_transaction)
 {
     read_past_an_open_transaction(THREAD_SAME_HANDLE);
 }
 
-Test(turns, a_reading_process_does_not_wait_for_a_transaction)
+Test(locking, a_reading_process_does_not_wait_for_a_transaction)
 {
     read_past_an_open_transaction(PROCESS);
 }
 
-static void write_on_cue(hl_db *db, board *shared)
+static void write_on_cue(hl_db *db, worker_signals *shared)
 {
     await_at_least(&shared->ready, 1);
     versioned_commit(db, 2);
@@ -54,7 +54,7 @@ static void write_on_cue(hl_db *db, board *shared)
 static void wait_as_second_writer(worker_kind kind)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker second;
     hl_txn *txn;
     worker_start(&second, kind, &db, write_on_cue, shared);
@@ -69,19 +69,19 @@ static void wait_as_second_writer(worker_kind kind)
     test_db_close(&db);
 }
 
-Test(turns, a_second_writing_thread_waits)
+Test(locking, a_second_writing_thread_waits)
 {
     wait_as_second_writer(THREAD_OWN_HANDLE);
 }
 
-Test(turns, a_second_writing_process_waits)
+Test(locking, a_second_writing_process_waits)
 {
     wait_as_second_writer(PROCESS);
 }
 
 enum { TURNS = 10 };
 
-static void add_versions(hl_db *db, board *shared)
+static void add_versions(hl_db *db, worker_signals *shared)
 {
     (void)shared;
     for (int turn = 0; turn < TURNS; turn++) {
@@ -92,11 +92,11 @@ static void add_versions(hl_db *db, board *shared)
     }
 }
 
-Test(turns, competing_threads_lose_no_commit)
+Test(locking, competing_threads_lose_no_commit)
 {
     static const worker_kind kinds[] = {THREAD_SAME_HANDLE, THREAD_SAME_HANDLE, THREAD_OWN_HANDLE};
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker writers[COUNT_OF(kinds)];
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         worker_start(&writers[i], kinds[i], &db, add_versions, shared);
@@ -107,7 +107,7 @@ Test(turns, competing_threads_lose_no_commit)
 }
 
 /* With locks that belong to a process, closing any handle would drop those of the others. */
-Test(turns, a_snapshot_outlasts_many_commits_and_other_handles)
+Test(locking, a_snapshot_outlasts_many_commits_and_other_handles)
 {
     test_db db = versioned_create();
     commit_range(db.db, 1, 5);
@@ -125,7 +125,7 @@ Test(turns, a_snapshot_outlasts_many_commits_and_other_handles)
     test_db_close(&db);
 }
 
-static void write_as_asked(hl_db *db, board *shared)
+static void write_as_asked(hl_db *db, worker_signals *shared)
 {
     for (int version = 1;; version++) {
         await_at_least(&shared->ready, version);
@@ -136,11 +136,11 @@ static void write_as_asked(hl_db *db, board *shared)
     }
 }
 
-/* The pool holds every page, and the writer uses the same places and numbers again and again. */
-Test(turns, a_refresh_forgets_the_pages_that_another_process_reused)
+/* The pool holds every page, and the writer uses the same physical and logical pages repeatedly. */
+Test(locking, a_refresh_forgets_the_pages_that_another_process_reused)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
+    worker_signals *shared = worker_signals_create();
     worker writer;
     worker_start(&writer, PROCESS, &db, write_as_asked, shared);
     test_db_read(&db, NULL);
@@ -159,7 +159,7 @@ Test(turns, a_refresh_forgets_the_pages_that_another_process_reused)
     test_db_close(&db);
 }
 
-static void read_for_ever(hl_db *db, board *shared)
+static void read_for_ever(hl_db *db, worker_signals *shared)
 {
     hl_reader *reader;
     insist_ok(hl_reader_open(db, NULL, &reader));
@@ -168,13 +168,11 @@ static void read_for_ever(hl_db *db, board *shared)
         pause();
 }
 
-Test(turns, a_killed_reader_holds_no_pages)
+Test(locking, a_killed_reader_keeps_no_read_lock)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
     worker reader;
-    worker_start(&reader, PROCESS, &db, read_for_ever, shared);
-    await_at_least(&shared->ready, 1);
+    worker_start_until_ready(&reader, &db, read_for_ever);
     const size_t first_size = versioned_file_size(&db);
     commit_range(db.db, 1, 10);
     const size_t held_size = versioned_file_size(&db);
@@ -188,7 +186,7 @@ Test(turns, a_killed_reader_holds_no_pages)
     test_db_close(&db);
 }
 
-static void write_for_ever(hl_db *db, board *shared)
+static void write_for_ever(hl_db *db, worker_signals *shared)
 {
     hl_txn *txn;
     insist_ok(hl_begin(db, &txn));
@@ -198,13 +196,11 @@ static void write_for_ever(hl_db *db, board *shared)
         pause();
 }
 
-Test(turns, a_killed_writer_lets_the_next_one_in)
+Test(locking, a_killed_writer_lets_the_next_one_in)
 {
     test_db db = versioned_create();
-    board *shared = board_create();
     worker writer;
-    worker_start(&writer, PROCESS, &db, write_for_ever, shared);
-    await_at_least(&shared->ready, 1);
+    worker_start_until_ready(&writer, &db, write_for_ever);
     worker_kill(&writer);
     versioned_commit(db.db, 1);
     require(versioned_read_last(db.db) == 1, "the next writer's commit");
