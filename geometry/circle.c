@@ -31,7 +31,7 @@ double accurate_dot(vec from, vec a, vec b)
     return expansion_estimate(&value);
 }
 
-/* By the inscribed angle: the cotangents of the angles under which c and p see the chord ab. */
+/* Compares the cotangents of the angles that the chord ab subtends at c and at p. */
 static int circle_side_exactly(vec a, vec b, vec c, vec p)
 {
     if (vec_equal(p, a) || vec_equal(p, b) || vec_equal(p, c))
@@ -47,7 +47,7 @@ static int circle_side_exactly(vec a, vec b, vec c, vec p)
     return expansion_sign(&sum);
 }
 
-/* The determinant with p as the origin; 0 if rounding could have decided its sign. */
+/* Returns the sign of the in-circle determinant with p as the origin, or 0 if it is uncertain. */
 static int rounded_side(vec a, vec b, vec c, vec p)
 {
     const vec corners[] = {vec_minus(a, p), vec_minus(b, p), vec_minus(c, p)};
@@ -59,7 +59,7 @@ static int rounded_side(vec a, vec b, vec c, vec p)
         size += lift * (fabs(left) + fabs(right));
     }
     /* No term goes through more than eleven roundings. */
-    return (sum > 0x1p-49 * size) - (sum < -0x1p-49 * size);
+    return (sum > IN_CIRCLE_ERROR * size) - (sum < -IN_CIRCLE_ERROR * size);
 }
 
 /* A product of two differences as complex numbers, with the size of each part's terms. */
@@ -74,8 +74,7 @@ static chord_product product_of(vec u, vec v)
 }
 
 /* The three products of opposite chords add up to zero, and the determinant is the cross product of
- * any two. Where some points are far closer together than others, one pair still does not cancel.
- */
+ * any two. Where some points are far closer together than others, one pair does not cancel. */
 int circle_side(vec a, vec b, vec c, vec p)
 {
     const chord_product products[] = {product_of(vec_minus(a, b), vec_minus(c, p)),
@@ -85,10 +84,10 @@ int circle_side(vec a, vec b, vec c, vec p)
         const chord_product u = products[i], v = products[(i + 1) % 3];
         const double cross = u.x * v.y - u.y * v.x;
         /* No term goes through more than ten roundings. */
-        if (fabs(cross) > 0x1p-49 * (u.x_size * v.y_size + u.y_size * v.x_size))
+        if (fabs(cross) > IN_CIRCLE_ERROR * (u.x_size * v.y_size + u.y_size * v.x_size))
             return cross > 0 ? 1 : -1;
     }
-    /* Each point as the origin in turn; these orders all have the same sign. */
+    /* Try each point as the origin. These permutations are even, so they keep the sign. */
     const vec points[] = {a, b, c, p};
     for (int i = 0; i < 4; i++) {
         const int side = rounded_side(points[i], points[i ^ 1], points[i ^ 2], points[i ^ 3]);

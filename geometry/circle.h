@@ -4,8 +4,8 @@
 
 #include "geometry/vec.h"
 
-/* (a - from) x (b - from), and (a - from) . (b - from): within a few roundings, however much
- * cancels, and so with the true sign. */
+/* Return (a - from) x (b - from) and (a - from) . (b - from). The error is a few roundings of the
+ * result, however much cancels, so the sign is exact. */
 double accurate_cross(vec from, vec a, vec b);
 double accurate_dot(vec from, vec a, vec b);
 
@@ -14,7 +14,7 @@ static inline int turn_of(vec from, vec a, vec b)
 {
     const double left = (a.x - from.x) * (b.y - from.y), right = (a.y - from.y) * (b.x - from.x);
     double cross = left - right;
-    if (fabs(cross) <= 0x1p-50 * (fabs(left) + fabs(right)))
+    if (fabs(cross) <= TURN_ERROR * (fabs(left) + fabs(right)))
         cross = accurate_cross(from, a, b);
     return (cross > 0) - (cross < 0);
 }

@@ -1,7 +1,7 @@
 /* Part of geometry/kernel_loops.h: distances, in doubles, and the choice among them. */
 #ifdef KERNEL_SET
 
-LOOP doubles gap_to(const box_columns *boxes, unsigned axis, size_t i, doubles from)
+LOOP doubles axis_mindist(const box_columns *boxes, unsigned axis, size_t i, doubles from)
 {
     const doubles lo = d_load(boxes->lo + axis * boxes->stride + i);
     const doubles hi = d_load(boxes->hi + axis * boxes->stride + i);
@@ -25,10 +25,10 @@ LOOP doubles distances_step(const box_columns *boxes, vec from, double *out, siz
     EACH_AXIS
     {
         const doubles origin = d_all(along(from, axis));
-        doubles gap = d_load(boxes->lo + axis * boxes->stride + i) - origin;
+        doubles mindist = d_load(boxes->lo + axis * boxes->stride + i) - origin;
         if (!points)
-            gap = gap_to(boxes, axis, i, origin);
-        sum = d_mul_add(gap, gap, sum);
+            mindist = axis_mindist(boxes, axis, i, origin);
+        sum = d_mul_add(mindist, mindist, sum);
     }
     if (live != (1U << DOUBLES) - 1)
         sum = d_choose(live, sum, d_all(INFINITY));
@@ -160,11 +160,12 @@ static size_t pick_ring(const box_columns *points, vec origin, double low, doubl
     return BY_DIMS(points->dims, pick_ring_loop, *points, origin, low, high, *out);
 }
 
-/* gap^2 - (u - q)^2 along one axis, rounded down by more than the sum over the axes can lose. */
+/* Returns mindist^2 - (u - q)^2 along one axis, lowered by more than any later rounding. */
 LOOP doubles depth_along(const box_columns *boxes, unsigned axis, size_t i, double u, double q)
 {
-    const doubles gap = gap_to(boxes, axis, i, d_all(u));
-    return d_mul_add(gap * d_all(SURELY_BELOW), gap, d_all(-(u - q) * (u - q) * SURELY_ABOVE));
+    const doubles mindist = axis_mindist(boxes, axis, i, d_all(u));
+    return d_mul_add(mindist * d_all(SURELY_BELOW), mindist,
+                     d_all(-(u - q) * (u - q) * SURELY_ABOVE));
 }
 
 /* The depth is a sum over the axes of terms that are concave in u, so each is least at an end. */

@@ -27,7 +27,7 @@ static void expansion_add(expansion *sum, double value)
     sum->count = kept;
 }
 
-/* Two halves of 26 bits, whose products are exact. */
+/* Splits a double into two halves of 26 bits, whose products are exact. */
 static difference halves(double value)
 {
     const double scaled = value * (0x1p27 + 1), high = scaled - (scaled - value);
@@ -69,7 +69,7 @@ int expansion_sign(const expansion *sum)
 
 double expansion_estimate(const expansion *sum)
 {
-    /* From the top: the leading terms may cancel, and do so exactly. */
+    /* Add the largest terms first: if they cancel, they do so exactly. */
     double value = 0;
     for (int i = sum->count; i-- > 0;)
         value += sum->terms[i];

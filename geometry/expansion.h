@@ -8,7 +8,7 @@
 /* Terms share no bit, and doubles have fewer bit positions than this. */
 enum { MAX_TERMS = 2112 };
 
-/* Only count needs setting: 0 is the number zero. Terms rise in magnitude. */
+/* Setting count to 0 makes the number zero. Terms are in ascending order of magnitude. */
 typedef struct expansion {
     int count;
     double terms[MAX_TERMS];
@@ -29,7 +29,7 @@ void expansion_add_expansions(expansion *sum, double sign, const expansion *a, c
 
 int expansion_sign(const expansion *sum);
 
-/* The value, to within a few roundings. */
+/* Returns the value, to within a few roundings. */
 double expansion_estimate(const expansion *sum);
 
 #endif

@@ -6,7 +6,7 @@ uint64_t hilbert_of_cell(uint32_t x, uint32_t y, unsigned bits)
     for (unsigned bit = bits; bit-- > 0;) {
         const uint32_t right = (x >> bit) & 1, upper = (y >> bit) & 1;
         position = (position << 2) | ((3 * right) ^ upper);
-        /* The lower quadrants hold the curve mirrored in a diagonal. These are masks. */
+        /* The curve is mirrored in a diagonal in the lower quadrants. Bit masks avoid a branch. */
         const uint32_t lower = upper - 1, flip = lower & (0 - right);
         const uint32_t change = ((x ^ y) & lower) ^ flip;
         x ^= change;

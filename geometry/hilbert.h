@@ -6,10 +6,11 @@
 
 #include "geometry/vec.h"
 
-/* Of a cell of the grid of 2^bits by 2^bits, with bits up to 32. The curve starts at (0, 0). */
+/* Returns the position of a cell in a grid of 2^bits by 2^bits, where bits is at most 32. The
+ * curve starts at (0, 0). */
 uint64_t hilbert_of_cell(uint32_t x, uint32_t y, unsigned bits);
 
-/* Of a point, with the finest grid laid over the x and y of bounds that contain it. */
+/* Returns the position of a point's cell in a grid of 2^32 by 2^32 laid over the bounds. */
 uint64_t hilbert_of_point(box bounds, vec point);
 
 #endif

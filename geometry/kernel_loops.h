@@ -1,5 +1,5 @@
 /* The kernels, written once over lanes. Each kernels_*.c defines its lanes and includes this:
- * d_ is a vector of doubles, f_ of floats, t_ of tallies; comparisons give a bit for each lane. */
+ * d_ is a vector of doubles, f_ of floats, i_ of integers; comparisons give a bit for each lane. */
 #ifdef KERNEL_SET
 
 #define LOOP static inline __attribute__((always_inline))
@@ -17,8 +17,8 @@ LOOP unsigned lanes_below(size_t count, size_t first, unsigned width)
     return (1U << (count - first < width ? count - first : width)) - 1;
 }
 
-/* Takes a step for each vector of an array, with its start in i and its lanes in live. Only the
- * last can be partly filled, so the others get a copy of the step without the masking. */
+/* Runs step for each vector of an array, with its start in i and its lanes in live. Only the last
+ * vector can be partly filled, so the others get a copy of the step without the masking. */
 #define EACH_VECTOR(count, width, step)                                                            \
     do {                                                                                           \
         size_t i = 0;                                                                              \
@@ -63,10 +63,10 @@ const kernel_set KERNEL_SET = {
     .make_probes = make_probes,
     .make_ball_probes = make_ball_probes,
     .count_rivals = count_rivals,
-    .select_short = select_short,
-    .sift_rivals = sift_rivals,
+    .select_below = select_below,
+    .filter_rivals = filter_rivals,
     .count_sectors = count_sectors,
-    .close_rings = close_rings,
+    .prune_rings = prune_rings,
 };
 
 #endif

@@ -42,3 +42,24 @@ const char *hl_kernels(void)
 {
     return kernels_chosen()->name;
 }
+
+probe_box probe_box_between(const bisector_params *params, vec lo, vec hi)
+{
+    const vec centre = vec_times(vec_plus(lo, hi), 0.5), half = vec_times(vec_minus(hi, lo), 0.5);
+    double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
+    double bias = 0, spread = 0;
+    if (params->weight > 0) {
+        const double near2 = box_nearest2((box){lo, hi}, (vec){0}),
+                     far2 = box_farthest2((box){lo, hi}, (vec){0});
+        size = 2 * size * size;
+        bias = params->weight * (far2 + near2) / 2;
+        spread = params->weight * (far2 - near2) / 2 +
+                 params->arc_error * far2 * (far2 / (params->scale * params->scale));
+    }
+    if (!(size > SMALLEST_PROBE && size < LARGEST_PROBE))
+        return (probe_box){.margin = INFINITY};
+    return (probe_box){{(float)centre.x, (float)centre.y, (float)centre.z},
+                       {(float)half.x, (float)half.y, (float)half.z},
+                       (float)bias,
+                       (float)(spread + size * PROBE_ERROR)};
+}

@@ -11,14 +11,14 @@ enum { DOUBLES = 4, FLOATS = 8, POSITIONS = 8 };
 
 typedef __m256d doubles;
 typedef __m256 floats;
-typedef __m256i tallies;
+typedef __m256i integers;
 
-/* For a mask of eight lanes, the numbers of the chosen ones, four bits each. */
-#define PLACE(mask, lane)                                                                          \
+/* Packs the numbers of the lanes that an 8-bit mask chooses, four bits each. */
+#define PACKED_LANE(mask, lane)                                                                    \
     (((mask) >> (lane)&1U) * (lane) << 4 * __builtin_popcount((mask) & ((1U << (lane)) - 1)))
 #define CHOSEN(m)                                                                                  \
-    (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) |           \
-     PLACE(m, 7))
+    (PACKED_LANE(m, 1) | PACKED_LANE(m, 2) | PACKED_LANE(m, 3) | PACKED_LANE(m, 4) |               \
+     PACKED_LANE(m, 5) | PACKED_LANE(m, 6) | PACKED_LANE(m, 7))
 /* A double takes two lanes. */
 #define CHOSEN_PAIRS(m) CHOSEN(((m)&1U) * 3 | ((m)&2U) * 6 | ((m)&4U) * 12 | ((m)&8U) * 24)
 #define FOUR(of, first) of(first), of((first) + 1), of((first) + 2), of((first) + 3)
@@ -51,7 +51,7 @@ static inline __m256i spread_out(uint32_t numbers)
 #define d_up_to(a, b) ((unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ)))
 #define d_store_floats(to, a) _mm_storeu_ps(to, _mm256_cvtpd_ps(a))
 
-/* The sum is at least 2^52. */
+/* Adds 1 to each lane where a <= b. The sum must be from 2^52 to 2^53. */
 static inline doubles d_add_up_to(doubles sum, doubles a, doubles b)
 {
     const __m256i up_to = _mm256_castpd_si256(_mm256_cmp_pd(a, b, _CMP_LE_OQ));
@@ -91,22 +91,22 @@ static inline void f_store_chosen(float *to, unsigned mask, floats a)
     _mm256_storeu_ps(to, _mm256_permutevar8x32_ps(a, spread_out(chosen_lanes[mask])));
 }
 
-#define t_zero _mm256_setzero_si256
-#define t_load(from) _mm256_loadu_si256((const void *)(from))
-#define t_store(to, t) _mm256_storeu_si256((void *)(to), t)
-#define t_add_if(t, a, test, b) _mm256_sub_epi32(t, _mm256_castps_si256(_mm256_cmp_ps(a, b, test)))
-#define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)
-#define t_add_not_below(t, a, b) t_add_if(t, a, _CMP_NLT_UQ, b)
+#define i_zero _mm256_setzero_si256
+#define i_load(from) _mm256_loadu_si256((const void *)(from))
+#define i_store(to, t) _mm256_storeu_si256((void *)(to), t)
+#define i_add_if(t, a, test, b) _mm256_sub_epi32(t, _mm256_castps_si256(_mm256_cmp_ps(a, b, test)))
+#define i_add_below(t, a, b) i_add_if(t, a, _CMP_LT_OQ, b)
+#define i_add_not_below(t, a, b) i_add_if(t, a, _CMP_NLT_UQ, b)
 
 /* A masked store is slow on AMD processors. */
-static inline void t_store_chosen(uint32_t *to, unsigned mask, tallies t)
+static inline void i_store_chosen(uint32_t *to, unsigned mask, integers t)
 {
     const __m256i signs = _mm256_sllv_epi32(_mm256_set1_epi32((int)mask),
                                             _mm256_setr_epi32(31, 30, 29, 28, 27, 26, 25, 24));
-    t_store(to, _mm256_blendv_epi8(t_load(to), t, _mm256_srai_epi32(signs, 31)));
+    i_store(to, _mm256_blendv_epi8(i_load(to), t, _mm256_srai_epi32(signs, 31)));
 }
 
-static inline unsigned t_below(tallies t, int32_t bound)
+static inline unsigned i_below(integers t, int32_t bound)
 {
     const __m256i below = _mm256_cmpgt_epi32(_mm256_set1_epi32(bound), t);
     return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(below));
@@ -115,12 +115,12 @@ static inline unsigned t_below(tallies t, int32_t bound)
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
 {
     const __m256i lanes = _mm256_and_si256(spread_out(chosen_lanes[mask]), _mm256_set1_epi32(7));
-    t_store(to, _mm256_add_epi32(_mm256_set1_epi32((int)first), lanes));
+    i_store(to, _mm256_add_epi32(_mm256_set1_epi32((int)first), lanes));
 }
 
 static inline unsigned keys_equal(const int64_t *keys, int64_t key)
 {
-    const __m256i equal = _mm256_cmpeq_epi64(t_load(keys), _mm256_set1_epi64x(key));
+    const __m256i equal = _mm256_cmpeq_epi64(i_load(keys), _mm256_set1_epi64x(key));
     return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(equal));
 }
 

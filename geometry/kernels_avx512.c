@@ -11,7 +11,7 @@ enum { DOUBLES = 8, FLOATS = 16, POSITIONS = 8 };
 
 typedef __m512d doubles;
 typedef __m512 floats;
-typedef __m512i tallies;
+typedef __m512i integers;
 
 #define d_all _mm512_set1_pd
 #define d_load _mm512_loadu_pd
@@ -41,15 +41,15 @@ typedef __m512i tallies;
 #define f_store_chosen(to, mask, a)                                                                \
     _mm512_storeu_ps(to, _mm512_mask_compress_ps(a, (__mmask16)(mask), a))
 
-#define t_zero _mm512_setzero_si512
-#define t_load _mm512_loadu_si512
-#define t_store _mm512_storeu_si512
-#define t_store_chosen(to, mask, t) _mm512_mask_storeu_epi32(to, (__mmask16)(mask), t)
-#define t_below(t, bound) ((unsigned)_mm512_cmplt_epi32_mask(t, _mm512_set1_epi32(bound)))
-#define t_add_if(t, a, test, b)                                                                    \
+#define i_zero _mm512_setzero_si512
+#define i_load _mm512_loadu_si512
+#define i_store _mm512_storeu_si512
+#define i_store_chosen(to, mask, t) _mm512_mask_storeu_epi32(to, (__mmask16)(mask), t)
+#define i_below(t, bound) ((unsigned)_mm512_cmplt_epi32_mask(t, _mm512_set1_epi32(bound)))
+#define i_add_if(t, a, test, b)                                                                    \
     _mm512_mask_sub_epi32(t, _mm512_cmp_ps_mask(a, b, test), t, _mm512_set1_epi32(-1))
-#define t_add_below(t, a, b) t_add_if(t, a, _CMP_LT_OQ, b)
-#define t_add_not_below(t, a, b) t_add_if(t, a, _CMP_NLT_UQ, b)
+#define i_add_below(t, a, b) i_add_if(t, a, _CMP_LT_OQ, b)
+#define i_add_not_below(t, a, b) i_add_if(t, a, _CMP_NLT_UQ, b)
 
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
 {

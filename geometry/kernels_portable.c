@@ -7,7 +7,7 @@ enum { DOUBLES = 1, FLOATS = 1, POSITIONS = 1 };
 
 typedef double doubles;
 typedef float floats;
-typedef uint32_t tallies;
+typedef uint32_t integers;
 
 #define d_all(a) ((double)(a))
 #define d_load(from) (*(from))
@@ -43,13 +43,13 @@ static inline float f_max(float a, float b)
     return a > b ? a : b;
 }
 
-#define t_zero() 0U
-#define t_load d_load
-#define t_store d_store
-#define t_store_chosen(to, mask, t) t_store(to, t)
-#define t_below(t, bound) ((unsigned)((t) < (uint32_t)(bound)))
-#define t_add_below(t, a, b) ((t) + f_below(a, b))
-#define t_add_not_below(t, a, b) ((t) + 1 - f_below(a, b))
+#define i_zero() 0U
+#define i_load d_load
+#define i_store d_store
+#define i_store_chosen(to, mask, t) i_store(to, t)
+#define i_below(t, bound) ((unsigned)((t) < (uint32_t)(bound)))
+#define i_add_below(t, a, b) ((t) + f_below(a, b))
+#define i_add_not_below(t, a, b) ((t) + 1 - f_below(a, b))
 
 #define store_positions(to, mask, first) (*(to) = (uint32_t)(first))
 #define keys_equal(keys, key) ((unsigned)(*(keys) == (key)))

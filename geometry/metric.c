@@ -32,7 +32,7 @@ hl_status metric_admit(hl_metric metric, double *x, double *y)
     return HL_OK;
 }
 
-/* Reduced in degrees, where that is exact, so that a pole or the antimeridian is one place. */
+/* Reduces the angle in degrees, which is exact, so a pole or the antimeridian has one vector. */
 static void sine_and_cosine(double degrees, double *sine, double *cosine)
 {
     const double quarters = floor(degrees / 90 + 0.5);
@@ -71,7 +71,7 @@ static long double half_arc(vec a, vec b)
     long double chord2 = 0;
     for (int axis = 0; axis < 3; axis++)
         chord2 += (ends[0][axis] - ends[1][axis]) * (ends[0][axis] - ends[1][axis]);
-    /* A function of the chord alone, so that the nearest facility by chords is the best one. */
+    /* This depends on the chord alone, so the nearest facility by chord is the nearest by arc. */
     return asinl(fminl(sqrtl(chord2) / 2, 1));
 }
 

@@ -9,7 +9,7 @@ int compare_distances_exactly(vec from, vec a, vec b);
 int compare_to_radius_exactly(vec from, vec a, double radius);
 int compare_scaled_exactly(vec from, vec a, double factor, vec b);
 
-/* The order of two rounded squared distances, or 0 if rounding could have decided it. */
+/* Returns the order of two rounded squared distances, or 0 if rounding makes it uncertain. */
 static inline int sure_order(double a2, double b2)
 {
     return (a2 > b2 * SURELY_ABOVE) - (a2 < b2 * SURELY_BELOW);

@@ -1,5 +1,5 @@
 /* The pruning circle of a facility f (Hidayat et al., Definition 2 and Lemmas 1 and 2): the open
- * disc of the places u of the plane with factor * d(u, f) < d(u, q). It is a half-plane at a factor
+ * disc of the points u of the plane with factor * d(u, f) < d(u, q). It is a half-plane at a factor
  * of 1, and empty if f is at q. It is always convex, so it holds a polygon if it holds the corners.
  *
  * It is kept as its definition: a centre and radius lose all their digits as the factor nears 1. */
@@ -13,40 +13,34 @@ typedef struct pruning_circle {
     double factor;
 } pruning_circle;
 
-/* Exact. */
-static inline bool circle_holds(const pruning_circle *self, vec place)
+/* Whether the point is strictly inside the circle. The test is exact. */
+static inline bool circle_holds(const pruning_circle *self, vec point)
 {
-    return compare_scaled(place, self->facility, self->factor, self->q) < 0;
+    return compare_scaled(point, self->facility, self->factor, self->q) < 0;
 }
 
-static inline bool circle_holds_box(const pruning_circle *self, box places)
+static inline bool circle_holds_box(const pruning_circle *self, box points)
 {
-    return circle_holds(self, places.lo) && circle_holds(self, places.hi) &&
-           circle_holds(self, (vec){places.lo.x, places.hi.y, 0}) &&
-           circle_holds(self, (vec){places.hi.x, places.lo.y, 0});
+    return circle_holds(self, points.lo) && circle_holds(self, points.hi) &&
+           circle_holds(self, (vec){points.lo.x, points.hi.y, 0}) &&
+           circle_holds(self, (vec){points.hi.x, points.lo.y, 0});
 }
 
-/* At most the distance from a place to the circle's edge, and but for rounding that distance. With
- * centre c and radius r, it is |d(u, c)^2 - r^2| / (d(u, c) + r), here multiplied out by x^2 - 1.
- */
-static inline double circle_clearance(const pruning_circle *self, vec place)
+/* Returns a tight lower bound on the distance from a point to the circle's edge. */
+static inline double circle_clearance(const pruning_circle *self, vec point)
 {
-    const vec to_facility = vec_minus(place, self->facility), to_q = vec_minus(place, self->q);
+    const vec to_facility = vec_minus(point, self->facility), to_q = vec_minus(point, self->q);
     const double x2 = self->factor * self->factor, apart = sqrt(distance2(self->facility, self->q));
     if (apart == 0)
         return INFINITY;
     const double facility2 = x2 * vec_dot(to_facility, to_facility), q2 = vec_dot(to_q, to_q);
-    const double excess = fabs(facility2 - q2) - 0x1p-48 * (facility2 + q2);
+    const double excess = fabs(facility2 - q2) - CLEARANCE_ERROR * (facility2 + q2);
     const double to_centre = sqrt(distance2(vec_times(to_facility, x2), to_q)) +
-                             0x1p-48 * (self->factor * sqrt(facility2) + sqrt(q2));
-    return greater(excess, 0) / (to_centre + self->factor * apart) * (1 - 0x1p-46);
+                             CLEARANCE_ERROR * (self->factor * sqrt(facility2) + sqrt(q2));
+    return greater(excess, 0) / (to_centre + self->factor * apart) * (1 - 4 * CLEARANCE_ERROR);
 }
 
-/* A box that holds the whole circle; the whole plane for a half-plane.
- *
- * The centre is f + (f - q) / (x^2 - 1) and the radius x |f - q| / (x^2 - 1). That shift and the
- * radius take under 10 roundings each, none cancels, and the shift is the shorter. With the sums, a
- * side is thus off by under 2^-48 of the radius plus |f|; the margin is twice that. */
+/* Returns a box that holds the whole circle, which is the whole plane for a half-plane. */
 static inline box circle_bounds(const pruning_circle *self)
 {
     if (self->factor == 1)
@@ -55,13 +49,13 @@ static inline box circle_bounds(const pruning_circle *self)
     const vec shift =
         vec_times(vec_minus(f, self->q), 1 / ((self->factor - 1) * (self->factor + 1)));
     const double radius = self->factor * sqrt(vec_dot(shift, shift));
-    const double reach = radius + 0x1p-47 * (radius + fabs(f.x) + fabs(f.y));
-    const vec centre = vec_plus(f, shift), half = {reach, reach, 0};
+    const double half_side = radius + CIRCLE_BOX_ERROR * (radius + fabs(f.x) + fabs(f.y));
+    const vec centre = vec_plus(f, shift), half = {half_side, half_side, 0};
     return (box){vec_minus(centre, half), vec_plus(centre, half)};
 }
 
-/* About how far a ray from a place inside runs along a unit vector until it leaves; infinite if it
- * never does. Only an estimate: confirm what is made of it with circle_holds. */
+/* Estimates how far a ray from a point inside runs along a unit vector before it leaves, or returns
+ * infinity if it never does. Confirm any conclusion with circle_holds. */
 static inline double circle_exit(const pruning_circle *self, vec from, vec along)
 {
     /* The positive root of a s^2 + 2 b s = depth, in the form that does not cancel. */

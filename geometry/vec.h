@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "geometry/error_bounds.h"
+
 typedef struct vec {
     double x, y, z;
 } vec;
@@ -13,12 +15,7 @@ typedef struct box {
     vec lo, hi;
 } box;
 
-/* A computed squared distance is within 2^-50 of the true one, relatively. Two that differ by more
- * than these factors are therefore in their true order, with room for a few more roundings. */
-#define SURELY_ABOVE (1 + 0x1p-47)
-#define SURELY_BELOW (1 - 0x1p-47)
-
-/* Without fmin's care for NaN, these are one instruction. */
+/* Unlike fmin and fmax, these ignore the params for NaN and compile to one instruction. */
 static inline double lesser(double a, double b)
 {
     return a < b ? a : b;
@@ -65,19 +62,19 @@ static inline double distance2(vec a, vec b)
     return vec_dot(offset, offset);
 }
 
-/* Exactly the box's nearest point to p. */
+/* Returns the point of the box that is nearest to p, with no rounding. */
 static inline vec box_nearest(box b, vec p)
 {
     return (vec){greater(b.lo.x, lesser(p.x, b.hi.x)), greater(b.lo.y, lesser(p.y, b.hi.y)),
                  greater(b.lo.z, lesser(p.z, b.hi.z))};
 }
 
-/* The squared distance from p to the farthest corner, rounded like any other. */
+/* Returns the squared maxdist from p to the box, with the same error as distance2. */
 static inline double box_farthest2(box b, vec p)
 {
-    const vec reach = {greater(p.x - b.lo.x, b.hi.x - p.x), greater(p.y - b.lo.y, b.hi.y - p.y),
-                       greater(p.z - b.lo.z, b.hi.z - p.z)};
-    return vec_dot(reach, reach);
+    const vec maxdist = {greater(p.x - b.lo.x, b.hi.x - p.x), greater(p.y - b.lo.y, b.hi.y - p.y),
+                         greater(p.z - b.lo.z, b.hi.z - p.z)};
+    return vec_dot(maxdist, maxdist);
 }
 
 static inline double box_nearest2(box b, vec p)
@@ -96,7 +93,7 @@ static inline bool boxes_meet(box a, box b)
            a.lo.z <= b.hi.z && b.lo.z <= a.hi.z;
 }
 
-/* As a unit vector. */
+/* Returns the unit vector along the box's longest side. */
 static inline vec box_longest_axis(box bounds)
 {
     const vec side = vec_minus(bounds.hi, bounds.lo);

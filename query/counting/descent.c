@@ -1,83 +1,41 @@
 #include <string.h>
 
-#include "query/counting/counting.h"
-
-/* More children than this are first counted all at once, as balls. */
-enum { FEW_CHILDREN = 6, SHORT_LIST = 512, LONG_LIST = 2048 };
+#include "query/counting/leaf.h"
+#include "query/counting/tuning.h"
 
 static void release_counting(void *scratch)
 {
     counting *self = scratch;
     facility_cursor_release(&self->rivals);
     leaf_users_release(&self->leaf);
-    nn_bound_release(&self->gaps);
+    nn_bound_release(&self->nearest);
     mem_free(self->stack.columns.normal[0]);
     mem_free(self->waiting.items);
 }
 
 static const scratch_kind counting_kind = {sizeof(counting), release_counting};
 
-probe_box probe_box_between(const bisector_params *rules, vec lo, vec hi)
-{
-    const vec centre = vec_times(vec_plus(lo, hi), 0.5), half = vec_times(vec_minus(hi, lo), 0.5);
-    double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
-    double bias = 0, spread = 0;
-    if (rules->weight > 0) {
-        const double near2 = box_nearest2((box){lo, hi}, (vec){0}),
-                     far2 = box_farthest2((box){lo, hi}, (vec){0});
-        size = 2 * size * size;
-        bias = rules->weight * (far2 + near2) / 2;
-        spread = rules->weight * (far2 - near2) / 2 +
-                 rules->bend * far2 * (far2 / (rules->scale * rules->scale));
-    }
-    if (!(size > SMALLEST_PROBE && size < LARGEST_PROBE))
-        return (probe_box){.margin = INFINITY};
-    return (probe_box){{(float)centre.x, (float)centre.y, (float)centre.z},
-                       {(float)half.x, (float)half.y, (float)half.z},
-                       (float)bias,
-                       (float)(spread + size * PROBE_ERROR)};
-}
-
-static hl_status sift(counting *self, const rival_store *source, size_t first, size_t count,
-                      tally *into)
-{
-    TRY(rival_store_reserve(&self->stack, count));
-    const rivals list = rivals_from(&source->columns, first);
-    const rivals top = rivals_from(&self->stack.columns, self->stack.count);
-    const size_t kept = self->rivals.kernels->sift_rivals(
-        &into->extent, &list, count, self->rivals.rules.dims, &top, &into->sure);
-    into->count += kept;
-    self->stack.count += kept;
-    return HL_OK;
-}
-
-hl_status tally_narrow(counting *self, const tally *outer, const probe_box *extent, tally *inner)
-{
-    *inner = (tally){*extent, outer->sure, self->stack.count, 0, outer->seen};
-    return sift(self, &self->stack, outer->first, outer->count, inner);
-}
-
-/* Accounts for the rivals that were read since. The list must be the top of the stack. */
-static hl_status tally_catch_up(counting *self, tally *current)
+/* Counts the rivals read since the last call. The list must be the top of the stack. */
+static hl_status rival_count_update(counting *self, rival_count *current)
 {
     const size_t first = current->seen;
     current->seen = self->rivals.all.count;
     if (first == current->seen)
         return HL_OK;
-    return sift(self, &self->rivals.all, first, current->seen - first, current);
+    return rival_count_add(self, &self->rivals.all, first, current->seen - first, current);
 }
 
-/* Of the chosen children, keeps those whose ball is not beaten by enough rivals. */
-static size_t weed_out(counting *self, const node *inner, const tally *current, uint32_t *chosen,
-                       size_t count)
+/* Drops each chosen child whose bounding ball enough rivals win. Returns how many remain. */
+static size_t prune_children(counting *self, const node *inner, const rival_count *current,
+                             uint32_t *chosen, size_t count)
 {
     const facility_cursor *source = &self->rivals;
     const probes *balls = &self->leaf.probes;
     const rivals list = rivals_from(&self->stack.columns, current->first);
-    source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->rules.scale, balls);
+    source->kernels->make_ball_probes(&inner->boxes, self->owner->q, source->params.scale, balls);
     memset(balls->sure, 0, inner->boxes.count * sizeof *balls->sure);
     source->kernels->count_rivals(balls, inner->boxes.count, &list, current->count,
-                                  source->rules.dims, self->owner->limit - current->sure);
+                                  source->params.dims, self->owner->limit - current->sure);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         chosen[kept] = chosen[i];
@@ -86,7 +44,7 @@ static size_t weed_out(counting *self, const node *inner, const tally *current, 
     return kept;
 }
 
-static hl_status queue_children(counting *self, const user_box *parent, const tally *current)
+static hl_status queue_children(counting *self, const user_box *parent, const rival_count *current)
 {
     const facility_cursor *source = &self->rivals;
     node inner;
@@ -97,8 +55,8 @@ static hl_status queue_children(counting *self, const user_box *parent, const ta
     size_t count =
         source->kernels->select_up_to(distances, inner.boxes.count, parent->bound2, chosen);
     if (self->owner->factor == 1 && count > FEW_CHILDREN &&
-        (isinf(parent->bound2) || current->count < SHORT_LIST))
-        count = weed_out(self, &inner, current, chosen, count);
+        (isinf(parent->bound2) || current->count < BALL_TEST_LIST))
+        count = prune_children(self, &inner, current, chosen, count);
     TRY(ARRAY_RESERVE(self->waiting, self->waiting.count + count));
     for (size_t i = 0; i < count; i++)
         self->waiting.items[self->waiting.count++] = (user_box){
@@ -106,16 +64,17 @@ static hl_status queue_children(counting *self, const user_box *parent, const ta
     return HL_OK;
 }
 
-static hl_status visit(counting *self, user_box *next, const tally *outer);
+static hl_status visit(counting *self, user_box *next, const rival_count *outer);
 
-static hl_status tally_for_box(counting *self, const tally *outer, box bounds, tally *inner)
+static hl_status rival_count_for_box(counting *self, const rival_count *outer, box bounds,
+                                     rival_count *inner)
 {
     const vec q = self->owner->q;
-    const bisector_params *rules = &self->rivals.rules;
+    const bisector_params *params = &self->rivals.params;
     const probe_box extent =
-        probe_box_between(rules, vec_times(vec_minus(bounds.lo, q), rules->scale),
-                          vec_times(vec_minus(bounds.hi, q), rules->scale));
-    return tally_narrow(self, outer, &extent, inner);
+        probe_box_between(params, vec_times(vec_minus(bounds.lo, q), params->scale),
+                          vec_times(vec_minus(bounds.hi, q), params->scale));
+    return rival_count_narrow(self, outer, &extent, inner);
 }
 
 static box bounds_of_waiting(const counting *self, size_t first, size_t end)
@@ -128,8 +87,7 @@ static box bounds_of_waiting(const counting *self, size_t first, size_t end)
     return all;
 }
 
-/* Moves the boxes in the lower half of the longest side to the front, and returns where they end.
- */
+/* Moves the boxes in the lower half of the longest side to the front. Returns their end. */
 static size_t halve_waiting(counting *self, size_t first, size_t end)
 {
     const box all = bounds_of_waiting(self, first, end);
@@ -146,32 +104,32 @@ static size_t halve_waiting(counting *self, size_t first, size_t end)
     return first;
 }
 
-/* A long list is first narrowed for each half of the boxes, so that each box sifts less. */
-static hl_status visit_waiting(counting *self, size_t first, size_t end, tally *current)
+/* A long list is first filtered for each half of the boxes, so that each box tests fewer rivals. */
+static hl_status visit_waiting(counting *self, size_t first, size_t end, rival_count *current)
 {
-    const bool halving = end - first > FEW_CHILDREN && current->count > LONG_LIST;
+    const bool halving = end - first > FEW_CHILDREN && current->count > SPLIT_CHILDREN_LIST;
     const size_t limits[] = {first, halving ? halve_waiting(self, first, end) : first, end};
     if (limits[1] == first || limits[1] == end) {
         for (size_t i = first; i < end; i++) {
             user_box child = self->waiting.items[i];
-            TRY(tally_catch_up(self, current));
+            TRY(rival_count_update(self, current));
             TRY(visit(self, &child, current));
         }
         return HL_OK;
     }
     for (int half = 0; half < 2; half++) {
-        tally narrowed;
-        TRY(tally_catch_up(self, current));
-        TRY(tally_for_box(self, current, bounds_of_waiting(self, limits[half], limits[half + 1]),
-                          &narrowed));
+        rival_count narrowed;
+        TRY(rival_count_update(self, current));
+        TRY(rival_count_for_box(
+            self, current, bounds_of_waiting(self, limits[half], limits[half + 1]), &narrowed));
         if (narrowed.sure < self->owner->limit)
             TRY(visit_waiting(self, limits[half], limits[half + 1], &narrowed));
-        tally_drop(self, &narrowed);
+        rival_count_drop(self, &narrowed);
     }
     return HL_OK;
 }
 
-static hl_status visit_children(counting *self, const user_box *parent, tally *current)
+static hl_status visit_children(counting *self, const user_box *parent, rival_count *current)
 {
     const size_t first = self->waiting.count;
     TRY(queue_children(self, parent, current));
@@ -180,11 +138,11 @@ static hl_status visit_children(counting *self, const user_box *parent, tally *c
     return HL_OK;
 }
 
-static hl_status decide(counting *self, const user_box *next, tally *current)
+static hl_status decide(counting *self, const user_box *next, rival_count *current)
 {
     const subtree *users = &next->users;
     search *owner = self->owner;
-    TRY(tally_catch_up(self, current));
+    TRY(rival_count_update(self, current));
     while (current->sure + current->count < owner->limit) {
         bool found;
         TRY(facility_cursor_more(&self->rivals, &users->bounds, &found));
@@ -192,7 +150,7 @@ static hl_status decide(counting *self, const user_box *next, tally *current)
             search_counters(owner)->candidates += users->count;
             return answer_add_subtree(owner, &owner->users, users);
         }
-        TRY(tally_catch_up(self, current));
+        TRY(rival_count_update(self, current));
     }
     if (current->sure >= owner->limit)
         return HL_OK;
@@ -200,24 +158,24 @@ static hl_status decide(counting *self, const user_box *next, tally *current)
                              : visit_children(self, next, current);
 }
 
-static hl_status visit(counting *self, user_box *next, const tally *outer)
+static hl_status visit(counting *self, user_box *next, const rival_count *outer)
 {
     const vec q = self->owner->q;
     const box *bounds = &next->users.bounds;
     if (self->owner->factor > 1) {
         const double nearest2 = box_nearest2(*bounds, q);
         const facility_cursor *source = &self->rivals;
-        TRY(nn_bound_tighten(&self->gaps, next->extent, next->users.level == 0,
+        TRY(nn_bound_tighten(&self->nearest, next->extent, next->users.level == 0,
                              greater(nearest2, source->annulus_outer2), &next->bound2));
         if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->annulus_outer2)
             next->bound2 = lesser(next->bound2, source->annulus_inner2);
         if (nearest2 > next->bound2)
             return HL_OK;
     }
-    tally current;
-    TRY(tally_for_box(self, outer, *bounds, &current));
+    rival_count current;
+    TRY(rival_count_for_box(self, outer, *bounds, &current));
     TRY(decide(self, next, &current));
-    tally_drop(self, &current);
+    rival_count_drop(self, &current);
     return HL_OK;
 }
 
@@ -237,11 +195,12 @@ hl_status count_users(search *owner)
         return HL_NO_MEMORY;
     self->owner = owner;
     self->stack.count = self->waiting.count = 0;
-    self->has_settled = false;
+    self->has_verified = false;
     TRY(leaf_users_reserve(&self->leaf, users->layout.leaf_capacity));
     TRY(facility_cursor_start(&self->rivals, owner));
     search_phase(owner, HL_PHASE_FILTERING);
     if (owner->factor > 1)
-        TRY(nn_bound_start(&self->gaps, owner));
-    return visit(self, &(user_box){all, tree_extent(users), self->rivals.bound2}, &(tally){0});
+        TRY(nn_bound_start(&self->nearest, owner));
+    return visit(self, &(user_box){all, tree_extent(users), self->rivals.bound2},
+                 &(rival_count){0});
 }

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "geometry/select.h"
+#include "query/counting/tuning.h"
 
-/* On the sphere, rounding has moved the unit vectors off the surface. For a facility nearer than
- * this (1.3 m) that can outweigh the curvature, which the sectors count on to be on their side. */
-#define NEAREST_FOR_SECTORS 2e-7
+/* A leaf is read beyond the rounded distance that found it, so that it is not found again. */
+#define READ_BEYOND 1.001
 
 hl_status rival_store_grow(rival_store *self, size_t more)
 {
@@ -46,7 +46,8 @@ void facility_cursor_release(facility_cursor *self)
     mem_free(self->from_leaf.offset[0]);
 }
 
-/* Facilities at q itself beat it nowhere, and a ring never includes its inner edge. */
+/* Makes rivals of the leaf's unread facilities up to a squared distance. Those at q are skipped,
+ * since they win no user. */
 static hl_status take_leaf(facility_cursor *self, frontier_entry entry, const node *leaf,
                            double distance2)
 {
@@ -56,13 +57,14 @@ static hl_status take_leaf(facility_cursor *self, frontier_entry entry, const no
     search_counters(self->owner)->points_accessed += found;
     TRY(rival_store_reserve(&self->all, found));
     const rivals end = rivals_from(&self->all.columns, self->all.count);
-    self->kernels->make_rivals(&self->from_leaf, found, &self->rules, &end);
+    self->kernels->make_rivals(&self->from_leaf, found, &self->params, &end);
     self->all.count += found;
     frontier_take(&self->unread, entry, distance2);
     return HL_OK;
 }
 
-/* Searches one ball around the region's discs. *farthest2 grows to make up for its looseness. */
+/* Finds an unread entry in a ball that holds every RANN rival of the region. Raises *farthest2 so
+ * that the caller reads all of that ball from the leaf. */
 static bool find_by_factor(const facility_cursor *self, const box *region, frontier_entry *entry,
                            double *farthest2)
 {
@@ -71,8 +73,8 @@ static bool find_by_factor(const facility_cursor *self, const box *region, front
     const double distance =
         SURELY_ABOVE * (sqrt(box_farthest2(*region, centre)) +
                         sqrt(metric_rival_maxdist2(owner->metric, *farthest2, owner->factor)));
-    const double reach = sqrt(distance2(centre, owner->q)) + distance;
-    *farthest2 = greater(*farthest2, reach * reach / self->span2);
+    const double maxdist = sqrt(distance2(centre, owner->q)) + distance;
+    *farthest2 = greater(*farthest2, maxdist * maxdist / self->span2);
     return distance > 0 && frontier_find_within(&self->unread, centre, distance, entry);
 }
 
@@ -88,13 +90,13 @@ hl_status facility_cursor_more(facility_cursor *self, const box *region, bool *f
     TRY(frontier_open(&self->unread, entry, &opened));
     if (opened.level > 0)
         return HL_OK;
-    /* Somewhat more than this region needs, so that its neighbours seldom come back to the leaf. */
+    /* Read more than this region needs, so that its neighbours seldom request the leaf again. */
     return take_leaf(self, entry, &opened,
-                     1.001 * self->span2 *
-                         greater(farthest2, lesser(1.5 * farthest2, self->bound2)));
+                     READ_BEYOND * self->span2 *
+                         greater(farthest2, lesser(READ_AHEAD * farthest2, self->bound2)));
 }
 
-/* The squared radius within which to expect the wanted facilities, going by the nearest leaf. */
+/* Estimates from the nearest leaf the squared radius that holds the wanted facilities. */
 static double first_radius2(const facility_cursor *self, frontier_entry entry, const node *leaf,
                             double wanted)
 {
@@ -110,7 +112,7 @@ static double wider(const facility_cursor *self, double radius2, double wanted)
     return greater(radius2 * growth, self->unread.reach * 1.01);
 }
 
-/* Widens a disc around q until it holds about twice the radius of the answer. */
+/* Reads the facilities in a disc around q, widening it to about twice the radius of the answer. */
 static hl_status gather(facility_cursor *self, double *radius2)
 {
     const double factor = self->owner->factor;
@@ -130,7 +132,7 @@ static hl_status gather(facility_cursor *self, double *radius2)
             continue;
         if (*radius2 == 0) {
             *radius2 = first_radius2(self, entry, &opened, wanted);
-            self->rules.scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
+            self->params.scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
         }
         TRY(take_leaf(self, entry, &opened, *radius2));
     }
@@ -138,7 +140,7 @@ static hl_status gather(facility_cursor *self, double *radius2)
     return HL_OK;
 }
 
-static void spread_fan(facility_cursor *self)
+static void set_sector_edges(facility_cursor *self)
 {
     static const float cosines[SECTORS] = {
         1,  0.92387953F,  0.70710678F,  0.38268343F,  0, -0.38268343F, -0.70710678F, -0.92387953F,
@@ -157,38 +159,38 @@ static void spread_fan(facility_cursor *self)
         edge[SECTORS] = edge[0];
     }
     self->fan.least_offset = owner->metric == HL_SPHERE
-                                 ? (float)(NEAREST_FOR_SECTORS / 2 * self->rules.scale)
+                                 ? (float)(NEAREST_FOR_SECTORS / 2 * self->params.scale)
                                  : 0x1p-30F;
     self->fan_is_planar = owner->metric == HL_PLANE;
 }
 
-/* Takes as the bound the least of the rising radii beyond which every sector is closed. */
+/* Sets the bound to the least of the ascending radii beyond which every sector is pruned. */
 static bool try_radii(facility_cursor *self, const float radii[TRIAL_RADII])
 {
     uint32_t fewest[TRIAL_RADII];
     self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
-                                 self->rules.dims, radii, fewest);
+                                 self->params.dims, radii, fewest);
     for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
-        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->rules.scale;
+        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->params.scale;
         self->bound2 = radius * radius;
     }
     return self->bound2 < INFINITY;
 }
 
-/* Tries a few radii beyond which every sector may be closed. Where one stays open, as at a coast,
- * there is no bound, and the counting alone prunes: that reads no facility for empty space. */
+/* Looks for a radius beyond which every sector is pruned. If a sector has too few facilities, as at
+ * a coast, there is no bound and the descent alone prunes. */
 static void find_bound(facility_cursor *self, double radius2)
 {
     static const double steps[TRIAL_RADII] = {0.2, 0.7, 1.5, 3.5};
     const double k = (double)self->owner->limit;
-    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->rules.scale;
+    const double expected = sqrt(radius2 * k / (double)self->all.count) * self->params.scale;
     if (!(expected > SMALLEST_PROBE && expected < LARGEST_PROBE))
         return;
-    /* A rival must win its whole sector, so on even data they close a quarter further out. */
+    /* A rival must win a whole sector, so on uniform data the bound is a quarter further out. */
     float radii[TRIAL_RADII];
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
         radii[trial] = (float)(expected * (1.24 + steps[trial] * (1 / sqrt(k) + 0.01)));
-    spread_fan(self);
+    set_sector_edges(self);
     if (try_radii(self, radii))
         return;
     static const float wider_steps[TRIAL_RADII] = {1.3F, 1.8F, 2.7F, 5};
@@ -198,12 +200,12 @@ static void find_bound(facility_cursor *self, double radius2)
     (void)try_radii(self, radii);
 }
 
-/* For RANN a rival wins only a disc, so the sectors close a ring and not all that is beyond it. */
+/* A RANN rival wins only a disc, so the sectors prune an annulus and not all that is beyond it. */
 static void find_pruned_annulus(facility_cursor *self, double radius2)
 {
     static const float steps[RINGS + 1] = {0.3F, 0.42F, 0.58F, 0.8F, 1.15F, 1.6F, 2.1F, 2.55F};
-    const double factor = self->owner->factor, gathered = sqrt(radius2) * self->rules.scale;
-    /* A disc reaches x / (x - 1) times as far as its facility, and the steps are for x = 1.5. */
+    const double factor = self->owner->factor, gathered = sqrt(radius2) * self->params.scale;
+    /* A disc extends x / (x - 1) times as far as its facility, and the steps are for x = 1.5. */
     const double stretch = lesser(factor / (factor - 1) / 3, 4);
     float radii[RINGS + 1];
     for (unsigned ring = 0; ring <= RINGS; ring++)
@@ -211,31 +213,29 @@ static void find_pruned_annulus(facility_cursor *self, double radius2)
             (float)(gathered * (ring < 4 ? steps[ring] : 0.8 + (steps[ring] - 0.8) * stretch));
     if (!(gathered > 0x1p-20 && gathered < 0x1p20))
         return;
-    spread_fan(self);
-    const unsigned closed = self->kernels->close_rings(&self->fan, &self->all.columns,
-                                                       self->all.count, &self->rules, radii);
-    if (closed == 0)
+    set_sector_edges(self);
+    const unsigned pruned = self->kernels->prune_rings(&self->fan, &self->all.columns,
+                                                       self->all.count, &self->params, radii);
+    if (pruned == 0)
         return;
-    const unsigned last = 31U - (unsigned)__builtin_clz(closed);
+    const unsigned last = 31U - (unsigned)__builtin_clz(pruned);
     unsigned first = last;
-    while (first > 0 && (closed >> (first - 1) & 1))
+    while (first > 0 && (pruned >> (first - 1) & 1))
         first--;
-    const double inner = radii[first] * (1 + PROBE_ERROR) / self->rules.scale;
-    const double outer = radii[last + 1] * (1 - PROBE_ERROR) / self->rules.scale;
+    const double inner = radii[first] * (1 + PROBE_ERROR) / self->params.scale;
+    const double outer = radii[last + 1] * (1 - PROBE_ERROR) / self->params.scale;
     self->annulus_inner2 = inner * inner;
     self->annulus_outer2 = outer * outer;
 }
 
-static void set_rules(facility_cursor *self)
+static void set_params(facility_cursor *self)
 {
     const search *owner = self->owner;
     const double factor = owner->factor;
     const bool arcs = owner->metric == HL_SPHERE && factor > 1;
-    /* With r = 1 + |u|^2 / 7 for the most that arcs stretch, the bias falls by at most
-     * |u|^2 (r^2 - 1) / 2, which is under 0.19 |u|^4. */
-    self->rules =
-        (bisector_params){owner->facilities.tree->layout.dims, 1,
-                          (factor - 1) * (factor + 1) / (2 * factor * factor), arcs ? 0.19 : 0};
+    self->params = (bisector_params){owner->facilities.tree->layout.dims, 1,
+                                     (factor - 1) * (factor + 1) / (2 * factor * factor),
+                                     arcs ? ARC_ERROR : 0};
     const double span = 1 + sqrt(metric_rival_maxdist2(owner->metric, 4, factor) / 4);
     self->span2 = span * span;
 }
@@ -244,7 +244,7 @@ hl_status facility_cursor_start(facility_cursor *self, search *owner)
 {
     const node_layout *layout = &owner->facilities.tree->layout;
     self->owner = owner;
-    set_rules(self);
+    set_params(self);
     self->all.count = 0;
     self->bound2 = INFINITY;
     self->annulus_inner2 = self->annulus_outer2 = 0;
@@ -256,7 +256,7 @@ hl_status facility_cursor_start(facility_cursor *self, search *owner)
     TRY(gather(self, &radius2));
     if (self->all.count >= owner->limit && owner->factor == 1)
         find_bound(self, radius2);
-    else if (owner->factor > 1 && owner->factor < 2.5)
+    else if (owner->factor > 1 && owner->factor < MAX_ANNULUS_FACTOR)
         find_pruned_annulus(self, radius2);
     return HL_OK;
 }

@@ -1,11 +1,9 @@
-/* The counting operator within one leaf of users. */
+#include "query/counting/leaf.h"
+
 #include <string.h>
 
 #include "query/closer.h"
-#include "query/counting/counting.h"
-
-/* Halving a group pays only while it is larger than this, with a list longer than that. */
-enum { SMALL_GROUP = 32, SHORT_LIST = 192 };
+#include "query/counting/tuning.h"
 
 hl_status leaf_users_reserve(leaf_users *self, size_t wanted)
 {
@@ -44,7 +42,7 @@ static void scan(counting *self, size_t first, size_t count, const rival_store *
 {
     const probes users = probes_from(&self->leaf.probes, first);
     const rivals list = rivals_from(&source->columns, from);
-    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.rules.dims,
+    self->rivals.kernels->count_rivals(&users, count, &list, length, self->rivals.params.dims,
                                        self->leaf.needed);
 }
 
@@ -52,7 +50,7 @@ static probe_box extent_of(const counting *self, size_t first, size_t count)
 {
     const probes *users = &self->leaf.probes;
     float lo[3] = {0}, hi[3] = {0};
-    for (unsigned axis = 0; axis < self->rivals.rules.dims; axis++) {
+    for (unsigned axis = 0; axis < self->rivals.params.dims; axis++) {
         const float *at = users->at[axis] + first;
         float least = at[0], most = at[0];
         for (size_t i = 1; i < count; i++) {
@@ -62,7 +60,7 @@ static probe_box extent_of(const counting *self, size_t first, size_t count)
         lo[axis] = least;
         hi[axis] = most;
     }
-    return probe_box_between(&self->rivals.rules, (vec){lo[0], lo[1], lo[2]},
+    return probe_box_between(&self->rivals.params, (vec){lo[0], lo[1], lo[2]},
                              (vec){hi[0], hi[1], hi[2]});
 }
 
@@ -82,7 +80,7 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
     size_t front = first;
     for (size_t i = first; i < first + count; i++) {
         const bool lower = users->probes.at[longest][i] < extent->centre[longest];
-        for (unsigned axis = 0; axis < self->rivals.rules.dims; axis++)
+        for (unsigned axis = 0; axis < self->rivals.params.dims; axis++)
             SWAP(float, users->probes.at[axis], i, front);
         SWAP(float, users->probes.bias, i, front);
         SWAP(float, users->probes.margin, i, front);
@@ -92,43 +90,43 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
     return front - first;
 }
 
-/* True if no unread rival matters in a box around probes, whatever their rounding to floats. */
-static bool is_covered(const facility_cursor *source, const probe_box *extent)
+/* Returns true if no unread facility can win a user in the box, allowing for its float rounding. */
+static bool is_complete_for(const facility_cursor *source, const probe_box *extent)
 {
     double farthest2 = 0;
     for (unsigned axis = 0; axis < 3; axis++) {
         const double side =
-            (fabsf(extent->centre[axis]) + extent->half[axis]) / source->rules.scale;
+            (fabsf(extent->centre[axis]) + extent->half[axis]) / source->params.scale;
         farthest2 += side * side;
     }
     return extent->margin < INFINITY &&
-           facility_cursor_covers(source, farthest2 * (1 + PROBE_ERROR));
+           facility_cursor_is_complete(source, farthest2 * (1 + PROBE_ERROR));
 }
 
-static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
-                             const tally *whole);
+static hl_status count_group(counting *self, size_t first, size_t count, const rival_count *current,
+                             const rival_count *whole);
 
-static hl_status count_part(counting *self, size_t first, size_t count, const tally *outer,
-                            const tally *whole)
+static hl_status count_part(counting *self, size_t first, size_t count, const rival_count *outer,
+                            const rival_count *whole)
 {
     const probe_box extent = extent_of(self, first, count);
-    tally current;
-    TRY(tally_narrow(self, outer, &extent, &current));
+    rival_count current;
+    TRY(rival_count_narrow(self, outer, &extent, &current));
     TRY(count_group(self, first, count, &current, whole));
-    tally_drop(self, &current);
+    rival_count_drop(self, &current);
     return HL_OK;
 }
 
-/* Leaves each user's counts, less whole's sure count, in the probes. */
-static hl_status count_group(counting *self, size_t first, size_t count, const tally *current,
-                             const tally *whole)
+/* Sets each user's counts in the probes, leaving out the rivals that win the whole leaf. */
+static hl_status count_group(counting *self, size_t first, size_t count, const rival_count *current,
+                             const rival_count *whole)
 {
     const uint64_t limit = self->owner->limit, sure = current->sure - whole->sure;
     set_counts(&self->leaf, first, count, sure);
-    if (current->sure >= limit ||
-        (current->sure + current->count < limit && is_covered(&self->rivals, &current->extent)))
+    if (current->sure >= limit || (current->sure + current->count < limit &&
+                                   is_complete_for(&self->rivals, &current->extent)))
         return HL_OK;
-    if (count > SMALL_GROUP && current->count > SHORT_LIST) {
+    if (count > SMALL_GROUP && current->count > SPLIT_GROUP_LIST) {
         const probe_box extent = current == whole ? extent_of(self, first, count) : current->extent;
         const size_t lower = halve(self, first, count, &extent);
         if (lower > 0 && lower < count) {
@@ -141,22 +139,22 @@ static hl_status count_group(counting *self, size_t first, size_t count, const t
     return HL_OK;
 }
 
-static hl_status settle(counting *self, vec at, bool *in)
+static hl_status verify_user(counting *self, vec at, bool *in)
 {
     search *owner = self->owner;
-    if (!self->has_settled || !vec_equal(at, self->settled_at)) {
+    if (!self->has_verified || !vec_equal(at, self->verified_at)) {
         search_phase(owner, HL_PHASE_VERIFICATION);
-        TRY(verify_by_range(owner, at, &self->settled_in));
+        TRY(verify_by_range(owner, at, &self->verified_in));
         search_phase(owner, HL_PHASE_FILTERING);
-        self->has_settled = true;
-        self->settled_at = at;
+        self->has_verified = true;
+        self->verified_at = at;
     }
-    *in = self->settled_in;
+    *in = self->verified_in;
     return HL_OK;
 }
 
-/* Reads facilities until the user is out or none that is unread can matter to it. What is read
- * counts for all users of the leaf. */
+/* Reads facilities until the user is pruned or no unread one can win it. Each facility read is
+ * counted for all users of the leaf. */
 static hl_status complete_user(counting *self, size_t user, vec at)
 {
     facility_cursor *source = &self->rivals;
@@ -170,12 +168,12 @@ static hl_status complete_user(counting *self, size_t user, vec at)
     return HL_OK;
 }
 
-/* Drops the users that are out, and copies the others from the page. */
+/* Drops the pruned users, and copies the others from the page. */
 static void keep_survivors(counting *self, const node *leaf)
 {
     leaf_users *users = &self->leaf;
     const probes *counts = &users->probes;
-    users->count = self->rivals.kernels->select_short(counts->sure, users->count, users->needed,
+    users->count = self->rivals.kernels->select_below(counts->sure, users->count, users->needed,
                                                       users->survivors);
     for (size_t kept = 0; kept < users->count; kept++) {
         const size_t i = users->survivors[kept];
@@ -195,18 +193,18 @@ static hl_status decide_survivors(counting *self)
     const uint64_t needed = users->needed;
     for (size_t i = 0; i < users->count; i++) {
         const stored_point *user = &users->kept.items[i];
-        if (!facility_cursor_covers(&self->rivals, distance2(user->at, self->owner->q)))
+        if (!facility_cursor_is_complete(&self->rivals, distance2(user->at, self->owner->q)))
             TRY(complete_user(self, i, user->at));
         bool in = users->probes.possible[i] < needed;
         if (!in && users->probes.sure[i] < needed)
-            TRY(settle(self, user->at, &in));
+            TRY(verify_user(self, user->at, &in));
         if (in)
             TRY(answer_add(self->owner, user));
     }
     return HL_OK;
 }
 
-hl_status count_leaf(counting *self, const user_box *leaf, const tally *current)
+hl_status count_leaf(counting *self, const user_box *leaf, const rival_count *current)
 {
     search *owner = self->owner;
     const facility_cursor *source = &self->rivals;
@@ -219,7 +217,7 @@ hl_status count_leaf(counting *self, const user_box *leaf, const tally *current)
     search_counters(owner)->candidates += users->count;
     if (users->count == 0)
         return HL_OK;
-    source->kernels->make_probes(&users->picks, users->count, &source->rules, &users->probes);
+    source->kernels->make_probes(&users->picks, users->count, &source->params, &users->probes);
     users->needed = owner->limit - current->sure;
     TRY(count_group(self, 0, users->count, current, current));
     keep_survivors(self, &opened);

@@ -2,15 +2,8 @@
 
 #include <string.h>
 
+#include "query/counting/tuning.h"
 #include "rstar/covering_radius.h"
-
-/* Unit vectors are rounded, so a chord can be this much longer than its coordinates say. */
-#define UNIT_VECTOR_ERROR 0x1p-48
-#define SAFETY (1 + 0x1p-40)
-
-/* A box of users seldom lies within one entry of the facilities. Two cuts take it round a corner.
- */
-enum { MOST_CUTS = 3 };
 
 hl_status nn_bound_start(nn_bound *self, const search *owner)
 {
@@ -19,7 +12,7 @@ hl_status nn_bound_start(nn_bound *self, const search *owner)
     for (unsigned level = 0; level < tree->root.height; level++)
         self->steps[level].page = NO_PAGE;
     self->steps[0].extent = tree_extent(tree);
-    self->steps[0].gap = covering_radius_decode(self->steps[0].extent, tree->gap);
+    self->steps[0].covering_radius = covering_radius_decode(self->steps[0].extent, tree->gap);
     return ARRAY_RESERVE(self->copies,
                          (size_t)tree->root.height * owner->facilities.pages->page_size);
 }
@@ -34,16 +27,17 @@ static double overhang(double lo, double hi, double outer_lo, double outer_hi)
     return greater(greater(outer_lo - lo, hi - outer_hi), 0);
 }
 
-/* A user is within the overhang of the entry's extent, and that place within the gap of a facility.
- * On the sphere a path measured in degrees of both coordinates is no shorter than its arc. */
+/* A user is within the overhang of some point of the entry's extent, and that point is within the
+ * covering radius of a facility. On the sphere a path measured in degrees is no shorter than its
+ * arc. */
 static double bound_by(const nn_bound *self, const nn_bound_step *step, hl_box users)
 {
     const double dx = overhang(users.x0, users.x1, step->extent.x0, step->extent.x1);
     const double dy = overhang(users.y0, users.y1, step->extent.y0, step->extent.y1);
-    double nearest = sqrt(dx * dx + dy * dy) + step->gap;
+    double nearest = sqrt(dx * dx + dy * dy) + step->covering_radius;
     if (self->owner->metric == HL_SPHERE)
         nearest = nearest * (M_PI / 180) + UNIT_VECTOR_ERROR;
-    const double bound = nearest * self->owner->query->factor * SAFETY;
+    const double bound = nearest * self->owner->query->factor * NN_BOUND_ABOVE;
     return bound * bound;
 }
 
@@ -51,16 +45,16 @@ static void take_entry(nn_bound_step *step, size_t i)
 {
     step->taken = i;
     step->extent = node_extent(&step->inner, i);
-    step->gap = covering_radius_decode(step->extent, step->inner.gaps[i]);
+    step->covering_radius = covering_radius_decode(step->extent, step->inner.gaps[i]);
 }
 
-/* Takes the next entry that holds the place too, if there is one. */
-static bool step_aside(nn_bound_step *step, vec place)
+/* Moves to the next entry that also contains the point. Returns false if there is none. */
+static bool try_sibling(nn_bound_step *step, vec point)
 {
     const size_t count = step->inner.boxes.count;
     for (size_t ahead = 1; ahead < count; ahead++) {
         const size_t i = (step->taken + ahead) % count;
-        if (box_contains(box_of_extent(node_extent(&step->inner, i)), place)) {
+        if (box_contains(box_of_extent(node_extent(&step->inner, i)), point)) {
             take_entry(step, i);
             return true;
         }
@@ -68,8 +62,8 @@ static bool step_aside(nn_bound_step *step, vec place)
     return false;
 }
 
-/* Takes the entry of a node that is nearest to a place. */
-static hl_status step_down(nn_bound *self, page_id page, unsigned level, vec place, page_id *child)
+/* Takes the entry of a node that is nearest to a point. */
+static hl_status step_down(nn_bound *self, page_id page, unsigned level, vec point, page_id *child)
 {
     const tree_view *view = &self->owner->facilities;
     const uint32_t page_size = view->pages->page_size;
@@ -81,11 +75,11 @@ static hl_status step_down(nn_bound *self, page_id page, unsigned level, vec pla
                   page_size);
         step->page = page;
     }
-    if (fresh || !box_contains(box_of_extent(step->extent), place)) {
+    if (fresh || !box_contains(box_of_extent(step->extent), point)) {
         const kernel_set *kernels = kernels_chosen();
         const box_columns extents = node_extents(&step->inner);
         double distances[extents.count + LANE_SLACK];
-        (void)kernels->distances(&extents, place, distances);
+        (void)kernels->distances(&extents, point, distances);
         size_t nearest;
         (void)kernels->least(distances, extents.count, &nearest);
         take_entry(step, nearest);
@@ -94,7 +88,7 @@ static hl_status step_down(nn_bound *self, page_id page, unsigned level, vec pla
     return HL_OK;
 }
 
-/* Users beyond the bound are out already, so the extent shrinks with it and overhangs less. */
+/* Lowers the bound by one entry, then clips the box to it: users beyond it are pruned already. */
 static void tighten_by(const nn_bound *self, const nn_bound_step *step, hl_box *users,
                        double *bound2)
 {
@@ -102,19 +96,20 @@ static void tighten_by(const nn_bound *self, const nn_bound_step *step, hl_box *
     *bound2 = lesser(*bound2, bound_by(self, step, *users));
     if (self->owner->metric == HL_SPHERE)
         return;
-    const double reach = (sqrt(*bound2) + (fabs(q.x) + fabs(q.y)) * 0x1p-50) * SAFETY;
-    *users = (hl_box){greater(users->x0, q.x - reach), greater(users->y0, q.y - reach),
-                      lesser(users->x1, q.x + reach), lesser(users->y1, q.y + reach)};
+    const double maxdist = (sqrt(*bound2) + (fabs(q.x) + fabs(q.y)) * 0x1p-50) * NN_BOUND_ABOVE;
+    *users = (hl_box){greater(users->x0, q.x - maxdist), greater(users->y0, q.y - maxdist),
+                      lesser(users->x1, q.x + maxdist), lesser(users->y1, q.y + maxdist)};
 }
 
-/* Cuts a box at the side of an entry that it overhangs most, if that is by more than the gap. */
+/* Cuts a box at the side of the entry that it overhangs most, if that is by over half the covering
+ * radius. */
 static bool cut_at_overhang(hl_box users, const nn_bound_step *step, hl_box parts[2])
 {
     const hl_box entry = step->extent;
     const double dx = overhang(users.x0, users.x1, entry.x0, entry.x1);
     const double dy = overhang(users.y0, users.y1, entry.y0, entry.y1);
     parts[0] = parts[1] = users;
-    if (!(greater(dx, dy) > step->gap / 2))
+    if (!(greater(dx, dy) > step->covering_radius / 2))
         return false;
     if (dx > dy)
         parts[0].x1 = parts[1].x0 = entry.x0 - users.x0 == dx ? entry.x0 : entry.x1;
@@ -136,12 +131,13 @@ static hl_status tighten_part(nn_bound *self, hl_box users, unsigned lowest, uns
         TRY(step_down(self, page, level, centre, &page));
         /* Where boxes overlap, a hole in one node is often filled by its sibling. */
         if (level + 1 < root->height &&
-            box_nearest2(box_of_extent(step->extent), centre) > step->gap * step->gap / 16 &&
-            step_aside(step + 1, centre))
+            box_nearest2(box_of_extent(step->extent), centre) >
+                step->covering_radius * step->covering_radius / 16 &&
+            try_sibling(step + 1, centre))
             TRY(step_down(self, step[1].inner.children[step[1].taken], level, centre, &page));
         tighten_by(self, step, &users, bound2);
-        /* The box overhangs an entry further down by about this much, which is no gain. */
-        if (6 * step->gap < (users.x1 - users.x0) + (users.y1 - users.y0))
+        /* Smaller entries would not help, since the box would overhang them by about this much. */
+        if (6 * step->covering_radius < (users.x1 - users.x0) + (users.y1 - users.y0))
             break;
     }
     hl_box parts[2];
@@ -158,8 +154,8 @@ static hl_status tighten_part(nn_bound *self, hl_box users, unsigned lowest, uns
 hl_status nn_bound_tighten(nn_bound *self, hl_box users, bool is_leaf, double enough2,
                            double *bound2)
 {
-    /* Step 0 is the root's own extent and gap, since leaves are never stepped into. */
+    /* Step 0 holds the root's own extent and covering radius, since leaves are never read. */
     if (*bound2 >= enough2)
         tighten_by(self, &self->steps[0], &users, bound2);
-    return tighten_part(self, users, 1, is_leaf ? 0 : MOST_CUTS, enough2, bound2);
+    return tighten_part(self, users, 1, is_leaf ? 0 : MAX_CUTS, enough2, bound2);
 }

@@ -1,20 +1,20 @@
-/* For RANN: how far the users of a box can be from their nearest facility, from the gaps that the
- * facilities' inner entries store. It reads no leaf. */
+/* Bounds the distance from the users of a box to their nearest facility, for RANN. It uses the
+ * covering radii in the facilities' inner nodes, and reads no leaf. */
 #ifndef QUERY_COUNTING_NN_BOUND_H
 #define QUERY_COUNTING_NN_BOUND_H
 
 #include "query/search.h"
 
-/* The way down that served the last box, which mostly serves its neighbour too. */
+/* One level of the path taken for the last box, kept because the next box usually shares it. */
 typedef struct nn_bound_step {
-    page_id page; /* whose copy is held; NO_PAGE: none */
+    page_id page; /* the page that inner is a copy of, or NO_PAGE */
     node inner;
     size_t taken;
-    hl_box extent; /* of that entry */
-    double gap;
+    hl_box extent; /* of the entry taken */
+    double covering_radius;
 } nn_bound_step;
 
-/* All zero is ready to start. */
+/* A zeroed structure is ready for nn_bound_start. */
 typedef struct nn_bound {
     const search *owner;
     byte_buffer copies; /* a page for each level */
@@ -25,8 +25,8 @@ typedef struct nn_bound {
 hl_status nn_bound_start(nn_bound *self, const search *owner);
 void nn_bound_release(nn_bound *self);
 
-/* Lowers *bound2, a squared straight distance from q beyond which the users within an extent are
- * out. It stops trying once that is below enough2. It may request pages. */
+/* Lowers *bound2, the squared straight distance from q beyond which the box's users are pruned. It
+ * stops once that is below enough2. It may request pages. */
 hl_status nn_bound_tighten(nn_bound *self, hl_box users, bool is_leaf, double enough2,
                            double *bound2);
 

@@ -67,9 +67,9 @@ static size_t check_counts(const kernel_set *kernels, test_shape shape, double f
     const probes tests = {{floats[4], floats[5], floats[6]}, floats[7], floats[8], sure, possible};
     const picked from_facilities = picks_of(&facilities), from_users = picks_of(&users);
     const double scale = facilities.count ? 1 / sqrt(from_facilities.distance2[0]) : 1;
-    const bisector_params rules = {2, scale, (1 - 1 / (factor * factor)) / 2, 0};
-    kernels->make_rivals(&from_facilities, facilities.count, &rules, &list);
-    kernels->make_probes(&from_users, users.count, &rules, &tests);
+    const bisector_params params = {2, scale, (1 - 1 / (factor * factor)) / 2, 0};
+    kernels->make_rivals(&from_facilities, facilities.count, &params, &list);
+    kernels->make_probes(&from_users, users.count, &params, &tests);
     kernels->count_rivals(&tests, users.count, &list, facilities.count, 2, COUNT);
     size_t open = 0;
     for (size_t i = 0; i < users.count; i++) {
@@ -108,7 +108,7 @@ static bool is_beaten(const sample *facilities, vec user, double factor, vec q)
     return false;
 }
 
-/* Returns how many rings were closed. */
+/* Returns how many rings were pruned. */
 static unsigned check_rings(const kernel_set *kernels, double factor, test_random *random)
 {
     const hl_point site = shape_point(SHAPE_UNIFORM, random);
@@ -116,37 +116,37 @@ static unsigned check_rings(const kernel_set *kernels, double factor, test_rando
     sample facilities;
     draw(&facilities, SHAPE_UNIFORM, random, kernels, q);
     const picked from = picks_of(&facilities);
-    const bisector_params rules = {2, 1 / sqrt(from.distance2[0]), (1 - 1 / (factor * factor)) / 2,
-                                   0};
+    const bisector_params params = {2, 1 / sqrt(from.distance2[0]), (1 - 1 / (factor * factor)) / 2,
+                                    0};
     float floats[4][ROOM] = {{0}};
     const rivals list = {{floats[0], floats[1], floats[2]}, floats[3]};
-    kernels->make_rivals(&from, facilities.count, &rules, &list);
+    kernels->make_rivals(&from, facilities.count, &params, &list);
     sector_fan fan = {.least_offset = 0};
     for (unsigned s = 0; s <= SECTORS; s++) {
         fan.edge[0][s] = (float)cos(2 * M_PI * s / SECTORS);
         fan.edge[1][s] = (float)sin(2 * M_PI * s / SECTORS);
     }
     const float radii[RINGS + 1] = {0.1F, 0.15F, 0.2F, 0.3F, 0.45F, 0.7F, 1, 1.5F};
-    const unsigned closed = kernels->close_rings(&fan, &list, facilities.count, &rules, radii);
+    const unsigned pruned = kernels->prune_rings(&fan, &list, facilities.count, &params, radii);
     for (unsigned ring = 0; ring < RINGS; ring++)
-        for (unsigned step = 0; (closed >> ring & 1) && step < 3 * 256; step++) {
+        for (unsigned step = 0; (pruned >> ring & 1) && step < 3 * 256; step++) {
             const double across = (step % 3) / 2.0, angle = 2 * M_PI * step / (3 * 256);
             const double radius =
-                (radii[ring] + across * (radii[ring + 1] - radii[ring])) / rules.scale;
+                (radii[ring] + across * (radii[ring + 1] - radii[ring])) / params.scale;
             const vec user = {q.x + radius * cos(angle), q.y + radius * sin(angle), 0};
             require(is_beaten(&facilities, user, factor, q), "%s, ring %u", kernels->name, ring);
         }
-    return (unsigned)__builtin_popcount(closed);
+    return (unsigned)__builtin_popcount(pruned);
 }
 
-Test(kernels, every_user_in_a_closed_ring_is_out)
+Test(kernels, a_rival_wins_every_user_in_a_pruned_ring)
 {
     for (size_t set = 0; kernels_available(set); set++) {
         test_random random = {11};
-        unsigned closed = 0;
+        unsigned pruned = 0;
         for (int round = 0; round < 200; round++)
-            closed += check_rings(kernels_available(set), 1.01 + round % 8 / 8.0, &random);
-        require(closed > 50, "only %u rings were closed", closed);
+            pruned += check_rings(kernels_available(set), 1.01 + round % 8 / 8.0, &random);
+        require(pruned > 50, "only %u rings were pruned", pruned);
     }
 }
 
