@@ -7,7 +7,7 @@
 
 static _Thread_local char message[MESSAGE_BYTES];
 
-const char *hl_last_error(void)
+const char *error_message(void)
 {
     return message;
 }

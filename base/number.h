@@ -1,5 +1,5 @@
-/* Numbers to and from text. Rare cases go to the C library, which stays in the "C" locale because
- * the program never calls setlocale. */
+/* Numbers to and from text. Rare cases go to the C library, in the "C" locale whatever
+ * locale the host has set. */
 #ifndef BASE_NUMBER_H
 #define BASE_NUMBER_H
 
@@ -14,6 +14,9 @@ enum { NUMBER_ROOM = 64 };
  * "nan", "inf" and hexadecimal are not numbers. text[length] must be a character that cannot
  * continue a number. */
 bool number_parse(const char *text, size_t length, double *value);
+
+/* strtod in the "C" locale. */
+double number_strtod(const char *text, char **end);
 
 /* Whether text is a 64-bit integer in its plain form: "7" or "-7", not "007" or "+7". */
 bool number_is_plain_integer(const char *text);

@@ -2,6 +2,7 @@
 #include "base/powers.h"
 
 #include <endian.h>
+#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -136,12 +137,22 @@ bool number_parse(const char *text, size_t length, double *value)
     if (count > MAX_EXACT_DIGITS)
         count -= leading_zeros(first, at);
     if (count > MAX_EXACT_DIGITS || exponent < -MAX_POWER_OF_FIVE || exponent > MAX_POWER_OF_FIVE) {
-        *value = strtod(text, NULL);
+        *value = number_strtod(text, NULL);
         return true;
     }
     const double magnitude = scale(digits, (int)exponent);
     *value = *text == '-' ? -magnitude : magnitude;
     return true;
+}
+
+double number_strtod(const char *text, char **end)
+{
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!plain)
+        return strtod(text, end);
+    const double value = strtod_l(text, end, plain);
+    freelocale(plain);
+    return value;
 }
 
 bool number_is_plain_integer(const char *text)

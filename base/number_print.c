@@ -4,6 +4,7 @@
 #include "base/powers.h"
 
 #include <endian.h>
+#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -134,12 +135,16 @@ static bool next_decimal_reads_back(char *out, double magnitude)
 
 static size_t print_by_trial(char *out, double magnitude)
 {
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), before = uselocale(plain);
     for (int digits = magnitude < 0x1p-1022 ? 1 : 15; digits <= 17; digits++) {
         (void)snprintf(out, NUMBER_ROOM - 1, "%.*g", digits, magnitude);
         if (strtod(out, NULL) == magnitude ||
             (digits == 16 && next_decimal_reads_back(out, magnitude)))
             break;
     }
+    uselocale(before);
+    if (plain)
+        freelocale(plain);
     return strlen(out);
 }
 

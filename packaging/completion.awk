@@ -1,5 +1,17 @@
 # Prints the tables that completion.bash looks in, from what help.awk has read.
 
+# The names in a description's lists of algorithms, each once.
+function algorithms(text,    all, listed, count, i) {
+    while (match(text, /Algorithms[^:]*: [^.]*/)) {
+        count = split(substr(text, RSTART, RLENGTH), listed, /[:,] /)
+        text = substr(text, RSTART + RLENGTH)
+        for (i = 2; i <= count; i++)
+            if (!index(all " ", " " listed[i] " "))
+                all = all " " listed[i]
+    }
+    return substr(all, 2)
+}
+
 END {
     print "# Bash completion for hinterland, generated from its help.\n"
     print "declare -gA _hinterland_operands=() _hinterland_flags=() _hinterland_values=()"
@@ -13,10 +25,8 @@ END {
             all_flags = all_flags flags[c, o] " "
             count = placeholder[c, o] == "" ? 0 : split(flags[c, o], words, " ")
             value = choices[c, o] == "" ? placeholder[c, o] : choices[c, o]
-            if (flags[c, o] == "--algo" && match(description[c], /Algorithms: [^.]*/)) {
-                value = substr(description[c], RSTART + 12, RLENGTH - 12)
-                gsub(/,[ \n]/, " ", value)
-            }
+            if (flags[c, o] == "--algo" && description[c] ~ /Algorithms/)
+                value = algorithms(description[c])
             gsub(/ /, "|", value)
             for (i = 1; i <= count; i++)
                 print "_hinterland_values['" name[c] " " words[i] "']='" value "'"

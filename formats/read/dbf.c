@@ -1,7 +1,8 @@
 #include "formats/read/dbf.h"
 
+#include "base/failure.h"
+#include "base/memory.h"
 #include "base/utf8.h"
-#include "tools/cli/failure.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -24,7 +25,7 @@ static int code_page_of_language(long language)
         {122, 936}, {123, 932},   {124, 874},   {125, 1255}, {126, 1256}, {134, 737},  {135, 852},
         {136, 857}, {150, 10007}, {151, 10029}, {200, 1250}, {201, 1251}, {202, 1254}, {203, 1253},
         {204, 1257}};
-    for (size_t i = 0; i < sizeof pages / sizeof *pages; i++)
+    for (size_t i = 0; i < COUNT_OF(pages); i++)
         if (pages[i][0] == language)
             return pages[i][1];
     return 0;
@@ -42,7 +43,7 @@ static const char *other_name_of(long page)
                  {10000, "MACINTOSH"},
                  {10029, "MAC-CENTRALEUROPE"},
                  {65001, "UTF-8"}};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+    for (size_t i = 0; i < COUNT_OF(names); i++)
         if (names[i].page == page)
             return names[i].name;
     return NULL;
@@ -74,8 +75,10 @@ static bool add_decoder(dbf_table *table, const char *path, const char *encoding
 {
     iconv_t decoder = iconv_open("UTF-8", encoding);
     if ((intptr_t)decoder == -1)
-        return REFUSE("%s: the encoding '%s' is unknown; give --encoding NAME, as in 'iconv -l'",
-                      path, encoding);
+        return failed_with(FAIL(
+            HL_INVALID,
+            "%s: the encoding '%s' is unknown; give the `encoding` option a name, as in 'iconv -l'",
+            path, encoding));
     table->decoders[table->decoder_count++] = decoder;
     return true;
 }
@@ -89,7 +92,7 @@ static bool decode(const dbf_table *table, const char *text, buffer *out)
         size_t left = size, room = size * MAX_UTF8_BYTES;
         char *from = (char *)text, *to = buffer_room(out, room);
         if (!to)
-            return REFUSE_MEMORY();
+            return out_of_memory();
         (void)iconv(table->decoders[i], NULL, NULL, NULL,
                     NULL); /* forgets the last field's shift */
         if (iconv(table->decoders[i], &from, &left, &to, &room) != (size_t)-1 &&
@@ -98,7 +101,9 @@ static bool decode(const dbf_table *table, const char *text, buffer *out)
             return true;
         }
     }
-    return REFUSE("an attribute is not text in the encoding expected; give --encoding NAME");
+    return failed_with(FAIL(
+        HL_INVALID,
+        "an attribute is not text in the encoding expected; give the `encoding` option a name"));
 }
 
 static void point_into(const buffer *text, const char **strings, size_t count)
@@ -125,7 +130,8 @@ bool dbf_open(dbf_table *table, const char *path, SAHooks *hooks, const char *en
 {
     table->handle = DBFOpenLL(path, "rb", hooks);
     if (!table->handle)
-        return REFUSE("%s cannot be read as a dBASE table; copy it again", path);
+        return failed_with(
+            FAIL(HL_INVALID, "%s cannot be read as a dBASE table; copy it again", path));
     char declared[ENCODING_ROOM] = "";
     if (DBFGetCodePage(table->handle))
         name_encoding(DBFGetCodePage(table->handle), declared);
@@ -138,8 +144,11 @@ bool dbf_open(dbf_table *table, const char *path, SAHooks *hooks, const char *en
     table->names = calloc(table->count + 1, sizeof(char *));
     table->values = calloc(table->count + 1, sizeof(char *));
     if (!table->names || !table->values)
-        return REFUSE_MEMORY();
-    return read_names(table) || REFUSE_AT("%s: ", path);
+        return out_of_memory();
+    if (read_names(table))
+        return true;
+    failure_prefix("%s: ", path);
+    return false;
 }
 
 bool dbf_read(dbf_table *table, int record)

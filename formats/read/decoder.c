@@ -1,7 +1,8 @@
 #include "formats/read/decoder.h"
 
+#include "base/failure.h"
+#include "base/memory.h"
 #include "base/utf8.h"
-#include "tools/cli/failure.h"
 
 #include <errno.h>
 #include <string.h>
@@ -15,7 +16,10 @@ static bool use_encoding(decoder *self, const char *encoding)
     self->converter = iconv_open("UTF-8", encoding);
     self->converts = (intptr_t)self->converter != -1;
     return self->converts ||
-           REFUSE_USAGE("unknown encoding '%s'; --encoding takes a name from 'iconv -l'", encoding);
+           failed_by_usage(
+               FAIL(HL_INVALID,
+                    "unknown encoding '%s'; the `encoding` option takes a name from 'iconv -l'",
+                    encoding));
 }
 
 /* Digits and punctuation leave every other byte of UTF-16 zero. */
@@ -42,7 +46,7 @@ bool decoder_open(decoder *self, const char *encoding, char **at, const char *en
                  {"\0\0\xFE\xFF", "UTF-32BE", 4},
                  {"\xFF\xFE", "UTF-16LE", 2},
                  {"\xFE\xFF", "UTF-16BE", 2}};
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
         if (end - *at >= marks[i].length &&
             memcmp(*at, marks[i].bytes, (size_t)marks[i].length) == 0) {
             *at += marks[i].length;

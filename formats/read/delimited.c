@@ -1,8 +1,8 @@
 /* Rows from delimited text. */
+#include "base/failure.h"
 #include "formats/formula.h"
 #include "formats/read/layout.h"
 #include "formats/read/values.h"
-#include "tools/cli/failure.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,14 +41,14 @@ static bool name_columns(row_source *source, delimited *table)
     table->other_names = calloc(table->width, sizeof(char *));
     table->other_values = calloc(table->width, sizeof(char *));
     if (!table->names || !table->other_names || !table->other_values)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     for (size_t i = 0; i < table->width; i++) {
         const char *title = text_of(table, i);
         char numbered[NUMBER_ROOM];
         (void)snprintf(numbered, sizeof numbered, "column%zu", i + 1);
         table->names[i] = strdup(columns->header && *title ? title : numbered);
         if (!table->names[i])
-            return REFUSE_MEMORY();
+            return out_of_memory();
         if (*title || !is_other(columns, i) || i == columns->geometry)
             table->named_width = i + 1;
         if (is_other(columns, i))
@@ -87,11 +87,11 @@ static bool pass_titles(row_source *source, delimited *table, const sample *star
         if (result == READ_FAILED)
             return false;
         if (result == READ_END)
-            return REFUSE("%s is empty", source->in.name);
+            return failed_with(FAIL(HL_INVALID, "%s is empty", source->in.name));
         if (found && records->line >= start->records[start->first].line)
             return result == READ_OK || rows_fail(source, records->line);
         if (records->line > 1 || !start->declared)
-            tally_add(&source->passed, records->line);
+            tally_add(&source->comments, records->line);
     }
 }
 
@@ -120,7 +120,7 @@ static bool open_delimited(row_source *source, const row_options *options)
     delimited *table = calloc(1, sizeof *table);
     source->state = table;
     if (!table)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     sample start = {0};
     const bool begun = stream_decode(&source->in, options->encoding) &&
                        sample_take(&start, &source->in, options) &&
@@ -138,14 +138,14 @@ static read_result read_unusual(const delimited *table, size_t position, double 
     if (form == NUMBER_NONE && value_is_missing(text))
         return READ_NO_COORDINATES;
     if (form == NUMBER_NONE)
-        failure_record(EXIT_FAILED, "%s is '%.60s', which is not a finite number such as -12.5",
-                       table->names[position], text->text);
+        failed_with(FAIL(HL_INVALID, "%s is '%.60s', which is not a finite number such as -12.5",
+                         table->names[position], text->text));
     else if ((form == NUMBER_POINT_OR_GROUP && table->points_may_group) ||
              (form == NUMBER_COMMA_OR_GROUP && table->commas_may_group))
-        failure_record(EXIT_FAILED,
-                       "%s is '%.60s', which could be thousands or decimals; drop the mark, "
-                       "or add a 0 to the decimals",
-                       table->names[position], text->text);
+        failed_with(FAIL(HL_INVALID,
+                         "%s is '%.60s', which could be thousands or decimals; drop the mark, "
+                         "or add a 0 to the decimals",
+                         table->names[position], text->text));
     else
         return READ_OK;
     return READ_BAD_ROW;
@@ -175,8 +175,8 @@ static read_result read_point(const delimited *table, hl_row *row)
     if (form == POINT_EMPTY || value_is_missing(text) ||
         (columns->keeps_geometry && !strchr(text->text, '(')))
         return READ_NO_COORDINATES;
-    failure_record(EXIT_FAILED, "%s is '%.60s', which is neither POINT (x y) nor (lat, lon)",
-                   table->names[columns->geometry], text->text);
+    failed_with(FAIL(HL_INVALID, "%s is '%.60s', which is neither POINT (x y) nor (lat, lon)",
+                     table->names[columns->geometry], text->text));
     return READ_BAD_ROW;
 }
 
@@ -187,10 +187,10 @@ static inline bool has_all_fields(const delimited *table)
     while (count > table->width && table->records.fields[count - 1].length == 0)
         count--;
     return (count >= table->named_width && count <= table->width) ||
-           REFUSE("%zu field%s where the first row has %zu; %s", count, count == 1 ? "" : "s",
-                  table->width,
-                  count > table->width ? "quote values that hold the delimiter"
-                                       : "complete the row or remove it");
+           failed_with(FAIL(HL_INVALID, "%zu field%s where the first row has %zu; %s", count,
+                            count == 1 ? "" : "s", table->width,
+                            count > table->width ? "quote values that hold the delimiter"
+                                                 : "complete the row or remove it"));
 }
 
 static inline read_result read_place(const delimited *table, hl_row *row)
@@ -225,7 +225,7 @@ static read_result next_delimited(row_source *source, hl_row *row)
         if (!records->comment ||
             (records->comment == COMMENT_MAYBE && result == READ_NO_COORDINATES))
             return result;
-        tally_add(&source->passed, records->line);
+        tally_add(&source->comments, records->line);
     }
     const layout *columns = &table->layout;
     const field *first = records->fields;

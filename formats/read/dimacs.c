@@ -1,7 +1,7 @@
 /* The coordinate files of the 9th DIMACS Challenge: "c" comments, "p aux sp co N", "v ID X Y". */
+#include "base/failure.h"
 #include "base/number.h"
 #include "formats/read/formats.h"
-#include "tools/cli/failure.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -60,7 +60,7 @@ static read_result next_line(dimacs *file, stream *in)
         const size_t size = (size_t)(in->end - in->at);
         char *start = in->at, *end = memchr(start, '\n', size);
         if ((end ? (size_t)(end - start) : size) > (size_t)HL_MAX_ROW_BYTES) {
-            failure_record(EXIT_FAILED, "the line is longer than 16 MiB; is this a DIMACS file?");
+            failed_with(FAIL(HL_INVALID, "the line is longer than 16 MiB; is this a DIMACS file?"));
             failure_at_line(in->name, file->line + 1);
             return READ_FAILED;
         }
@@ -83,10 +83,11 @@ static bool read_problem_line(dimacs *file)
 {
     char *const *words = file->words;
     if (file->word_count != 5 || strcmp(words[2], "sp") != 0 || strcmp(words[3], "co") != 0)
-        return REFUSE("this DIMACS file has no coordinates; load the .co file, which starts with "
-                      "'p aux sp co N'");
+        return failed_with(FAIL(
+            HL_INVALID, "this DIMACS file has no coordinates; load the .co file, which starts with "
+                        "'p aux sp co N'"));
     if (!number_is_plain_integer(words[4]) || words[4][0] == '-')
-        return REFUSE("'%.60s' is not a number of nodes", words[4]);
+        return failed_with(FAIL(HL_INVALID, "'%.60s' is not a number of nodes", words[4]));
     file->announced = strtoull(words[4], NULL, 10);
     return true;
 }
@@ -96,7 +97,7 @@ static bool open_dimacs(row_source *source, const row_options *options)
     dimacs *file = calloc(1, sizeof *file);
     source->state = file;
     if (!file)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     size_t position;
     if (!refuse_text_options(source, options, "a DIMACS file") ||
         (options->id &&
@@ -116,7 +117,7 @@ static bool open_dimacs(row_source *source, const row_options *options)
 static bool read_coordinate(const char *word, double *value)
 {
     return number_parse(word, strlen(word), value) ||
-           REFUSE("'%.60s' is not a finite number such as -75716571", word);
+           failed_with(FAIL(HL_INVALID, "'%.60s' is not a finite number such as -75716571", word));
 }
 
 static bool read_node(dimacs *file, hl_row *row)
@@ -124,7 +125,7 @@ static bool read_node(dimacs *file, hl_row *row)
     const bool node = strcmp(file->words[0], "v") == 0;
     file->nodes += node;
     if (!node || file->word_count != 4)
-        return REFUSE("the line is not 'v ID X Y'; mend it or remove it");
+        return failed_with(FAIL(HL_INVALID, "the line is not 'v ID X Y'; mend it or remove it"));
     row->id = file->words[1];
     row->values = NULL;
     return read_coordinate(file->words[2], &row->x) && read_coordinate(file->words[3], &row->y);
@@ -139,10 +140,10 @@ static read_result next_dimacs(row_source *source, hl_row *row)
         return read_node(file, row) ? READ_OK : READ_BAD_ROW;
     if (result == READ_FAILED || file->nodes == file->announced)
         return result;
-    failure_record(EXIT_FAILED,
-                   "%s ends at line %" PRIu64 " after %" PRIu64 " nodes, but its 'p' line has "
-                   "%" PRIu64 "; copy the file again or correct that line",
-                   source->in.name, file->line, file->nodes, file->announced);
+    failed_with(FAIL(HL_INVALID,
+                     "%s ends at line %" PRIu64 " after %" PRIu64 " nodes, but its 'p' line has "
+                     "%" PRIu64 "; copy the file again or correct that line",
+                     source->in.name, file->line, file->nodes, file->announced));
     return READ_FAILED;
 }
 

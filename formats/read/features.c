@@ -1,9 +1,9 @@
 #include "formats/read/features.h"
 
+#include "base/failure.h"
+#include "base/memory.h"
 #include "base/number.h"
 #include "formats/read/surrogates.h"
-#include "tools/cli/failure.h"
-#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -11,7 +11,7 @@
 
 enum { RECORD_SEPARATOR = 0x1e, TYPE_ROOM = 32 };
 
-/* What a value is to us, which follows from its container and its key. */
+/* The role of a JSON value, which follows from its container and its key. */
 typedef enum role {
     IGNORED,
     TOP,
@@ -53,7 +53,7 @@ typedef struct parser {
     bool in_collection;
     draft draft;
     buffer id, properties, digits, *crs, *kept; /* the last receives nested text */
-    const char *piece;                          /* that yajl is parsing */
+    const char *piece;                          /* the text that yajl is parsing */
     size_t counted, quiet; /* bytes of it whose lines are counted; bytes since the last token */
     uint64_t line, taken;
 } parser;
@@ -111,7 +111,7 @@ static bool end_feature(parser *self)
                            .id = buffer_string(&self->id),
                            .properties = &self->properties};
     if (self->id.failed || self->properties.failed)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     if (!self->take(self->context, &found))
         return false;
     self->taken++;
@@ -164,7 +164,8 @@ static void add_plain(parser *self, buffer *out, const char *text, size_t length
 static bool within_limit(const parser *self)
 {
     return self->id.size + self->properties.size + self->crs->size <= (size_t)HL_MAX_ROW_BYTES ||
-           REFUSE("the properties take more than 16 MiB; leave out the large ones");
+           failed_with(
+               FAIL(HL_INVALID, "the properties take more than 16 MiB; leave out the large ones"));
 }
 
 static bool add_coordinate(parser *self, token kind, const char *text, size_t length)
@@ -179,7 +180,7 @@ static bool add_coordinate(parser *self, token kind, const char *text, size_t le
     buffer_add(&self->digits, text, length);
     const char *digits = buffer_string(&self->digits);
     if (self->digits.failed)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     seen->others += !number_parse(digits, length, &seen->first[seen->numbers - 1]);
     return true;
 }
@@ -196,7 +197,7 @@ static void keep(parser *self, role what, token kind, const char *text, size_t l
         buffer_add_char(self->kept, '\0');
 }
 
-/* Takes in a scalar or the start of a container, and settles its role. */
+/* Handles a scalar or the start of a container, and decides its role. */
 static bool take_value(parser *self, role *what, token kind, const char *text, size_t length)
 {
     switch (*what) {
@@ -207,13 +208,14 @@ static bool take_value(parser *self, role *what, token kind, const char *text, s
             return true;
         }
         if (kind != OBJECT)
-            return REFUSE("a feature must be an object in { }");
+            return failed_with(FAIL(HL_INVALID, "a feature must be an object in { }"));
         begin_feature(self);
         return true;
     case FEATURES:
         self->in_collection = true;
         self->feature_depth = 0;
-        return kind == ARRAY || REFUSE("\"features\" must be an array in [ ]");
+        return kind == ARRAY ||
+               failed_with(FAIL(HL_INVALID, "\"features\" must be an array in [ ]"));
     case TYPE:
     case GEOMETRY_TYPE:
         check_characters(self, text, length);
@@ -262,7 +264,8 @@ static int on_value(parser *self, token kind, const char *text, size_t length)
     if (!take_value(self, &what, kind, text, length))
         return false;
     if (kind >= OBJECT && self->depth == MAX_JSON_DEPTH)
-        return REFUSE("values are nested more than %d deep; flatten them", MAX_JSON_DEPTH);
+        return failed_with(
+            FAIL(HL_INVALID, "values are nested more than %d deep; flatten them", MAX_JSON_DEPTH));
     if (kind >= OBJECT)
         self->open[++self->depth] = what;
     expect_next(self);
@@ -298,7 +301,7 @@ static role role_of_member(role container, const char *key, size_t length)
                    {GEOMETRY, CRS, "crs"},
                    {FEATURE, COORDINATES, "coordinates"},
                    {TOP, FEATURES, "features"}};
-    for (size_t i = 0; i < sizeof members / sizeof *members; i++)
+    for (size_t i = 0; i < COUNT_OF(members); i++)
         if ((members[i].container == container ||
              (container == TOP && members[i].container == FEATURE)) &&
             strlen(members[i].key) == length && memcmp(members[i].key, key, length) == 0)
@@ -378,10 +381,10 @@ static bool accepted(const parser *self, yajl_status status)
         return status == yajl_status_ok;
     char *message = (char *)yajl_get_error(self->yajl, 0, NULL, 0);
     if (!message)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     const size_t length = strcspn(message, "\n");
-    failure_record(EXIT_FAILED, "this is not valid JSON (%.*s); mend or export the file again",
-                   (int)(length - (length && message[length - 1] == '.')), message);
+    failed_with(FAIL(HL_INVALID, "this is not valid JSON (%.*s); mend or export the file again",
+                     (int)(length - (length && message[length - 1] == '.')), message));
     yajl_free_error(self->yajl, (unsigned char *)message);
     return false;
 }
@@ -402,12 +405,14 @@ static bool parse_piece(parser *self, stream *in)
     if (!parsed)
         return false;
     if (separator && self->depth)
-        return REFUSE("the record is cut short by the next one; mend or export the file again");
+        return failed_with(FAIL(
+            HL_INVALID, "the record is cut short by the next one; mend or export the file again"));
     /* yajl holds an unfinished token whole. */
     const size_t before = self->quiet;
     self->quiet += size;
     return before <= (size_t)HL_MAX_ROW_BYTES ||
-           REFUSE("a value is longer than 16 MiB; is a closing quote missing?");
+           failed_with(
+               FAIL(HL_INVALID, "a value is longer than 16 MiB; is a closing quote missing?"));
 }
 
 static bool fail_at_place(const parser *self, const stream *in)
@@ -422,16 +427,18 @@ static bool parse_all(parser *self, stream *in)
 {
     while (in->at < in->end || !in->finished) {
         if (in->end - in->at < SURROGATE_PAIR_BYTES && !in->finished) {
-            progress_show("parsing", stream_share_read(in), self->taken);
-            if (!stream_fill(in))
+            if (!stream_progress(in, "parsing", stream_share_read(in), self->taken) ||
+                !stream_fill(in))
                 return false;
         }
         if (!parse_piece(self, in))
             return fail_at_place(self, in);
     }
-    const bool whole = self->depth == 0
-                           ? accepted(self, yajl_complete_parse(self->yajl))
-                           : REFUSE("the JSON is cut short; copy or download the file again");
+    const bool whole =
+        self->depth == 0
+            ? accepted(self, yajl_complete_parse(self->yajl))
+            : failed_with(
+                  FAIL(HL_INVALID, "the JSON is cut short; copy or download the file again"));
     return whole || fail_at_place(self, in);
 }
 
@@ -450,9 +457,9 @@ bool features_read(stream *in, bool (*take)(void *context, const feature *found)
     parser self = {.take = take, .context = context, .next = TOP, .crs = crs, .line = 1};
     self.yajl = yajl_alloc(&callbacks, NULL, &self);
     if (!self.yajl)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     yajl_config(self.yajl, yajl_allow_multiple_values, 1);
-    const bool read = parse_all(&self, in) && (!crs->failed || REFUSE_MEMORY());
+    const bool read = parse_all(&self, in) && (!crs->failed || out_of_memory());
     yajl_free(self.yajl);
     buffer_free(&self.id);
     buffer_free(&self.properties);

@@ -1,7 +1,8 @@
 /* Formats that are recognised only to say how they can be converted. */
 #include "base/buffer.h"
+#include "base/failure.h"
+#include "base/memory.h"
 #include "formats/read/formats.h"
-#include "tools/cli/failure.h"
 
 typedef struct foreign_kind {
     const char *magic;
@@ -31,7 +32,7 @@ static const foreign_kind kinds[] = {
 static const foreign_kind *kind_of(const stream *in)
 {
     const size_t size = (size_t)(in->end - in->at);
-    for (const foreign_kind *kind = kinds; kind < kinds + sizeof kinds / sizeof *kinds; kind++)
+    for (const foreign_kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
         if (size >= strlen(kind->magic) && memcmp(in->at, kind->magic, strlen(kind->magic)) == 0 &&
             (!kind->mark || memmem(in->at, size, kind->mark, strlen(kind->mark))))
             return kind;
@@ -64,9 +65,9 @@ static bool open_foreign(row_source *source, const row_options *options)
         buffer_add_text(&file, "FILE");
     else
         add_shell_word(&file, in->name);
-    failure_record(EXIT_FAILED, "%s is %s; convert it with GDAL (%s): %s%s | %s", in->name,
-                   kind->name, kind->remark, kind->command, buffer_string(&file),
-                   "hinterland load DB LAYER -");
+    failed_with(FAIL(HL_INVALID, "%s is %s; convert it with GDAL (%s): %s%s | %s", in->name,
+                     kind->name, kind->remark, kind->command, buffer_string(&file),
+                     "hinterland load DB LAYER -"));
     buffer_free(&file);
     return false;
 }

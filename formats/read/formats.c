@@ -1,8 +1,8 @@
 #include "formats/read/formats.h"
 
 #include "base/buffer.h"
+#include "base/failure.h"
 #include "base/number.h"
-#include "tools/cli/failure.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -10,9 +10,11 @@
 bool refuse_text_options(const row_source *source, const row_options *options, const char *kind)
 {
     return !(options->x || options->y || options->geometry || options->delimiter) ||
-           REFUSE_USAGE("%s is %s, which has its own coordinates; leave out the options for "
-                        "coordinate columns and the delimiter",
-                        source->in.name, kind);
+           failed_by_usage(
+               FAIL(HL_INVALID,
+                    "%s is %s, which has its own coordinates; leave out the options for "
+                    "coordinate columns and the delimiter",
+                    source->in.name, kind));
 }
 
 size_t position_of_name(const char *const *names, size_t count, const char *wanted)
@@ -38,8 +40,8 @@ bool find_id_column(const row_source *source, const char *const *names, size_t c
     buffer list = {0};
     for (size_t i = 0; i < count; i++)
         buffer_add_listed(&list, names[i]);
-    failure_record(EXIT_FAILED, "%s has no column '%s' for the ids; it has %s", source->in.name,
-                   wanted, count ? buffer_string(&list) : "only coordinates");
+    failed_with(FAIL(HL_INVALID, "%s has no column '%s' for the ids; it has %s", source->in.name,
+                     wanted, count ? buffer_string(&list) : "only coordinates"));
     buffer_free(&list);
     return false;
 }

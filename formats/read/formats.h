@@ -17,7 +17,7 @@ bool refuse_text_options(const row_source *source, const row_options *options, c
 /* An exact match comes before one in another letter case. NO_POSITION if there is neither. */
 size_t position_of_name(const char *const *names, size_t count, const char *wanted);
 
-/* The column that --id gives by name, or by number from 1. */
+/* The column that the `id` option gives by name, or by number from 1. */
 bool find_id_column(const row_source *source, const char *const *names, size_t count,
                     const char *wanted, size_t *position);
 

@@ -1,10 +1,11 @@
 /* Rows from GeoJSON. A property may first appear in the last feature and the crs after it, so the
  * features wait in a temporary file until all have been parsed. */
+#include "base/failure.h"
+#include "base/memory.h"
 #include "base/number.h"
 #include "formats/read/features.h"
 #include "formats/read/formats.h"
 #include "formats/read/row_spool.h"
-#include "tools/cli/failure.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -14,7 +15,7 @@
 /* Besides a layer's columns there may be two kinds of id, x and y. Slot 0 is the Feature's id. */
 enum { MAX_SLOTS = HL_MAX_COLUMNS + 4, FEATURE_ID = 0 };
 
-/* What a property may merely repeat, as in a dump. */
+/* The part of a feature that a property may only duplicate, as in the output of dump. */
 typedef enum echo { ECHO_NONE, ECHO_ID, ECHO_X, ECHO_Y } echo;
 
 typedef struct slot {
@@ -54,10 +55,12 @@ static bool recognises_geojson(const stream *in)
 static bool add_slot(geojson *file, const char *name, slot **added)
 {
     if (file->slot_count == MAX_SLOTS)
-        return REFUSE("there are more than %d properties; leave some out", HL_MAX_COLUMNS);
+        return failed_with(
+            FAIL(HL_INVALID, "there are more than %d properties; leave some out", HL_MAX_COLUMNS));
     file->name_bytes += strlen(name);
     if (file->name_bytes > (size_t)HL_MAX_ROW_BYTES)
-        return REFUSE("the names of the properties take more than 16 MiB; shorten them");
+        return failed_with(
+            FAIL(HL_INVALID, "the names of the properties take more than 16 MiB; shorten them"));
     *added = &file->slots[file->slot_count++];
     **added = (slot){.name = strdup(name),
                      .repeats = strcmp(name, "id") == 0  ? ECHO_ID
@@ -67,7 +70,7 @@ static bool add_slot(geojson *file, const char *name, slot **added)
     ENTRY *entry;
     return ((*added)->name &&
             hsearch_r((ENTRY){(*added)->name, *added}, ENTER, &entry, &file->by_name)) ||
-           REFUSE_MEMORY();
+           out_of_memory();
 }
 
 /* A name that one feature has twice becomes name_2, so that neither value is lost. */
@@ -86,7 +89,7 @@ static bool find_slot(geojson *file, const char *name, uint64_t number, slot **f
         buffer_format(&file->name, "%s_%u", stem, copy);
         name = buffer_string(&file->name);
         if (file->name.failed)
-            return REFUSE_MEMORY();
+            return out_of_memory();
     }
 }
 
@@ -140,7 +143,7 @@ static bool take_feature(void *context, const feature *found)
         return false;
     const spooled_row row = {
         found->line, found->number, found->x, found->y, (uint32_t)file->text.size, found->result};
-    return file->text.failed ? REFUSE_MEMORY()
+    return file->text.failed ? out_of_memory()
                              : row_spool_write(file->spool, &row, file->text.data);
 }
 
@@ -149,7 +152,7 @@ static bool only_repeats(const geojson *file, const slot *column)
     return column->repeated && column->repeated == file->points;
 }
 
-/* Lists the columns that say something of their own, and returns their number. */
+/* Lists the columns that do not duplicate the id or a coordinate, and returns their number. */
 static size_t list_columns(geojson *file, const char *wanted_id)
 {
     size_t count = 0;
@@ -213,7 +216,7 @@ static bool is_geographic(const char *crs, bool beyond_degrees)
             code = strtol(at, NULL, 10);
     bool known = code == 4326 || strcasestr(crs, "CRS84") || strcasestr(crs, "CRS:84") ||
                  strcasestr(crs, "CRS83") || strcasestr(crs, "CRS27");
-    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+    for (size_t i = 0; i < COUNT_OF(others); i++)
         known |= code == others[i];
     return known || (code >= 4000 && code <= 4999 && !beyond_degrees);
 }
@@ -235,7 +238,7 @@ static bool open_geojson(row_source *source, const row_options *options)
     geojson *file = calloc(1, sizeof *file);
     source->state = file;
     if (!file || !hcreate_r(2 * (size_t)MAX_SLOTS, &file->by_name))
-        return REFUSE_MEMORY();
+        return out_of_memory();
     file->slot_count = FEATURE_ID + 1;
     if (!refuse_text_options(source, options, "GeoJSON") ||
         !stream_decode(&source->in, options->encoding) || !row_spool_open(&file->spool) ||
@@ -275,7 +278,7 @@ static read_result next_geojson(row_source *source, hl_row *row)
                     .values = file->values,
                     .line = file->shared_lines ? kept.number : kept.line};
     if (kept.result == READ_BAD_ROW)
-        failure_record(EXIT_FAILED, "%s", buffer_string(&file->text));
+        failed_with(FAIL(HL_INVALID, "%s", buffer_string(&file->text)));
     if (kept.result == READ_OK) {
         unpack_values(file, source->column_count);
         row->id = file->id ? file->id->value : NULL;

@@ -1,9 +1,9 @@
 #include "formats/read/layout.h"
 
+#include "base/failure.h"
 #include "base/number.h"
 #include "formats/read/names.h"
 #include "formats/read/values.h"
-#include "tools/cli/failure.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,14 +11,14 @@
 
 enum { MOST_LISTED = 20 };
 
-typedef struct survey {
+typedef struct layout_search {
     const field *fields; /* of the first record */
     size_t count;
     const record *rows, *rows_end; /* from the first record on */
     column_name *names;
     const row_options *options;
     layout *chosen;
-} survey;
+} layout_search;
 
 static const field *cell(const record *row, size_t column)
 {
@@ -36,13 +36,13 @@ static bool is_position(const char *column)
 static bool looks_numeric(const field *value)
 {
     char *end;
-    double number = strtod(value->text, &end);
+    double number = number_strtod(value->text, &end);
     return *end == '\0' || strspn(value->text, "0123456789+-.,") == value->length ||
            value_is_missing(value) || value_number(value, &number) != NUMBER_NONE;
 }
 
 /* Counts the columns of that name. An exact match hides those in another letter case. */
-static size_t find_named(const survey *table, const char *name, size_t *position)
+static size_t find_named(const layout_search *table, const char *name, size_t *position)
 {
     size_t matches = 0;
     for (int exact = 1; exact >= 0 && matches == 0; exact--)
@@ -52,34 +52,34 @@ static size_t find_named(const survey *table, const char *name, size_t *position
     return matches;
 }
 
-static bool fail_listing(const survey *table)
+static bool fail_listing(const layout_search *table)
 {
     buffer list = {0};
     for (size_t i = 0; i < table->count && i < MOST_LISTED; i++)
         buffer_format(&list, "%s'%.40s'", i ? ", " : "", table->fields[i].text);
-    const failure cause = *last_failure();
-    failure_record(EXIT_FAILED, "%s (the first row is %s%s)", cause.message, buffer_string(&list),
-                   table->count > MOST_LISTED ? ", ..." : "");
+    failed_with(FAIL(HL_INVALID, "%s (the first row is %s%s)", last_failure()->message,
+                     buffer_string(&list), table->count > MOST_LISTED ? ", ..." : ""));
     buffer_free(&list);
     return false;
 }
 
-static bool resolve(const survey *table, const char *flag, const char *column, size_t *position)
+static bool resolve(const layout_search *table, const char *option, const char *column,
+                    size_t *position)
 {
     if (is_position(column)) {
         *position = (size_t)strtoull(column, NULL, 10) - 1;
         if (*position < table->count)
             return true;
-        failure_record(EXIT_FAILED, "no column %s; --%s takes a name or 1 to %zu", column, flag,
-                       table->count);
+        failed_with(FAIL(HL_INVALID, "no column %s; the `%s` option takes a name or 1 to %zu",
+                         column, option, table->count));
         return fail_listing(table);
     }
     table->chosen->header = true;
     const size_t matches = find_named(table, column, position);
     if (matches == 1)
         return true;
-    failure_record(EXIT_FAILED, "%s called '%s'; give --%s a column's name or number",
-                   matches ? "several columns are" : "no column is", column, flag);
+    failed_with(FAIL(HL_INVALID, "%s called '%s'; give the `%s` option a column's name or number",
+                     matches ? "several columns are" : "no column is", column, option));
     return fail_listing(table);
 }
 
@@ -91,7 +91,7 @@ typedef struct candidates {
     buffer list;
 } candidates;
 
-static void add_candidate(candidates *found, const survey *table, size_t x, size_t y)
+static void add_candidate(candidates *found, const layout_search *table, size_t x, size_t y)
 {
     found->x = x;
     found->y = y;
@@ -103,7 +103,7 @@ static void add_candidate(candidates *found, const survey *table, size_t x, size
 }
 
 /* False for a column such as "long_name", whose values are all words. */
-static bool may_hold_numbers(const survey *table, size_t column)
+static bool may_hold_numbers(const layout_search *table, size_t column)
 {
     bool words = false;
     for (const record *row = table->rows + 1; row < table->rows_end; row++) {
@@ -116,7 +116,7 @@ static bool may_hold_numbers(const survey *table, size_t column)
 }
 
 /* Bare names come first, then names that agree in their other words, then any. */
-static void find_pairs(const survey *table, axis first, candidates *found)
+static void find_pairs(const layout_search *table, axis first, candidates *found)
 {
     enum { BARE, AGREEING, ANY };
     const column_name *names = table->names;
@@ -134,8 +134,9 @@ static void find_pairs(const survey *table, axis first, candidates *found)
     }
 }
 
-/* The name of the column that goes with one that a flag gave. */
-static const char *partner(const survey *table, const char *given, axis geographic, axis planar)
+/* The name of the column that goes with one that an option named. */
+static const char *partner(const layout_search *table, const char *given, axis geographic,
+                           axis planar)
 {
     size_t position = 0;
     if (find_named(table, given, &position) == 1) {
@@ -148,7 +149,7 @@ static const char *partner(const survey *table, const char *given, axis geograph
     return planar == AXIS_X ? "x" : "y";
 }
 
-static bool use_given_columns(const survey *table)
+static bool use_given_columns(const layout_search *table)
 {
     layout *chosen = table->chosen;
     const char *x = table->options->x, *y = table->options->y;
@@ -157,12 +158,13 @@ static bool use_given_columns(const survey *table)
         return false;
     chosen->header |=
         !looks_numeric(&table->fields[chosen->x]) && !looks_numeric(&table->fields[chosen->y]);
-    return chosen->x != chosen->y || REFUSE("--x and --y name the same column");
+    return chosen->x != chosen->y ||
+           failed_with(FAIL(HL_INVALID, "the `x` option and the `y` option name the same column"));
 }
 
 /* Without a header, the coordinates are the last two of two or three columns that are not the id.
  */
-static bool use_positions(const survey *table)
+static bool use_positions(const layout_search *table)
 {
     layout *chosen = table->chosen;
     if (table->count == 2 || table->count == 3) {
@@ -173,17 +175,18 @@ static bool use_positions(const survey *table)
         if (looks_numeric(&table->fields[chosen->x]) || looks_numeric(&table->fields[chosen->y]))
             return true;
     }
-    failure_record(EXIT_FAILED, "%s",
-                   table->count == 1 ? "found only one column; name the separator with --delimiter"
-                                     : "cannot tell which columns are the coordinates; give --x "
-                                       "and --y, or --geometry");
+    failed_with(FAIL(HL_INVALID, "%s",
+                     table->count == 1
+                         ? "found only one column; name the separator with the `delimiter` option"
+                         : "cannot tell which columns are the coordinates; give the `x` option "
+                           "and the `y` option, or the `geometry` option"));
     return fail_listing(table);
 }
 
 /* ---- One column ---- */
 
-/* Fills in what a column's values say. False unless many of them are points. */
-static bool read_geometry(const survey *table, size_t column, layout *out)
+/* Infers the layout from a geometry column's values. False unless many of them are points. */
+static bool read_geometry(const layout_search *table, size_t column, layout *out)
 {
     size_t forms[POINT_PAIR + 1] = {0}, points = 0, beyond_180 = 0, beyond_degrees = 0;
     out->geometry = column;
@@ -213,7 +216,7 @@ static bool read_geometry(const survey *table, size_t column, layout *out)
     return points > 0 && 4 * points >= forms[POINT_NONE];
 }
 
-static void find_geometries(const survey *table, hl_metric metric, candidates *found)
+static void find_geometries(const layout_search *table, hl_metric metric, candidates *found)
 {
     for (size_t i = 0; i < table->count; i++) {
         layout trial = {0};
@@ -224,7 +227,7 @@ static void find_geometries(const survey *table, hl_metric metric, candidates *f
 
 /* ---- The choice ---- */
 
-static bool detect_coordinates(const survey *table)
+static bool detect_coordinates(const layout_search *table)
 {
     layout *chosen = table->chosen;
     candidates found = {0};
@@ -238,9 +241,10 @@ static bool detect_coordinates(const survey *table)
     if (found.count == 0)
         find_geometries(table, HL_PLANE, &found);
     if (found.count > 1)
-        failure_record(EXIT_FAILED, "several columns could be the coordinates (%s); choose with %s",
-                       buffer_string(&found.list),
-                       found.x == found.y ? "--geometry" : "--x and --y");
+        failed_with(FAIL(
+            HL_INVALID, "several columns could be the coordinates (%s); choose with %s",
+            buffer_string(&found.list),
+            found.x == found.y ? "the `geometry` option" : "the `x` option and the `y` option"));
     buffer_free(&found.list);
     if (found.count != 1)
         return found.count == 0 && use_positions(table);
@@ -252,7 +256,7 @@ static bool detect_coordinates(const survey *table)
     return true;
 }
 
-static void read_columns(const survey *table)
+static void read_columns(const layout_search *table)
 {
     layout *chosen = table->chosen;
     if (chosen->header && table->names[chosen->x].axis == AXIS_LONGITUDE &&
@@ -268,7 +272,7 @@ static void read_columns(const survey *table)
     }
 }
 
-static bool choose_coordinates(const survey *table)
+static bool choose_coordinates(const layout_search *table)
 {
     const row_options *options = table->options;
     layout *chosen = table->chosen;
@@ -286,7 +290,7 @@ static bool choose_coordinates(const survey *table)
 }
 
 /* Whether a row that has coordinates has nothing in this column. */
-static bool has_gaps(const survey *table, size_t column)
+static bool has_gaps(const layout_search *table, size_t column)
 {
     const layout *chosen = table->chosen;
     const size_t place = chosen->geometry == NO_COLUMN ? chosen->x : chosen->geometry;
@@ -296,7 +300,7 @@ static bool has_gaps(const survey *table, size_t column)
     return false;
 }
 
-static void detect_id(const survey *table, buffer *warning)
+static void detect_id(const layout_search *table, buffer *warning)
 {
     layout *chosen = table->chosen;
     candidates found = {0};
@@ -312,7 +316,7 @@ static void detect_id(const survey *table, buffer *warning)
     else if (found.count > 1)
         buffer_format(warning,
                       "several columns could be the id (%s), so the rows are numbered; "
-                      "choose with --id",
+                      "choose with the `id` option",
                       buffer_string(&found.list));
     else if (found.count == 1)
         buffer_format(warning,
@@ -322,7 +326,7 @@ static void detect_id(const survey *table, buffer *warning)
     buffer_free(&found.list);
 }
 
-static bool choose_id(const survey *table, buffer *warning)
+static bool choose_id(const layout_search *table, buffer *warning)
 {
     layout *chosen = table->chosen;
     if (table->options->id)
@@ -341,15 +345,15 @@ bool layout_choose(const sample *table, const row_options *options, layout *chos
     *chosen = (layout){.x = NO_COLUMN, .y = NO_COLUMN, .geometry = NO_COLUMN, .id = NO_COLUMN};
     chosen->dump = first->count >= 3 && strcmp(fields[0].text, "id") == 0 &&
                    strcmp(fields[1].text, "x") == 0 && strcmp(fields[2].text, "y") == 0;
-    const survey whole = {fields,
-                          first->count,
-                          first,
-                          table->records + table->count,
-                          calloc(first->count, sizeof(column_name)),
-                          options,
-                          chosen};
+    const layout_search whole = {fields,
+                                 first->count,
+                                 first,
+                                 table->records + table->count,
+                                 calloc(first->count, sizeof(column_name)),
+                                 options,
+                                 chosen};
     if (!whole.names)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     for (size_t i = 0; i < whole.count; i++)
         whole.names[i] = name_read(fields[i].text);
     const bool done = choose_coordinates(&whole) && choose_id(&whole, warning);

@@ -1,6 +1,6 @@
 #include "formats/read/lines.h"
 
-#include "tools/cli/failure.h"
+#include "base/failure.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,9 +18,9 @@ bool lines_open(line_source *in, const char *path)
     *in = (line_source){.name = standard ? "standard input" : path,
                         .descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC)};
     if (in->descriptor < 0)
-        return REFUSE("cannot open %s: %s", path, strerror(errno));
+        return failed_with(FAIL_SYSTEM("cannot open %s", path));
     in->at = in->end = in->window = malloc(WINDOW_BYTES + 1);
-    return in->window || REFUSE_MEMORY();
+    return in->window || out_of_memory();
 }
 
 /* One read, so that nothing waits for more than has been sent. */
@@ -34,7 +34,7 @@ static bool read_more(line_source *in)
         if (errno == EAGAIN)
             (void)poll(&(struct pollfd){.fd = in->descriptor, .events = POLLIN}, 1, -1);
         else if (errno != EINTR)
-            return REFUSE("cannot read %s: %s", in->name, strerror(errno));
+            return failed_with(FAIL_SYSTEM("cannot read %s", in->name));
     }
     in->end += count;
     in->finished = count == 0;
@@ -46,7 +46,7 @@ static bool read_more(line_source *in)
 static line_status too_long(line_source *in)
 {
     in->number++;
-    failure_record(EXIT_FAILED, "the line is longer than %d bytes", MAX_LINE_BYTES);
+    failed_with(FAIL(HL_INVALID, "the line is longer than %d bytes", MAX_LINE_BYTES));
     return LINE_BAD;
 }
 
@@ -81,8 +81,8 @@ line_status lines_next(line_source *in, char **line)
         in->number++;
         text[length] = '\0';
         if (strlen(text) < length) {
-            failure_record(EXIT_FAILED, "the line holds a zero byte; give plain UTF-8 text, "
-                                        "neither UTF-16 nor compressed");
+            failed_with(FAIL(HL_INVALID, "the line holds a zero byte; give plain UTF-8 text, "
+                                         "neither UTF-16 nor compressed"));
             return LINE_BAD;
         }
         /* On any line, as files may have been joined. */
@@ -98,7 +98,8 @@ line_status lines_next(line_source *in, char **line)
 
 bool lines_fail_here(const line_source *in)
 {
-    return REFUSE_AT("%s, line %" PRIu64 ": ", in->name, in->number);
+    failure_prefix("%s, line %" PRIu64 ": ", in->name, in->number);
+    return false;
 }
 
 void lines_close(line_source *in)

@@ -1,4 +1,5 @@
 #include "formats/read/names.h"
+#include "base/memory.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -58,7 +59,7 @@ static axis read_word(column_name *name, const char *word, size_t length)
                  {"ycoordinate", AXIS_Y, true},
                  {"x", AXIS_X, false},
                  {"y", AXIS_Y, false}};
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
         const size_t own = strlen(words[i].text);
         const size_t before = words[i].joins && length > own ? length - own : 0;
         if (is_word(word + before, length - before, words[i].text)) {

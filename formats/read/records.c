@@ -1,6 +1,6 @@
 #include "formats/read/records.h"
 
-#include "tools/cli/failure.h"
+#include "base/failure.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -16,7 +16,7 @@ void failure_at_line(const char *name, uint64_t line)
 
 static bool refuse(const record_reader *reader, const char *cause)
 {
-    failure_record(EXIT_FAILED, "%s", cause);
+    failed_with(FAIL(HL_INVALID, "%s", cause));
     failure_at_line(reader->in->name, reader->line);
     return false;
 }
@@ -76,7 +76,7 @@ bool records_open(record_reader *reader, stream *in, const char *delimiter)
     reader->mark_length = strlen(reader->mark);
     reader->newline = detect_newline(in);
     reader->fields = calloc(MAX_FIELDS, sizeof *reader->fields);
-    return reader->fields || REFUSE_MEMORY();
+    return reader->fields || out_of_memory();
 }
 
 void records_close(record_reader *reader)
@@ -146,8 +146,9 @@ static bool find_end(record_reader *reader, char **end)
             found = find_quoted_end(reader, &inner_breaks);
         *end = found ? found : in->end;
         if (!plain && find(in->at, *end, '\0'))
-            return refuse(reader,
-                          "this is not text (it has zero bytes); if it is, give --encoding");
+            return refuse(
+                reader,
+                "this is not text (it has zero bytes); if it is, give the `encoding` option");
         if (*end - in->at > (ptrdiff_t)HL_MAX_ROW_BYTES)
             return refuse(reader, "the row is longer than 16 MiB; is a closing quote missing?");
         if (found || in->finished) {
@@ -199,15 +200,15 @@ static char *take_quoted(const record_reader *reader, char *at, char *end, field
         out->text[out->length++] = *at;
     }
     if (at == end) {
-        failure_record(EXIT_FAILED, "a quote is opened and never closed");
+        failed_with(FAIL(HL_INVALID, "a quote is opened and never closed"));
         return NULL;
     }
     field rest;
     char *stop = take_plain(reader, at + 1, end, &rest);
     if (rest.length == 0)
         return stop;
-    failure_record(EXIT_FAILED,
-                   "text follows a closing quote; write a quote inside a field as \"\"");
+    failed_with(
+        FAIL(HL_INVALID, "text follows a closing quote; write a quote inside a field as \"\""));
     return NULL;
 }
 
@@ -221,7 +222,8 @@ static bool split(record_reader *reader, char *at, char *end)
         at += strspn(at, "#/"); /* the mark is not a column of a header such as "# x y" */
     for (;; at += reader->mark_length) {
         if (count == MAX_FIELDS)
-            return REFUSE("more than 4096 columns besides the id and the coordinates");
+            return failed_with(
+                FAIL(HL_INVALID, "more than 4096 columns besides the id and the coordinates"));
         at = skip_padding(at, end, delimiter);
         field *next = &reader->fields[count++];
         at = at < end && *at == '"' ? take_quoted(reader, at, end, next)

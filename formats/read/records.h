@@ -6,6 +6,7 @@
 #include "formats/read/stream.h"
 
 #include <stdint.h>
+#include <string.h>
 
 typedef enum read_result {
     READ_OK,
@@ -18,6 +19,11 @@ typedef enum read_result {
 /* A delimiter is a string of one character. */
 #define DELIMITER_SPACES " " /* any run of spaces and tabs */
 #define DELIMITER_NONE "\n"  /* a line is one field */
+
+static inline bool is_delimiter(const char *text)
+{
+    return !strchr("\"\r\n", *text) && strlen(text) == utf8_length(text);
+}
 
 typedef enum comment_mark {
     COMMENT_NONE,

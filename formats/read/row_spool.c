@@ -1,13 +1,14 @@
 #include "formats/read/row_spool.h"
 
+#include "base/failure.h"
 #include "formats/temporary.h"
-#include "tools/cli/failure.h"
 
 #include <errno.h>
 
 static bool fail_spool(void)
 {
-    return REFUSE("cannot keep the rows in a temporary file: %s; set TMPDIR", strerror(errno));
+    return failed_with(
+        FAIL(HL_IO, "cannot keep the rows in a temporary file: %s; set TMPDIR", strerror(errno)));
 }
 
 bool row_spool_open(FILE **file)
@@ -32,7 +33,7 @@ static bool read_text(FILE *file, size_t size, buffer *text)
 {
     text->size = 0;
     if (!buffer_room(text, size + 1))
-        return REFUSE_MEMORY();
+        return out_of_memory();
     text->size = fread(text->data, 1, size, file);
     return text->size == size || fail_spool();
 }

@@ -1,23 +1,10 @@
-/* Points from a file of any format that the program reads. */
+/* Points from a file of any format that the library reads. */
 #ifndef FORMATS_READ_ROWS_H
 #define FORMATS_READ_ROWS_H
 
 #include "formats/read/records.h"
-#include "hinterland.h"
 
-typedef enum row_policy {
-    ROWS_USUAL,   /* skip rows without coordinates, refuse bad ones */
-    ROWS_STRICT,  /* refuse both */
-    ROWS_SKIP_BAD /* skip both */
-} row_policy;
-
-/* Columns are header names or numbers from 1; NULL finds them. */
-typedef struct row_options {
-    const char *x, *y, *geometry, *id;
-    const char *delimiter; /* NULL: detected */
-    const char *encoding;  /* as iconv names it; NULL: detected */
-    row_policy policy;
-} row_options;
+typedef hl_input_options row_options;
 
 enum { TALLY_LINES = 5 };
 
@@ -32,7 +19,7 @@ static inline void tally_add(row_tally *tally, uint64_t line)
     tally->count++;
 }
 
-typedef struct row_source {
+typedef struct hl_input {
     stream in;
     const char *const *columns; /* besides the id and the coordinates */
     size_t column_count;
@@ -43,10 +30,16 @@ typedef struct row_source {
     const char *warning;     /* about the choice, or NULL */
     const char *unit;        /* what hl_row.line counts: "line", unless the format sets another */
 
-    row_policy policy;
-    uint64_t number;                 /* of the last row, from 1, counting skipped ones */
-    row_tally unplaced, bad, passed; /* the last are titles and comments */
-    char first_fault[256];           /* of the bad rows */
+    hl_row_policy policy;
+    uint64_t number;                         /* of the last row, from 1, counting skipped ones */
+    row_tally no_coordinates, bad, comments; /* skipped; comments include titles */
+    char first_fault[256];                   /* of the bad rows */
+
+    /* For the public functions. */
+    hl_row row;
+    hl_load_report loaded;
+    bool metric_guessed; /* a load relied on metric_by_range */
+    bool id_is_ordinary; /* an insertion put detected_id in an ordinary column */
 
     const struct row_format *format;
     void *state; /* the format's */
@@ -75,7 +68,7 @@ bool rows_fail(const row_source *source, uint64_t line);
  * otherwise as rows_fail. */
 bool rows_reject(row_source *source, uint64_t line);
 
-/* Says on standard error what was assumed and what was skipped. */
+/* Tells the notice callback what was assumed and what was skipped. */
 void rows_report(const row_source *source);
 void rows_close(row_source *source);
 

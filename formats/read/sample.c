@@ -1,8 +1,9 @@
 #include "formats/read/sample.h"
 
+#include "base/failure.h"
+#include "base/memory.h"
 #include "formats/read/names.h"
 #include "formats/read/values.h"
-#include "tools/cli/failure.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -37,7 +38,7 @@ static bool keep(sample *self, const record_reader *reader)
     const size_t bytes = reader->field_count * sizeof(field);
     field *fields = malloc(bytes);
     if (!fields)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     self->records[self->count++] = (record){memcpy(fields, reader->fields, bytes),
                                             reader->field_count, reader->line, reader->comment};
     return true;
@@ -50,7 +51,7 @@ static bool split_copy(sample *self, const stream *in, const char *delimiter)
     (void)snprintf(self->delimiter, sizeof self->delimiter, "%s", delimiter);
     self->text = malloc(size + 1);
     if (!self->text)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     memcpy(self->text, in->at, size);
     stream copy = {.name = in->name,
                    .at = self->text,
@@ -112,7 +113,8 @@ static bool names_coordinates(const record *row, const row_options *options)
     return (seen[AXIS_LONGITUDE] && seen[AXIS_LATITUDE]) || (seen[AXIS_X] && seen[AXIS_Y]);
 }
 
-/* The fullest record down to the first data that names coordinates, or count. */
+/* Among the records before the data, finds the fullest one that names coordinate columns.
+ * Returns count if there is none. */
 static size_t find_named_header(const sample *self, size_t data, const row_options *options)
 {
     size_t best = self->count, most = 0;
@@ -129,7 +131,7 @@ static size_t find_named_header(const sample *self, size_t data, const row_optio
     return best;
 }
 
-/* Without such a header, a title is what has no number and fewer values than the data. */
+/* Without such a header, a record is a title if it has no number and fewer values than the data. */
 static size_t find_first(const sample *self, size_t data)
 {
     size_t first = self->declared;
@@ -148,7 +150,7 @@ static size_t find_first(const sample *self, size_t data)
     return first;
 }
 
-/* A delimiter fits by how many records it makes into data as wide as the first row. */
+/* A delimiter's score is the number of data records that it makes as wide as the first row. */
 static void assess(sample *self, const row_options *options)
 {
     size_t data = self->declared;
@@ -258,7 +260,7 @@ bool sample_take(sample *self, stream *in, const row_options *options)
         return try_delimiter(self, in, options->delimiter ? options->delimiter : declared, options);
     if (strncmp(in->at, "id,x,y", strlen("id,x,y")) == 0)
         return try_delimiter(self, in, ",", options);
-    for (size_t i = 0; i < sizeof usual / sizeof *usual; i++)
+    for (size_t i = 0; i < COUNT_OF(usual); i++)
         if (!try_delimiter(self, in, usual[i], options))
             return false;
     const bool convincing = self->score > 6 * (self->count - self->first);

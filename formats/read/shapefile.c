@@ -1,7 +1,7 @@
 /* Rows from a point Shapefile: the .shp, and the .shx, .dbf, .cpg and .prj beside it. */
+#include "base/failure.h"
 #include "formats/read/dbf.h"
 #include "formats/read/formats.h"
-#include "tools/cli/failure.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -55,38 +55,46 @@ static bool is_point_type(int type)
 static bool open_shapes(shapefile *file, const stream *in, SAHooks *hooks)
 {
     if (in->inflater || !find_sidecar(&file->path, in->name, ".shp"))
-        return REFUSE("%s is a Shapefile, which is read with the files beside it; give the path of "
-                      "an uncompressed .shp",
-                      in->name);
+        return failed_with(
+            FAIL(HL_INVALID,
+                 "%s is a Shapefile, which is read with the files beside it; give the path of "
+                 "an uncompressed .shp",
+                 in->name));
     if (!find_sidecar(&file->path, in->name, ".shx"))
-        return REFUSE("%s is missing; copy it beside %s, or rebuild it with ogrinfo --config "
-                      "SHAPE_RESTORE_SHX YES",
-                      buffer_string(&file->path), in->name);
+        return failed_with(
+            FAIL(HL_INVALID,
+                 "%s is missing; copy it beside %s, or rebuild it with ogrinfo --config "
+                 "SHAPE_RESTORE_SHX YES",
+                 buffer_string(&file->path), in->name));
     if (in->end - in->at >= HEADER_BYTES)
         file->shapes = SHPOpenLL(in->name, "rb", hooks);
     if (!file->shapes)
-        return REFUSE("%s or its .shx is damaged or cannot be read; copy them again", in->name);
+        return failed_with(FAIL(
+            HL_INVALID, "%s or its .shx is damaged or cannot be read; copy them again", in->name));
     int type;
     SHPGetInfo(file->shapes, &file->count, &type, NULL, NULL);
     return is_point_type(type) || type == SHPT_NULL ||
-           REFUSE("%s holds shapes of type %s, not points; convert them to points", in->name,
-                  SHPTypeName(type));
+           failed_with(FAIL(HL_INVALID,
+                            "%s holds shapes of type %s, not points; convert them to points",
+                            in->name, SHPTypeName(type)));
 }
 
-static bool open_attributes(shapefile *file, const char *name, SAHooks *hooks, const char *encoding)
+static bool open_attributes(shapefile *file, const stream *in, SAHooks *hooks, const char *encoding)
 {
-    const bool found = find_sidecar(&file->path, name, ".dbf");
+    const bool found = find_sidecar(&file->path, in->name, ".dbf");
     const char *path = buffer_string(&file->path);
     if (!found) {
-        note("warning: %s is missing, so the points have no attributes", path);
+        stream_notice(in, HL_NOTICE_WARNING, "%s is missing, so the points have no attributes",
+                      path);
         return true;
     }
     if (!dbf_open(&file->table, path, hooks, encoding))
         return false;
     const int records = DBFGetRecordCount(file->table.handle);
     return records == file->count ||
-           REFUSE("%s has %d records for %d shapes; export the Shapefile again", path, records,
-                  file->count);
+           failed_with(FAIL(HL_INVALID,
+                            "%s has %d records for %d shapes; export the Shapefile again", path,
+                            records, file->count));
 }
 
 /* A projected system holds the geographic one that it is based on, so it is looked for first. */
@@ -136,13 +144,13 @@ static bool open_shapefile(row_source *source, const row_options *options)
     shapefile *file = calloc(1, sizeof *file);
     source->state = file;
     if (!file)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     SAHooks hooks;
     SASetupDefaultHooks(&hooks);
     hooks.Error = ignore_message;
     if (!refuse_text_options(source, options, "a Shapefile") ||
         !open_shapes(file, &source->in, &hooks) ||
-        !open_attributes(file, source->in.name, &hooks, options->encoding))
+        !open_attributes(file, &source->in, &hooks, options->encoding))
         return false;
     if (!options->id)
         file->id = detect_id(file);
@@ -164,8 +172,8 @@ static read_result place_of(const SHPObject *shape, hl_row *row)
     if (shape->nVertices == 0)
         return READ_NO_COORDINATES;
     if (!is_point_type(shape->nSHPType) || shape->nVertices > 1) {
-        failure_record(EXIT_FAILED, "it is a %s of %d points, not one point; split it",
-                       SHPTypeName(shape->nSHPType), shape->nVertices);
+        failed_with(FAIL(HL_INVALID, "it is a %s of %d points, not one point; split it",
+                         SHPTypeName(shape->nSHPType), shape->nVertices));
         return READ_BAD_ROW;
     }
     row->x = shape->padfX[0];
@@ -175,8 +183,8 @@ static read_result place_of(const SHPObject *shape, hl_row *row)
 
 static read_result fail_damaged(const row_source *source, int record, const char *part)
 {
-    failure_record(EXIT_FAILED, "%s, record %d: the %s is cut short or damaged; copy it again",
-                   source->in.name, record + 1, part);
+    failed_with(FAIL(HL_INVALID, "%s, record %d: the %s is cut short or damaged; copy it again",
+                     source->in.name, record + 1, part));
     return READ_FAILED;
 }
 

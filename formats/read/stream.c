@@ -1,12 +1,13 @@
 #include "formats/read/stream.h"
 
+#include "formats/api.h"
 #include "formats/read/decoder.h"
-#include "tools/cli/failure.h"
-#include "tools/cli/interrupt.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -30,23 +31,26 @@ typedef struct decoding {
 
 static bool fail_here(const stream *in)
 {
-    return in->line ? REFUSE_AT("%s, line %" PRIu64 ": ", in->name, in->line)
-                    : REFUSE_AT("%s: ", in->name);
+    if (in->line)
+        failure_prefix("%s, line %" PRIu64 ": ", in->name, in->line);
+    else
+        failure_prefix("%s: ", in->name);
+    return false;
 }
 
 /* Gives fewer than size bytes only at the end of the file. */
 static bool read_fully(stream *in, void *into, size_t size, size_t *got)
 {
     for (*got = 0; *got < size;) {
-        if (!interrupt_await_input(in->descriptor))
-            return false;
+        if (in->options.wait && !in->options.wait(in->options.context, in->descriptor))
+            return stopped();
         const ssize_t count = read(in->descriptor, (char *)into + *got, size - *got);
         if (count == 0)
             break;
         if (count > 0)
             *got += (size_t)count;
         else if (errno != EINTR)
-            return REFUSE("cannot read %s: %s", in->name, strerror(errno));
+            return failed_with(FAIL_SYSTEM("cannot read %s", in->name));
     }
     in->bytes_read += *got;
     in->exhausted = !in->inflater && *got < size;
@@ -64,12 +68,13 @@ static bool inflate_step(const stream *in)
     const int status = inflate(&gzip->zlib, Z_NO_FLUSH);
     gzip->between_members = status == Z_STREAM_END;
     if (status == Z_STREAM_END)
-        return inflateReset(&gzip->zlib) == Z_OK || REFUSE_MEMORY();
+        return inflateReset(&gzip->zlib) == Z_OK || out_of_memory();
     if (status == Z_BUF_ERROR)
-        failure_record(EXIT_FAILED, "the gzip data is cut short; copy or download the file again");
+        failed_with(
+            FAIL(HL_INVALID, "the gzip data is cut short; copy or download the file again"));
     else if (status != Z_OK)
-        failure_record(EXIT_FAILED, "the gzip data is damaged (%s); copy or download it again",
-                       gzip->zlib.msg ? gzip->zlib.msg : zError(status));
+        failed_with(FAIL(HL_INVALID, "the gzip data is damaged (%s); copy or download it again",
+                         gzip->zlib.msg ? gzip->zlib.msg : zError(status)));
     return status == Z_OK || fail_here(in);
 }
 
@@ -129,9 +134,10 @@ static bool read_text(stream *in, char *into, size_t size, size_t *got)
         *text->end = '\0';
         if (!decoder_run(&text->decoder, &text->at, text->end, in->exhausted, &out, into + size) &&
             out == into) {
-            failure_record(EXIT_FAILED,
-                           "byte 0x%02X is not %s text; name the file's encoding with --encoding",
-                           (unsigned char)*text->at, text->decoder.encoding);
+            failed_with(FAIL(
+                HL_INVALID,
+                "byte 0x%02X is not %s text; name the file's encoding with the `encoding` option",
+                (unsigned char)*text->at, text->decoder.encoding));
             return fail_here(in);
         }
     } while (out == into && !has_ended(in));
@@ -145,7 +151,7 @@ bool stream_decode(stream *in, const char *encoding)
         return true;
     decoding *text = calloc(1, sizeof *text + in->capacity + 1);
     if (!text)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     const size_t size = (size_t)(in->end - in->at);
     in->decoding = text;
     text->capacity = in->capacity;
@@ -167,7 +173,7 @@ static bool start_inflating(stream *in)
     in->inflater = gzip;
     in->exhausted = false;
     if (!gzip || inflateInit2(&gzip->zlib, GZIP_WINDOW_BITS) != Z_OK)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     gzip->zlib.next_in = gzip->input;
     gzip->zlib.avail_in = (uInt)(in->end - in->at);
     memcpy(gzip->input, in->at, gzip->zlib.avail_in);
@@ -175,19 +181,21 @@ static bool start_inflating(stream *in)
     return stream_fill(in);
 }
 
-bool stream_open(stream *in, const char *path)
+bool stream_open_with(stream *in, const char *path, const hl_input_options *options)
 {
     const bool standard = strcmp(path, "-") == 0;
-    *in = (stream){.name = standard ? "standard input" : path, .capacity = WINDOW_BYTES};
-    in->descriptor = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    *in = (stream){
+        .name = standard ? "standard input" : path, .options = *options, .capacity = WINDOW_BYTES};
+    in->descriptor =
+        standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (in->descriptor < 0)
-        return REFUSE("cannot open %s: %s", in->name, strerror(errno));
+        return failed_with(FAIL_SYSTEM("cannot open %s", in->name));
     struct stat file;
     if (fstat(in->descriptor, &file) == 0 && S_ISREG(file.st_mode))
         in->file_bytes = (uint64_t)file.st_size;
     in->at = in->end = in->window = malloc(in->capacity + 1);
     if (!in->window)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     if (!stream_fill(in))
         return false;
     const bool gzip = in->end - in->at >= 2 && memcmp(in->at, "\x1f\x8b", 2) == 0;
@@ -201,7 +209,7 @@ bool stream_fill(stream *in)
     if (kept > in->capacity / 2) {
         char *larger = realloc(in->window, 2 * in->capacity + 1);
         if (!larger)
-            return REFUSE_MEMORY();
+            return out_of_memory();
         in->window = larger;
         in->capacity *= 2;
     }
@@ -221,6 +229,24 @@ double stream_share_read(const stream *in)
     const uint64_t ahead =
         in->inflater ? in->inflater->zlib.avail_in : (uint64_t)(in->end - in->at);
     return in->file_bytes ? (double)(in->bytes_read - ahead) / (double)in->file_bytes : -1;
+}
+
+void stream_notice(const stream *in, hl_notice_kind kind, const char *format, ...)
+{
+    if (!in->options.notice)
+        return;
+    char text[2 * MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    in->options.notice(in->options.context, kind, text);
+}
+
+bool stream_progress(const stream *in, const char *activity, double done, uint64_t rows)
+{
+    return !in->options.progress ||
+           in->options.progress(in->options.context, activity, done, rows) || stopped();
 }
 
 void stream_close(stream *in)

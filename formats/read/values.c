@@ -1,5 +1,6 @@
 #include "formats/read/values.h"
 
+#include "base/memory.h"
 #include "base/number.h"
 
 #include <ctype.h>
@@ -14,7 +15,7 @@ bool value_is_missing(const field *value)
 {
     static const char *const words[] = {"", "NA", "N/A", "#N/A", "NULL", "None", "\\N", "-"};
     const char *text = value->text + strspn(value->text, BLANKS);
-    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+    for (size_t i = 0; i < COUNT_OF(words); i++)
         if (strcasecmp(text, words[i]) == 0)
             return true;
     return false;
@@ -142,7 +143,7 @@ point_form value_point(const field *value, double numbers[2])
     if (strcasestr(value->text, "POINT (") == value->text ||
         strcasestr(value->text, "POINT(") == value->text || !take_number(&at, &numbers[0]))
         return POINT_NONE;
-    /* Without brackets, points tell a pair from a decimal comma or a grouped number. */
+    /* Without brackets a pair needs decimal points, or it could be one number with a comma. */
     const bool certain = bracket || (memchr(first, '.', (size_t)(at - first)) && strchr(at, '.'));
     return certain && take_word(&at, ",") && take_number(&at, &numbers[1]) &&
                    (!bracket || take_word(&at, ")")) && at_end(at)

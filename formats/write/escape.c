@@ -20,13 +20,13 @@ static bool needs_quotes(const char *text, size_t length)
                           (length >= 2 && strcmp(text + length - 2, "\u00A0") == 0));
 }
 
-void write_csv_text(buffer *out, const char *text)
+static inline void write_csv(buffer *out, const char *text, bool raw)
 {
     const size_t length = strlen(text);
     const bool quoted = needs_quotes(text, length);
     if (quoted)
         buffer_add_char(out, '"');
-    if (!csv_raw && formula_needs_guard(text))
+    if (!raw && formula_needs_guard(text))
         buffer_add_char(out, '\'');
     if (!quoted) {
         buffer_add(out, text, length);
@@ -38,6 +38,16 @@ void write_csv_text(buffer *out, const char *text)
         buffer_add_char(out, *text);
     }
     buffer_add_char(out, '"');
+}
+
+void write_csv_text(buffer *out, const char *text)
+{
+    write_csv(out, text, csv_raw);
+}
+
+void write_csv_raw(buffer *out, const char *text)
+{
+    write_csv(out, text, true);
 }
 
 void write_json_text(buffer *out, const char *text)

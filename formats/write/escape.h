@@ -5,10 +5,11 @@
 #include "base/buffer.h"
 #include "base/number.h"
 
-/* Text that a spreadsheet would run is guarded (see formula.h), unless this says otherwise. Call it
- * before any thread writes. */
+/* Text that a spreadsheet would run is guarded (see formula.h), unless this says otherwise. Only
+ * the program calls it, before any thread writes. */
 void set_csv_raw(bool raw);
 void write_csv_text(buffer *out, const char *text);
+void write_csv_raw(buffer *out, const char *text); /* never guarded */
 
 /* With its quotes. Bytes that are not UTF-8 become U+FFFD, so the result is always valid JSON. */
 void write_json_text(buffer *out, const char *text);

@@ -1,42 +1,33 @@
 #include "formats/write/table.h"
 
+#include "formats/api.h"
 #include "formats/write/escape.h"
 #include "formats/write/keys.h"
 #include "formats/write/polygons.h"
-#include "tools/cli/failure.h"
 
-#include <errno.h>
-#include <unistd.h>
-
-static bool write_bytes(const char *data, size_t size)
+static bool send_bytes(table_sink sink, const char *bytes, size_t count)
 {
-    for (size_t done = 0; done < size;) {
-        const ssize_t count = write(STDOUT_FILENO, data + done, size - done);
-        if (count >= 0)
-            done += (size_t)count;
-        else if (errno != EINTR)
-            return REFUSE("cannot write to standard output: %s", strerror(errno));
-    }
-    return true;
+    return count == 0 || sink.write(sink.context, bytes, count) ||
+           (!sink.keeps_failure && stopped());
 }
 
-static bool write_string(const char *text)
+static bool send_text(table_sink sink, const char *text)
 {
-    return write_bytes(text, strlen(text));
+    return send_bytes(sink, text, strlen(text));
 }
 
-bool write_standard_output(buffer *text)
+bool sink_send(table_sink sink, buffer *text)
 {
     const size_t size = text->size;
     text->size = 0;
-    return text->failed ? REFUSE_MEMORY() : write_bytes(text->data, size);
+    return text->failed ? out_of_memory() : send_bytes(sink, text->data, size);
 }
 
 void table_add_column(table *output, const char *name)
 {
     if (output->format == FORMAT_CSV) {
         buffer_add_text(&output->names, output->names.size ? "," : "");
-        write_csv_text(&output->names, name);
+        (output->raw ? write_csv_raw : write_csv_text)(&output->names, name);
     } else {
         write_json_text(&output->names, name);
         buffer_add(&output->names, ":", sizeof ":");
@@ -55,36 +46,37 @@ void table_end_columns(table *output)
         keys_make_distinct(&output->names);
 }
 
-static bool start(table *output)
+static bool start(table *output, table_sink sink)
 {
     output->started = true;
     if (output->names.failed)
-        return REFUSE_MEMORY();
+        return out_of_memory();
     if (output->format == FORMAT_SVG)
-        return write_standard_output(&output->opening);
+        return sink_send(sink, &output->opening);
     if (output->format == FORMAT_CSV)
-        return write_bytes(output->names.data, output->names.size) && write_string("\n");
-    return write_string(
-        output->format == FORMAT_JSON ? "[" : "{\"type\":\"FeatureCollection\",\"features\":[");
+        return send_bytes(sink, output->names.data, output->names.size) && send_text(sink, "\n");
+    return send_text(sink, output->format == FORMAT_JSON
+                               ? "["
+                               : "{\"type\":\"FeatureCollection\",\"features\":[");
 }
 
-bool table_write(table *output, buffer *rows)
+bool table_send(table *output, buffer *rows, table_sink sink)
 {
     if (output->started || rows->size == 0 || rows->failed)
-        return write_standard_output(rows);
+        return sink_send(sink, rows);
     /* Every JSON row is formatted with a comma before it, which the first must lose. */
     const size_t skipped = output->format == FORMAT_JSON || output->format == FORMAT_GEOJSON,
                  size = rows->size;
     rows->size = 0;
-    return start(output) && write_bytes(rows->data + skipped, size - skipped);
+    return start(output, sink) && send_bytes(sink, rows->data + skipped, size - skipped);
 }
 
-bool table_finish(table *output, buffer *rows)
+bool table_send_last(table *output, buffer *rows, table_sink sink)
 {
     static const char *const endings[] = {"", "\n]\n", "\n]}\n"};
-    return table_write(output, rows) && (output->started || start(output)) &&
-           (output->format == FORMAT_SVG ? write_standard_output(&output->closing)
-                                         : write_string(endings[output->format]));
+    return table_send(output, rows, sink) && (output->started || start(output, sink)) &&
+           (output->format == FORMAT_SVG ? sink_send(sink, &output->closing)
+                                         : send_text(sink, endings[output->format]));
 }
 
 void table_free(table *output)
@@ -103,7 +95,7 @@ static inline table_row begin_cells(const table *output, buffer *text)
     else if (output->format == FORMAT_GEOJSON)
         buffer_add_text(text, ",\"properties\":{");
     const bool keyed = output->format != FORMAT_CSV && !output->names.failed;
-    return (table_row){output->format, text, keyed ? output->names.data : NULL, false};
+    return (table_row){output->format, text, keyed ? output->names.data : NULL, false, output->raw};
 }
 
 table_row row_begin(const table *output, buffer *text, double x, double y)
@@ -142,7 +134,10 @@ static inline void begin_cell(table_row *row)
 void row_text(table_row *row, const char *value)
 {
     begin_cell(row);
-    (row->format == FORMAT_CSV ? write_csv_text : write_json_text)(row->text, value);
+    if (row->format != FORMAT_CSV)
+        write_json_text(row->text, value);
+    else
+        (row->raw ? write_csv_raw : write_csv_text)(row->text, value);
 }
 
 void row_number(table_row *row, double value)

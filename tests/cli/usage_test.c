@@ -79,3 +79,34 @@ Test(cli_usage, a_failed_write_is_an_error)
     cli_fails(1, "statistics", "hinterland knn db f -k 1 --id 1 --stats /dev/full >rows");
     cli_fails(1, "no/s.json", "hinterland knn db f -k 1 --id 1 --stats no/s.json >rows");
 }
+
+/* Whether the line of help that starts with the heading lists the name. */
+static void require_listed(const char *command, const char *heading, const char *name)
+{
+    cli_ok("hinterland %s --help | grep '^%s: ' | grep -w %s", command, heading, name);
+}
+
+Test(cli_usage, help_lists_every_algorithm)
+{
+    const char *name;
+    for (size_t i = 0; (name = hl_algorithm_name(HL_KNN, i)); i++)
+        require_listed("knn", "Algorithms", name);
+    for (size_t i = 0; (name = hl_algorithm_name(HL_RANGE, i)); i++)
+        require_listed("range", "Algorithms", name);
+    for (size_t i = 0; (name = hl_algorithm_name(HL_RKNN, i)); i++)
+        require_listed("rknn", "Algorithms", name);
+    for (size_t i = 0; (name = hl_algorithm_name(HL_RANN, i)); i++)
+        require_listed("rann", "Algorithms", name);
+    for (size_t i = 0; (name = hl_monitor_algorithm_name(HL_RKNN, i)); i++)
+        require_listed("monitor", "Algorithms with -k", name);
+    for (size_t i = 0; (name = hl_monitor_algorithm_name(HL_RANN, i)); i++)
+        require_listed("monitor", "Algorithms with --factor", name);
+}
+
+Test(cli_usage, messages_of_the_libraries_show_flags)
+{
+    cli_write("f.csv", "id,x,y\n1,0,0\n2,,\n");
+    cli_fails(1, "give --x a column's name", "hinterland load db f f.csv --x east --y y");
+    cli_fails(1, "leave out --strict", "hinterland load db f f.csv --strict");
+    cli_fails(2, "; --encoding takes", "hinterland load db f f.csv --encoding none");
+}

@@ -42,7 +42,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (size == 0)
         return 0;
     row_options options = choices[data[0] % (sizeof choices / sizeof *choices)];
-    options.policy = ROWS_SKIP_BAD;
+    options.policy = HL_ROWS_SKIP_BAD;
     const int file = memfd_create("input", 0);
     if (file < 0 || write(file, data + 1, size - 1) != (ssize_t)(size - 1))
         abort();

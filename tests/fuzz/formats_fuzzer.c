@@ -38,7 +38,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         abort();
     char path[64];
     (void)snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    read_all(path, &(row_options){.id = size % 4 ? NULL : "1", .policy = ROWS_SKIP_BAD});
+    read_all(path, &(row_options){.id = size % 4 ? NULL : "1", .policy = HL_ROWS_SKIP_BAD});
     close(file);
     return 0;
 }

@@ -6,9 +6,9 @@
 #ifndef TOOLS_BATCH_BATCH_H
 #define TOOLS_BATCH_BATCH_H
 
-#include "formats/write/table.h"
 #include "tools/batch/prediction.h"
 #include "tools/batch/sites.h"
+#include "tools/cli/output.h"
 
 /* What is done for a site. Each thread has a state of its own, which starts as zeros.
  * print and release may be NULL. */

@@ -78,7 +78,7 @@ static read_result next_point(site_source *source, hl_row *row)
     const bool sphere = source->options.metric == HL_SPHERE;
     for (;;) {
         const read_result result = rows_next(&source->points, row);
-        if (result != READ_OK || source->points.policy != ROWS_SKIP_BAD ||
+        if (result != READ_OK || source->points.policy != HL_ROWS_SKIP_BAD ||
             (fabs(row->x) <= (sphere ? 360 : HL_MAX_COORDINATE) &&
              fabs(row->y) <= (sphere ? 90 : HL_MAX_COORDINATE)))
             return result;

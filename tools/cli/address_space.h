@@ -1,4 +1,4 @@
-/* Living within `ulimit -v`. */
+/* Keeps the program within a limit on address space (`ulimit -v`). */
 #ifndef TOOLS_CLI_ADDRESS_SPACE_H
 #define TOOLS_CLI_ADDRESS_SPACE_H
 

@@ -3,9 +3,7 @@
 #ifndef TOOLS_CLI_COMMAND_H
 #define TOOLS_CLI_COMMAND_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "hinterland.h"
 
 typedef enum option_kind {
     OPTION_FLAG,
@@ -44,7 +42,7 @@ typedef struct option_value {
     double numbers[4];
 } option_value;
 
-enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 8, MAX_OPTIONS = 48 };
+enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 8, MAX_OPTIONS = 48, MAX_ALGORITHM_LISTS = 2 };
 
 typedef struct arguments {
     const char *operands[MAX_OPERANDS]; /* NULL where left out */
@@ -53,12 +51,20 @@ typedef struct arguments {
     bool help;
 } arguments;
 
+/* A list of the library's algorithms, which help prints after the description. */
+typedef struct algorithm_list {
+    const char *(*name_at)(hl_query_kind kind, size_t position);
+    hl_query_kind kind;
+    const char *condition; /* as " with -k"; NULL: none */
+} algorithm_list;
+
 typedef struct command {
     const char *name;
     const char *summary;
     const char *operands[MAX_OPERANDS]; /* an optional one is in square brackets */
     const char *usage;                  /* what follows the operands in the synopsis */
     const char *description;
+    algorithm_list algorithms[MAX_ALGORITHM_LISTS];
     const char *example;
     const option *options[MAX_OPTION_LISTS];
     bool (*run)(const arguments *given);

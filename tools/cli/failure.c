@@ -1,41 +1,55 @@
 #include "tools/cli/failure.h"
 
+#include "base/memory.h"
 #include "tools/cli/progress.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-failure *last_failure(void)
+/* The libraries' words for their options, and the flags that set them. The first match counts.
+ * No flag is longer than its words, so a line can be rewritten in place. */
+static const struct {
+    const char *words, *flag;
+} flags[] = {
+    {"RkNN with the `algorithm` option set to ", "rknn --algo "},
+    {"the `delimiter` option", "--delimiter"},
+    {"the `direct` option", "--direct"},
+    {"the `encoding` option a name", "--encoding NAME"},
+    {"the `encoding` option", "--encoding"},
+    {"the `factor` option", "--factor"},
+    {"the `geometry` option", "--geometry"},
+    {"the `id` option", "--id"},
+    {"the `index` option set to ", "--index "},
+    {"the `memory` option at least ", "--memory "},
+    {"the `metric` option set to ", "--metric "},
+    {"value of the `metric` option", "--metric"},
+    {"the strict `policy` option", "--strict"},
+    {"the `replace` option", "--replace"},
+    {"the `x` option", "--x"},
+    {"the `y` option", "--y"},
+};
+
+static void show_flags(char *line)
 {
-    static _Thread_local failure last;
-    return &last;
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+        const size_t words = strlen(flags[i].words), flag = strlen(flags[i].flag);
+        for (char *at = line; (at = strstr(at, flags[i].words)); at += flag) {
+            memmove(at + flag, at + words, strlen(at + words) + 1);
+            memmove(at, flags[i].flag, flag);
+        }
+    }
 }
 
 void failure_record(exit_status status, const char *format, ...)
 {
-    failure *last = last_failure();
+    char message[MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(last->message, sizeof last->message, format, arguments);
+    (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    last->status = status;
-}
-
-void failure_prefix(const char *format, ...)
-{
-    const failure cause = *last_failure();
-    char place[512];
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(place, sizeof place, format, arguments);
-    va_end(arguments);
-    failure_record(cause.status, "%s%s", place, cause.message);
-}
-
-void failure_from_library(hl_status status)
-{
-    failure_record(status == HL_DAMAGED ? EXIT_DAMAGED : EXIT_FAILED, "%s", hl_last_error());
+    failure_keep(HL_INVALID, message);
+    last_failure()->status = (int)status;
 }
 
 void note(const char *format, ...)
@@ -48,6 +62,7 @@ void note(const char *format, ...)
     for (char *c = line; *c; c++)
         if ((unsigned char)*c < ' ')
             *c = ' ';
+    show_flags(line);
     progress_clear();
     (void)fprintf(stderr, "hinterland: %s\n", line);
 }

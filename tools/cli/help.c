@@ -33,6 +33,14 @@ static void add_option(buffer *out, const option *entry)
     buffer_add_char(out, '\n');
 }
 
+static void add_algorithms(buffer *out, const algorithm_list *list)
+{
+    buffer_format(out, "Algorithms%s", list->condition ? list->condition : "");
+    for (size_t i = 0; list->name_at(list->kind, i); i++)
+        buffer_format(out, "%s%s", i ? ", " : ": ", list->name_at(list->kind, i));
+    buffer_add_text(out, ".\n");
+}
+
 void help_for_command(buffer *out, const command *chosen)
 {
     buffer_format(out, "Usage: hinterland %s", chosen->name);
@@ -41,8 +49,10 @@ void help_for_command(buffer *out, const command *chosen)
     if (chosen->usage)
         buffer_format(out, " %s", chosen->usage);
     const bool has_options = chosen->options[0] != NULL;
-    buffer_format(out, "%s\n\n%s\n%s", has_options ? " [OPTIONS]" : "", chosen->description,
-                  has_options ? "\nOptions:\n" : "");
+    buffer_format(out, "%s\n\n%s\n", has_options ? " [OPTIONS]" : "", chosen->description);
+    for (size_t i = 0; i < MAX_ALGORITHM_LISTS && chosen->algorithms[i].name_at; i++)
+        add_algorithms(out, &chosen->algorithms[i]);
+    buffer_add_text(out, has_options ? "\nOptions:\n" : "");
     for (size_t i = 0; command_option(chosen, i); i++)
         add_option(out, command_option(chosen, i));
     buffer_format(out, "\nExample:\n  %s\n", chosen->example);

@@ -1,5 +1,6 @@
 #include "tools/cli/interrupt.h"
 
+#include "base/memory.h"
 #include "tools/cli/failure.h"
 
 #include <poll.h>
@@ -28,7 +29,7 @@ static void on_signal(int number)
 static void install_handlers(void)
 {
     static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         struct sigaction before;
         const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
         if (sigaction(numbers[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)

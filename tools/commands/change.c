@@ -4,8 +4,6 @@
 #include "tools/cli/interrupt.h"
 #include "tools/cli/progress.h"
 
-enum { ROWS_PER_CHECK = 256 };
-
 const option memory_options[] = {
     {"--memory", OPTION_SIZE, "SIZE", .help = "for sorting (default 1G)", .least = 1 << 20},
     {0},
@@ -42,14 +40,6 @@ bool change_database(const char *path, hl_open_options options,
     }
     hl_close(db);
     return changed;
-}
-
-bool row_done(const char *activity, const stream *in, uint64_t rows)
-{
-    if (rows % ROWS_PER_CHECK != 0)
-        return true;
-    progress_show(activity, stream_share_read(in), rows);
-    return interrupt_check();
 }
 
 bool building_progress(void *activity, double done)

@@ -2,7 +2,6 @@
 #ifndef TOOLS_COMMANDS_CHANGE_H
 #define TOOLS_COMMANDS_CHANGE_H
 
-#include "formats/read/stream.h"
 #include "hinterland.h"
 #include "tools/cli/command.h"
 
@@ -15,9 +14,6 @@ bool open_for_writing(const char *path, hl_open_options options, hl_db **db);
 /* Runs change in one transaction, which is committed if it returns true. */
 bool change_database(const char *path, hl_open_options options,
                      bool (*change)(hl_txn *txn, void *context), void *context);
-
-/* Call after each row taken from a file. Both return false if the command is to stop. */
-bool row_done(const char *activity, const stream *in, uint64_t rows);
 
 /* For hl_load_options.progress, with the activity's name as context. */
 bool building_progress(void *activity, double done);

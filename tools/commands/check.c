@@ -1,5 +1,5 @@
-#include "formats/write/table.h"
 #include "tools/cli/failure.h"
+#include "tools/cli/output.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 

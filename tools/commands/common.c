@@ -2,6 +2,8 @@
 
 #include "formats/write/escape.h"
 #include "tools/cli/failure.h"
+#include "tools/cli/interrupt.h"
+#include "tools/cli/progress.h"
 
 #include <unistd.h>
 
@@ -24,13 +26,37 @@ const option column_options[] = {
     {0},
 };
 
+static void print_notice(void *context, hl_notice_kind kind, const char *text)
+{
+    (void)context;
+    note("%s%s", kind == HL_NOTICE_WARNING ? "warning: " : "", text);
+}
+
+static bool show_progress(void *context, const char *activity, double done, uint64_t rows)
+{
+    (void)context;
+    progress_show(activity, done, rows);
+    return interrupt_check();
+}
+
+static bool await_input(void *context, int descriptor)
+{
+    (void)context;
+    return interrupt_await_input(descriptor);
+}
+
+const hl_input_options input_callbacks = {.size = sizeof input_callbacks,
+                                          .notice = print_notice,
+                                          .progress = show_progress,
+                                          .wait = await_input};
+
 static bool choose_delimiter(const char *name, const char **delimiter)
 {
     if (name && (strcmp(name, "tab") == 0 || strcmp(name, "\\t") == 0))
         *delimiter = "\t";
     else if (name && strcmp(name, "space") == 0)
         *delimiter = DELIMITER_SPACES;
-    else if (!name || (strlen(name) == utf8_length(name) && !strchr("\"\r\n", *name)))
+    else if (!name || is_delimiter(name))
         *delimiter = name;
     else
         return REFUSE_USAGE("--delimiter takes 'tab', 'space' or one character other than a "
@@ -41,19 +67,20 @@ static bool choose_delimiter(const char *name, const char **delimiter)
 
 bool chosen_columns(const arguments *given, const option *id_column, row_options *options)
 {
-    *options = (row_options){.x = argument(given, &column_options[X])->text,
-                             .y = argument(given, &column_options[Y])->text,
-                             .geometry = argument(given, &column_options[GEOMETRY])->text,
-                             .id = argument(given, id_column)->text,
-                             .encoding = argument(given, &column_options[ENCODING])->text};
+    *options = input_callbacks;
+    options->x = argument(given, &column_options[X])->text;
+    options->y = argument(given, &column_options[Y])->text;
+    options->geometry = argument(given, &column_options[GEOMETRY])->text;
+    options->id = argument(given, id_column)->text;
+    options->encoding = argument(given, &column_options[ENCODING])->text;
     if (options->geometry && (options->x || options->y))
         return REFUSE_USAGE("give either --geometry or --x and --y");
     if (argument(given, &column_options[STRICT])->given)
-        options->policy = ROWS_STRICT;
+        options->policy = HL_ROWS_STRICT;
     if (argument(given, &column_options[SKIP_BAD])->given) {
-        if (options->policy == ROWS_STRICT)
+        if (options->policy == HL_ROWS_STRICT)
             return REFUSE_USAGE("give either --strict or --skip-bad");
-        options->policy = ROWS_SKIP_BAD;
+        options->policy = HL_ROWS_SKIP_BAD;
     }
     return choose_delimiter(argument(given, &column_options[DELIMITER])->text, &options->delimiter);
 }

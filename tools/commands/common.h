@@ -3,10 +3,13 @@
 #define TOOLS_COMMANDS_COMMON_H
 
 #include "formats/read/rows.h"
-#include "formats/write/sheet.h"
 #include "tools/cli/command.h"
+#include "tools/cli/sheet.h"
 
 extern const char *const metric_names[], *const index_names[];
+
+/* Only the callbacks: they print notices, show progress and heed signals. */
+extern const hl_input_options input_callbacks;
 
 /* How a file of points is read. The id column is apart, as --id means a facility in a query. */
 extern const option column_options[];

@@ -2,6 +2,7 @@
 #include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
+#include "tools/commands/common.h"
 
 #include <inttypes.h>
 
@@ -39,7 +40,7 @@ static bool delete_listed(hl_txn *txn, void *context)
             failure_at_line(job->in.name, job->ids.line);
             return false;
         }
-        if (!row_done("deleting", &job->in, ++job->deleted))
+        if (!stream_row_done(&job->in, "deleting", ++job->deleted))
             return false;
     }
     return result == READ_END;
@@ -51,7 +52,7 @@ static bool run(const arguments *given)
     delete_job job = {.layer = given->operands[1], .id = argument(given, &options[ID])->text};
     if (!list == !job.id)
         return REFUSE_USAGE("give %sone of --id ID and --ids FILE", list ? "only " : "");
-    const bool deleted = (!list || (stream_open(&job.in, list) &&
+    const bool deleted = (!list || (stream_open_with(&job.in, list, &input_callbacks) &&
                                     records_open(&job.ids, &job.in, DELIMITER_NONE))) &&
                          change_database(given->operands[0], (hl_open_options){0},
                                          list ? delete_listed : delete_one, &job);

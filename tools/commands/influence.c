@@ -25,7 +25,7 @@ static uint32_t chosen_threads(const arguments *given)
     return (uint32_t)argument(given, entry)->integer;
 }
 
-/* As a batch of one, whose reader has one thread's share of the pool. */
+/* Runs as a batch of one query, so that its reader has one thread's share of the pool. */
 static bool answer(const arguments *given, const snapshot *view, const hl_influence_query *query)
 {
     uint64_t blanks = 0;

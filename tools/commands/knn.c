@@ -27,6 +27,7 @@ const command knn_command = {
     .usage = "-k K " QUERY_USAGE,
     .description = "Prints the k points nearest to each site; ties go by id order. A stored point\n"
                    "is not its own neighbour.",
+    .algorithms = {{hl_algorithm_name, HL_KNN}},
     .example = "hinterland knn db stores -k 5 --at 0.5,0.5",
     .options = {options, QUERY_OPTIONS(format_options)},
     .run = run,

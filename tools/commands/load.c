@@ -1,4 +1,3 @@
-#include "base/number.h"
 #include "tools/cli/failure.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
@@ -26,114 +25,34 @@ static const option options[] = {
 
 typedef struct load_job {
     const arguments *given;
-    row_source source;
+    hl_input *input;
     hl_metric metric;
-    hl_load_report report;
+    uint64_t points;
 } load_job;
-
-typedef struct counter {
-    uint64_t value;
-    size_t length;
-    char text[NUMBER_ROOM];
-} counter;
-
-/* Nine times in ten only the last digit changes. */
-static const char *count_to(counter *number, uint64_t value)
-{
-    if (value == number->value + 1 && number->length && number->text[number->length - 1] != '9') {
-        number->text[number->length - 1]++;
-    } else {
-        number->length = number_print_integer(number->text, (int64_t)value);
-        number->text[number->length] = '\0';
-    }
-    number->value = value;
-    return number->text;
-}
-
-static bool copy_rows(row_source *source, hl_loader *loader)
-{
-    hl_row row = {0};
-    read_result result;
-    counter number = {0};
-    while ((result = rows_next(source, &row)) == READ_OK) {
-        /* Numbered here, so that a row's id does not depend on which others are skipped. */
-        const char *own_id = row.id;
-        row.id = own_id ? own_id : count_to(&number, source->number);
-        const hl_status status = hl_load_row(loader, &row);
-        row.id = own_id;
-        if (!succeeded(status) && !(status == HL_INVALID && rows_reject(source, row.line)))
-            return false;
-        if (!row_done("reading", &source->in, source->number))
-            return false;
-    }
-    if (result != READ_END)
-        return false;
-    if (source->number == 0 || source->number > source->unplaced.count + source->bad.count)
-        return true;
-    return REFUSE("%s: no row has usable coordinates (%s)%s%s", source->in.name, source->choice,
-                  source->bad.count ? "; the first fault: " : "", source->first_fault);
-}
-
-static hl_on_repeat repeat_rule(const row_source *source)
-{
-    if (source->detected_id)
-        return HL_REPEAT_RENUMBER;
-    return source->policy == ROWS_SKIP_BAD ? HL_REPEAT_SKIP : HL_REPEAT_FAIL;
-}
 
 static bool load_layer(hl_txn *txn, void *context)
 {
     load_job *job = context;
     const arguments *given = job->given;
+    const char *name = given->operands[1];
     const option_value *metric = argument(given, &options[METRIC]);
-    job->metric = metric->given ? (hl_metric)metric->integer : job->source.metric;
-    const hl_load_options settings = {
+    job->metric = metric->given ? (hl_metric)metric->integer : hl_input_metric(job->input);
+    const hl_input_load_options settings = {
+        .size = sizeof settings,
+        .metric_given = metric->given,
         .metric = job->metric,
         .index = (hl_index)argument(given, &options[INDEX])->integer,
+        .build = (hl_build)argument(given, &options[BUILD])->integer,
         .replace = argument(given, &options[REPLACE])->given,
         .memory = argument(given, &memory_options[0])->integer,
-        .columns = job->source.columns,
-        .column_count = job->source.column_count,
-        .on_repeat = repeat_rule(&job->source),
-        .id_column = job->source.detected_id,
-        .progress = building_progress,
-        .context = "building",
-        .build = (hl_build)argument(given, &options[BUILD])->integer,
     };
-    hl_loader *loader = NULL;
-    hl_status status = hl_load_begin(txn, given->operands[1], &settings, &loader);
-    if (status == HL_EXISTS)
+    const hl_layer *layer;
+    const bool taken = !settings.replace && hl_txn_layer(txn, name, &layer) == HL_OK;
+    const hl_status status = hl_input_load(job->input, txn, name, &settings, &job->points);
+    if (status == HL_EXISTS && taken)
         return REFUSE("%s already has a layer '%s'; add --replace to load over it",
-                      given->operands[0], given->operands[1]);
-    if (!succeeded(status))
-        return false;
-    if (!copy_rows(&job->source, loader)) {
-        hl_load_cancel(loader);
-        return false;
-    }
-    status = hl_load_finish(loader, &job->report);
-    return succeeded(status) || (status == HL_EXISTS && REFUSE_AT("%s, ", job->source.in.name));
-}
-
-static void report(const load_job *job)
-{
-    const hl_load_report *done = &job->report;
-    note("loaded %" PRIu64 " point%s into '%s' (%s, metric: %s)", done->points,
-         plural(done->points), job->given->operands[1], job->source.choice,
-         metric_names[job->metric]);
-    if (job->source.metric_by_range && !argument(job->given, &options[METRIC])->given)
-        note("the coordinates fit longitude and latitude, so they were taken as degrees; if they "
-             "are not, add --metric plane");
-    rows_report(&job->source);
-    if (done->repeats && !job->source.detected_id)
-        note("%s: skipped %" PRIu64 " row%s with a repeated id (the first is %s %" PRIu64 ")",
-             job->source.in.name, done->repeats, plural(done->repeats), job->source.unit,
-             done->first_repeat_line);
-    if (done->repeats && job->source.detected_id)
-        note("warning: %s, %s %" PRIu64 ": column '%s' repeats a value, so it is kept as an "
-             "ordinary column and the rows are numbered from 1",
-             job->source.in.name, job->source.unit, done->first_repeat_line,
-             job->source.detected_id);
+                      given->operands[0], name);
+    return status == HL_OK;
 }
 
 static bool run(const arguments *given)
@@ -150,11 +69,15 @@ static bool run(const arguments *given)
     const hl_open_options open = {
         .create = true, .remove_unused = true, .page_size = (uint32_t)bytes};
     load_job job = {.given = given};
-    const bool loaded = rows_open(&job.source, given->operands[2], &columns) &&
+    const bool loaded = hl_input_open(given->operands[2], &columns, &job.input) == HL_OK &&
                         change_database(given->operands[0], open, load_layer, &job);
-    if (loaded)
-        report(&job);
-    rows_close(&job.source);
+    if (loaded) {
+        note("loaded %" PRIu64 " point%s into '%s' (%s, metric: %s)", job.points,
+             plural(job.points), given->operands[1], hl_input_summary(job.input),
+             metric_names[job.metric]);
+        hl_input_report(job.input);
+    }
+    hl_input_close(job.input);
     return loaded;
 }
 

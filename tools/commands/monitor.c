@@ -12,8 +12,7 @@ static const char *const formats[] = {"csv", "json", NULL};
 static const option options[] = {
     [K] = {"-k", OPTION_INTEGER, "K", .help = "keep the answers of rknn", .least = 1},
     [FACTOR] = {"--factor", OPTION_FACTOR, "X", .help = "keep the answers of rann"},
-    [ALGO] = {"--algo", OPTION_TEXT, "NAME",
-              .help = "auto (default), infzone; with -k lazy, with --factor voronoi"},
+    [ALGO] = {"--algo", OPTION_TEXT, "NAME", .help = "the algorithm (default auto)"},
     [GRID] = {"--grid", OPTION_INTEGER, "N",
               .help = "cells a side for infzone and lazy (default 64)", .least = 1,
               .most = HL_MAX_GRID},
@@ -120,6 +119,8 @@ const command monitor_command = {
                    "  move,USER,X,Y     place a user, who may be new\n"
                    "  remove,USER       take a user out of every answer\n"
                    "  tick              print the net changes as tick,query,event,user",
+    .algorithms = {{hl_monitor_algorithm_name, HL_RKNN, " with -k"},
+                   {hl_monitor_algorithm_name, HL_RANN, " with --factor"}},
     .example =
         "printf 'watch,42\\nmove,ann,0.3,0.7\\ntick\\n' | hinterland monitor db stores -k 3\n"
         "  (echo watch,42; hinterland generate moves -n 1000) |"

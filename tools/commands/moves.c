@@ -1,8 +1,8 @@
 #include "tools/commands/moves.h"
 
 #include "formats/write/escape.h"
-#include "formats/write/table.h"
 #include "tools/cli/failure.h"
+#include "tools/cli/output.h"
 #include "tools/traffic/traffic.h"
 
 enum { TICKS, SPEED, MOBILITY, NETWORK, NODES, EDGES, BOX };

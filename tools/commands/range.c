@@ -31,6 +31,7 @@ const command range_command = {
     .usage = "(--radius R " QUERY_USAGE " | --box X0,Y0,X1,Y1)",
     .description = "Prints the points in a disc or a box, its edge included. For a box, distances\n"
                    "are from its centre.",
+    .algorithms = {{hl_algorithm_name, HL_RANGE}},
     .example = "hinterland range db stores --radius 0.01 --id 42",
     .options = {options, QUERY_OPTIONS(format_options)},
     .run = run,

@@ -28,7 +28,8 @@ const command rann_command = {
     .usage = "--factor X " QUERY_USAGE,
     .description =
         "Prints the users at most X times as far from the site as from their nearest facility.\n"
-        "Algorithms: auto, brute, standard, irq. --format svg draws one site.",
+        "--format svg draws one site.",
+    .algorithms = {{hl_algorithm_name, HL_RANN}},
     .example = "hinterland rann db stores customers --factor 1.5 --id 42",
     .options = {options, QUERY_OPTIONS(drawing_format_options)},
     .run = run,

@@ -29,7 +29,8 @@ const command rknn_command = {
     .description =
         "Prints the users with fewer than k facilities strictly closer than the site. Without\n"
         "USERS, prints the other facilities with fewer than k others strictly closer.\n"
-        "Algorithms: auto, brute, slice, infzone, six, tpl, finch. --format svg draws one site.",
+        "--format svg draws one site.",
+    .algorithms = {{hl_algorithm_name, HL_RKNN}},
     .example = "hinterland rknn db stores customers -k 10 --id 42 --buffer 10p --stats stats.json",
     .options = {options, QUERY_OPTIONS(drawing_format_options)},
     .run = run,

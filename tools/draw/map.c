@@ -35,9 +35,9 @@ map map_around(hl_box box, hl_metric metric, double margin)
 {
     if (metric == HL_SPHERE) {
         box.x1 = box_right(box);
-        const double reach = margin * (box.y1 - box.y0), round = box.x1 - box.x0;
+        const double padding = margin * (box.y1 - box.y0), round = box.x1 - box.x0;
         if ((box.y0 > POLAR_LATITUDE || box.y1 < -POLAR_LATITUDE) &&
-            (round > 60 || box.y1 + reach >= 90 || box.y0 - reach <= -90))
+            (round > 60 || box.y1 + padding >= 90 || box.y0 - padding <= -90))
             return polar_map(box, margin);
         if (round > 180)
             return (map){metric, {0, 0}, MAP_WIDTH / 360.0, MAP_WIDTH / 360.0, MAP_WIDTH / 2, 0};

@@ -22,7 +22,7 @@ map map_around(hl_box box, hl_metric metric, double margin);
 /* Pixels from the map's upper left corner. The layer's y goes up the page. */
 hl_vertex map_project(const map *page, double x, double y);
 
-/* The same for longitudes that run on past the antimeridian, and are not brought back. */
+/* The same, but longitudes past the antimeridian are not wrapped. */
 hl_vertex map_project_unwrapped(const map *page, double x, double y);
 
 /* Whether a place is on the map, or up to some pixels beyond its edge. */

@@ -32,7 +32,7 @@ static uint64_t zone_k(const scene *subject)
     const hl_query *query = &subject->query;
     if (is_rann(subject))
         return 0;
-    /* A monochromatic answer's point is itself closer to where it lies than the site is. */
+    /* In a monochromatic query each answer is a facility too, and counts itself as closer. */
     return query->k + (!subject->zone_only && !query->users && query->k < UINT64_MAX);
 }
 
@@ -114,7 +114,7 @@ static bool frame(drawing *self)
         return false;
     extend_to_zone(&box, sphere, &self->zone);
     self->page = map_around(box, metric, 0.2);
-    /* Cut just out of sight, an unbounded zone runs off the map without an outline. */
+    /* Clip just outside the map, so that the clip box is not drawn as an edge of the zone. */
     const hl_box beyond = map_box(&self->page, 4);
     return !self->zone.clipped || find_zone(self, &beyond);
 }

@@ -76,7 +76,7 @@ void svg_point(buffer *out, const map *page, mark kind, double x, double y, doub
         add_mark(out, kind, map_project(page, x, y), size);
 }
 
-/* An edge that is only where the globe was cut open to lie flat. */
+/* Whether an edge is only a seam of the projection, and no boundary of the zone. */
 static bool is_seam(hl_vertex a, hl_vertex b)
 {
     return (fabs(a.x) == 180 && a.x == b.x) || (fabs(a.y) == 90 && a.y == b.y);

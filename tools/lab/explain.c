@@ -1,7 +1,7 @@
 #include "tools/lab/explain.h"
 
 #include "base/memory.h"
-#include "formats/write/sheet.h"
+#include "tools/cli/sheet.h"
 #include "tools/lab/label.h"
 
 #include <inttypes.h>

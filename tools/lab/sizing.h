@@ -2,7 +2,7 @@
 #ifndef TOOLS_LAB_SIZING_H
 #define TOOLS_LAB_SIZING_H
 
-#include "formats/write/sheet.h"
+#include "tools/cli/sheet.h"
 #include "tools/lab/trace.h"
 
 typedef struct sizing_point {

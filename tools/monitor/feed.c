@@ -59,7 +59,7 @@ static hl_status call_monitor(hl_monitor *monitor, const request *asked, int64_t
     }
 }
 
-/* The library's own words would give the key instead of the name. */
+/* The library's message would give the numeric key, so this one gives the name. */
 static line_status explain(hl_status status, const request *asked)
 {
     if (status == HL_EXISTS)
@@ -69,7 +69,7 @@ static line_status explain(hl_status status, const request *asked)
     else if (status == HL_NOT_FOUND && asked->verb == VERB_REMOVE)
         failure_record(EXIT_FAILED, "there is no user '%.200s'", asked->name);
     else
-        failure_from_library(status);
+        (void)succeeded(status);
     const bool harmless = status == HL_EXISTS || status == HL_NOT_FOUND || status == HL_INVALID;
     return harmless ? LINE_BAD : LINE_FAILED;
 }

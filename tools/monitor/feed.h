@@ -8,11 +8,11 @@ typedef struct feed {
     hl_monitor *monitor;
     report out;
     bool strict; /* stop at a bad line */
-    bool timed;  /* count the seconds, which costs two looks at the clock for each event */
+    bool timed;  /* count the seconds, which reads the clock twice for each event */
 
     bool pending; /* something has happened since the last tick */
     uint64_t watches, skipped;
-    double seconds; /* in the monitor */
+    double seconds; /* spent in the monitor */
 } feed;
 
 /* Adds the points of a stored layer as users. */

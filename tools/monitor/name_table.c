@@ -11,7 +11,7 @@
 
 enum { SHORT_INTEGER_DIGITS = 18, FIRST_BUCKETS = 64 };
 
-/* Each entry is in two chains, one of either hash. */
+/* Each entry is in two hash chains: one by its name and one by its key. */
 enum { BY_NAME, BY_KEY, CHAINS };
 
 struct name_table_entry {
@@ -126,16 +126,16 @@ void name_table_mark(name_table *names, name_table_place place, bool present)
     entry->present = present;
     if (!present && !entry->is_leaver) {
         entry->is_leaver = true;
-        entry->next_leaver = names->leavers;
-        names->leavers = entry;
+        entry->next_leaver = names->removed;
+        names->removed = entry;
     }
 }
 
 void name_table_sweep(name_table *names)
 {
-    while (names->leavers) {
-        name_table_entry *entry = names->leavers;
-        names->leavers = entry->next_leaver;
+    while (names->removed) {
+        name_table_entry *entry = names->removed;
+        names->removed = entry->next_leaver;
         entry->is_leaver = false;
         if (entry->present)
             continue;

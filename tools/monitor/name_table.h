@@ -14,7 +14,7 @@ typedef struct name_table {
     struct name_table_bucket *buckets;
     size_t bucket_count, count;
     int64_t numbered;
-    name_table_entry *leavers; /* those that may be absent */
+    name_table_entry *removed; /* entries that were removed, and may have been added again */
 } name_table;
 
 typedef struct name_table_place {

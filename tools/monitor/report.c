@@ -1,15 +1,16 @@
 #include "tools/monitor/report.h"
 
+#include "base/memory.h"
 #include "formats/write/escape.h"
-#include "formats/write/table.h"
 #include "tools/cli/failure.h"
+#include "tools/cli/output.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 static const char *const zone_columns[] = {"x",  "y",  "radius",     "x0",         "y0",
                                            "x1", "y1", "facility_x", "facility_y", "rivals"};
-enum { ZONE_COLUMNS = sizeof zone_columns / sizeof *zone_columns };
+enum { ZONE_COLUMNS = COUNT_OF(zone_columns) };
 
 typedef struct ranked {
     name_table_label user;
@@ -30,7 +31,8 @@ static void add_ranked(report *out, int64_t user, size_t position)
     buffer_add(&out->order, &row, sizeof row);
 }
 
-/* Integers by value, then other names as they appeared. Empties the list; NULL without memory. */
+/* Sorts integers by value, then other names by first appearance, and empties the list. Returns
+ * NULL if memory ran out. */
 static const ranked *take_ranked(report *out)
 {
     ranked *rows = (void *)out->order.data;

@@ -8,7 +8,7 @@
 
 typedef struct report {
     bool json, safe_zones;
-    int64_t tick; /* that is open */
+    int64_t tick; /* the tick in progress */
     name_table queries, users;
     buffer text, order;
 } report;

@@ -1,8 +1,8 @@
 /* A small table of figures that is held whole, so that it can be aligned. */
-#ifndef FORMATS_WRITE_SHEET_H
-#define FORMATS_WRITE_SHEET_H
+#ifndef TOOLS_CLI_SHEET_H
+#define TOOLS_CLI_SHEET_H
 
-#include "formats/write/table.h"
+#include "tools/cli/output.h"
 
 typedef enum column_kind {
     COLUMN_TEXT,
@@ -46,8 +46,5 @@ typedef enum sheet_format { SHEET_TEXT, SHEET_CSV, SHEET_JSON } sheet_format;
 
 /* On standard output. CSV and JSON have every column. */
 bool sheet_print(const sheet *self, sheet_format format);
-
-/* Writes and frees text. */
-bool write_standard_error(buffer *text);
 
 #endif

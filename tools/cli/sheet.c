@@ -1,4 +1,4 @@
-#include "formats/write/sheet.h"
+#include "tools/cli/sheet.h"
 
 #include "base/number.h"
 #include "tools/cli/failure.h"
@@ -156,13 +156,4 @@ bool sheet_print(const sheet *self, sheet_format format)
     table_free(&output);
     buffer_free(&text);
     return printed;
-}
-
-bool write_standard_error(buffer *text)
-{
-    progress_clear();
-    (void)fputs(buffer_string(text), stderr);
-    const bool whole = !text->failed;
-    buffer_free(text);
-    return whole || REFUSE_MEMORY();
 }
