@@ -13,10 +13,6 @@ using Points = std::vector<hl_point>;
 // A file under sections/ joins the benchmark by defining one of these.
 struct Section {
     Section(const char *name, void (*run)()) noexcept;
-
-    const char *name;
-    void (*run)();
-    const Section *next;
 };
 
 // Keys count from 1.

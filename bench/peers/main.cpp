@@ -1,23 +1,26 @@
-// hinterland-bench [SECTION...]: runs the named sections, or all, in order of name.
+// hinterland-bench [SECTION...]: runs the named sections, or all of them.
 #include <cstdio>
 #include <exception>
 #include <map>
 
 #include "bench/peers/bench.hpp"
 
-static const Section *registered = nullptr;
-
-Section::Section(const char *name, void (*run)()) noexcept : name(name), run(run), next(registered)
+static std::map<std::string, void (*)()> &sections()
 {
-    registered = this;
+    static std::map<std::string, void (*)()> registered;
+    return registered;
+}
+
+Section::Section(const char *name, void (*run)()) noexcept
+{
+    sections()[name] = run;
 }
 
 static const char *section_name(size_t position)
 {
-    const Section *section = registered;
-    for (; section && position > 0; position--)
-        section = section->next;
-    return section ? section->name : nullptr;
+    if (position >= sections().size())
+        return nullptr;
+    return std::next(sections().begin(), static_cast<ptrdiff_t>(position))->first.c_str();
 }
 
 static int run_sections(char *const *words)
@@ -26,16 +29,15 @@ static int run_sections(char *const *words)
         std::fprintf(stderr, "%s\n", hl_last_error());
         return 2;
     }
-    std::map<std::string, void (*)()> chosen;
-    for (const Section *section = registered; section; section = section->next)
-        if (is_chosen(section->name, words))
-            chosen[section->name] = section->run;
-
     std::printf("Hinterland %s, %s kernels, one thread\n", hl_version(), hl_kernels());
-    for (const auto &[name, run] : chosen) {
-        std::printf("\n== %s\n", name.c_str());
-        run();
-    }
+    do { // once for each word, in the order given, or once for all sections
+        char *const word[] = {*words, nullptr};
+        for (const auto &[name, run] : sections())
+            if (is_chosen(name.c_str(), word)) {
+                std::printf("\n== %s\n", name.c_str());
+                run();
+            }
+    } while (*words && *++words);
     return 0;
 }
 

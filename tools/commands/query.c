@@ -1,5 +1,6 @@
 #include "tools/commands/query.h"
 
+#include "base/parallel.h"
 #include "tools/batch/matches.h"
 #include "tools/batch/picture.h"
 #include "tools/cli/failure.h"
@@ -33,7 +34,7 @@ const option query_answer_options[] = {
 
 enum { WITH, CACHE, THREADS };
 enum { BUFFER, POLICY, SEED, DIRECT, STATS };
-enum { DEFAULT_BUFFER_BYTES = 256 << 20, MAX_THREADS = 256 };
+enum { DEFAULT_BUFFER_BYTES = 256 << 20 };
 enum { SNAPSHOT_POOL_PAGES = 64 };
 
 const option query_run_options[] = {
