@@ -53,6 +53,7 @@ void common_pool_leave(pool_member *self)
 {
     if (self->pool && atomic_fetch_sub(&self->pool->members, 1) == 1)
         destroy(self->pool);
+    free(self->copy);
     *self = (pool_member){0};
 }
 

@@ -5,7 +5,10 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
 
+#include "base/assert.h"
 #include "pager/page.h"
 #include "storage/slabs.h"
 
@@ -26,6 +29,7 @@ typedef struct common_pool {
 typedef struct pool_member {
     common_pool *pool;
     uint8_t *next, *end; /* frames that only this reader fills */
+    page_header *copy;   /* see common_pool_lend */
 } pool_member;
 
 /* Makes the pool and joins first to it. At most most_members may ever join. */
@@ -41,6 +45,22 @@ static inline const page_header *common_pool_find(const common_pool *self, page_
     return number < self->page_count
                ? atomic_load_explicit(&self->pages[number], memory_order_acquire)
                : NULL;
+}
+
+/* Checks invariant P1 of pager.h. A frame that other threads are reading cannot be poisoned, so
+ * under AddressSanitizer a member gets a copy, which its request for another page frees. The copy
+ * bypasses base/memory.h, so that fault injection sees the same allocations in every build. */
+static inline const page_header *common_pool_lend(pool_member *self, const page_header *page)
+{
+    if (!CAN_POISON)
+        return page;
+    if (!self->copy || self->copy->number != page->number) {
+        free(self->copy);
+        self->copy = aligned_alloc(64, self->pool->page_size);
+        if (self->copy)
+            memcpy(self->copy, page, self->pool->page_size);
+    }
+    return self->copy ? self->copy : page;
 }
 
 typedef hl_status (*frame_filler)(void *context, page_id number, page_header *frame);

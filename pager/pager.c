@@ -210,6 +210,8 @@ static hl_status request(pager *self, page_id number, hl_role role, const page_h
     *page = find_in_pool(self, number);
     if (!*page)
         TRY(bring_into_pool(&asked, number, page));
+    if (self->common.pool)
+        *page = common_pool_lend(&self->common, *page);
     if (self->options.trace)
         self->options.trace(self->options.context, number, role, asked.read);
     return HL_OK;

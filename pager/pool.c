@@ -85,6 +85,8 @@ void pool_vacate(pool *self, uint32_t at)
 {
     pool_frame *slot = &self->frames[at];
     ASSERT(slot->page == NO_PAGE || self->frame_of[slot->page] == at); /* P2 */
+    if (CAN_POISON && self->exposed == slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size))
+        pool_expose(self, NULL);
     if (slot->page != NO_PAGE)
         self->frame_of[slot->page] = 0;
     slot->page = NO_PAGE;

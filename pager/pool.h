@@ -24,6 +24,7 @@ typedef struct pool {
     pool_frame *frames;
     uint32_t *frame_of; /* by logical page; 0: not here */
     size_t page_limit;
+    void *exposed; /* under AddressSanitizer, the one used frame that is not poisoned, or NULL */
 } pool;
 
 hl_status pool_open(pool *self, uint64_t frames, uint32_t page_size, hl_policy policy,
@@ -43,11 +44,25 @@ void pool_vacate(pool *self, uint32_t at);
 void pool_assign(pool *self, uint32_t at, page_id page);
 void pool_empty(pool *self);
 
+/* Checks invariant P1 of pager.h: poisons the frame that was exposed, and exposes this one or none.
+ */
+static inline void pool_expose(pool *self, void *frame)
+{
+    if (!CAN_POISON || frame == self->exposed)
+        return;
+    if (self->exposed)
+        POISON(self->exposed, self->page_size);
+    if (frame)
+        UNPOISON(frame, self->page_size);
+    self->exposed = frame;
+}
+
 /* Returns a frame's bytes. Those of any other frame must not be used afterwards. */
 static inline page_header *pool_page(pool *self, uint32_t at)
 {
     ASSERT(at >= 1 && at <= self->filled);
     void *frame = slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
+    pool_expose(self, frame);
     return frame;
 }
 

@@ -1,5 +1,7 @@
 #include "storage/slabs.h"
 
+#include "base/assert.h"
+
 static size_t slab_size(const slabs *self, size_t slab)
 {
     return MIN(self->most_bytes - slab * SLAB_BYTES, SLAB_BYTES);
@@ -21,8 +23,10 @@ hl_status slabs_cover(slabs *self, size_t end)
 
 void slabs_release(slabs *self)
 {
-    for (size_t slab = 0; slab < self->taken.count; slab++)
+    for (size_t slab = 0; slab < self->taken.count; slab++) {
+        UNPOISON(self->taken.items[slab], slab_size(self, slab)); /* poison outlives munmap */
         mem_release(self->taken.items[slab], slab_size(self, slab));
+    }
     mem_free((void *)self->taken.items);
     *self = (slabs){0};
 }

@@ -223,12 +223,12 @@ static void require_found(corruption kind, const char *words)
     require_ok(hl_begin(db.db, &txn));
     hl_layer *layer = layer_set_get(txn->layers, "f");
     require_ok(locate_key(&txn->pages, layer, 1, &leaf, &slot));
+    node_entry point = node_get_entry(&layer->tree.layout, &leaf, slot);
     require_ok(site_read(&txn->pages, leaf_site(&leaf, slot), &centre, &ring));
     ring.count -= kind == DROP_NEIGHBOUR;
     centre.weight += kind == ADD_WEIGHT;
     centre.at.y += kind == MOVE_SITE ? 2.5 : 0;
     require_ok(site_write(&txn->pages, &layer->voronoi, &centre, &ring));
-    node_entry point = node_get_entry(&layer->tree.layout, &leaf, slot);
     point.lo[1] = point.hi[1] = centre.at.y;
     point.link = link_make(centre.ref, kind == SHORTEN_MAXDIST ? 1 : UINT16_MAX - 64);
     layer->tree.gap = 0;
