@@ -7,8 +7,8 @@
  * - An hl_db may be shared by threads. Every other handle belongs to one thread at a time.
  * - Close every handle that came from an hl_db before the hl_db itself.
  * - A child of fork() holds none of its parent's locks. It may use an inherited hl_db, and an
- *   inherited reader once it has refreshed it. An inherited transaction it can only abort, which
- *   leaves the parent's alone.
+ *   inherited reader, which may ask for a refresh. An inherited transaction it can only abort,
+ * which leaves the parent's alone.
  * - No file is ever kept on descriptors 0 to 2, even if the host has closed them.
  * - Start every options structure from zero ({0}, or designated initialisers). Zero always means
  *   the default. NULL stands for all defaults.

@@ -187,11 +187,23 @@ static const page_header *find_in_pool(pager *self, page_id number)
     return pool_page(&self->pool, at);
 }
 
+/* A forked child starts without its parent's read lock, and the common pool's mutexes may belong to
+ * threads that it does not have. */
+static hl_status resume_after_fork(pager *self)
+{
+    common_pool_leave(&self->common);
+    TRY(read_lock_take(&self->pages, READ_LOCK_PAGES, self->state->generation));
+    self->pages.entry->inherited = false;
+    return HL_OK;
+}
+
 static hl_status bring_into_pool(page_request *asked, page_id number, const page_header **page)
 {
     pager *self = asked->pages;
     if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
         return PAGE_DAMAGED(number, "it is referred to but does not exist");
+    if (self->pages.entry->inherited && !self->writer)
+        TRY(resume_after_fork(self));
     if (self->common.pool)
         return common_pool_fill(&self->common, number, read_from_file, asked, page);
     uint32_t at;

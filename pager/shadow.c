@@ -8,7 +8,7 @@
 #include "storage/locks.h"
 
 /* Tuning. */
-enum { POOL_BYTES = 16 << 20, NAP_NANOSECONDS = 200000, NAPS = 500 };
+enum { POOL_BYTES = 16 << 20, NAP_NANOSECONDS = 200000, NAPS = 500, RETRY_NAPS = 15000 };
 
 static hl_status start(pager *self)
 {
@@ -167,10 +167,13 @@ hl_status pager_pack(pager *self)
 static void yield_to_catalog_readers(const pager *self)
 {
     const uint64_t before_last = self->writer->base->generation - 1;
-    for (int nap = 0;
-         nap < NAPS && read_lock_is_taken_by_another(&self->pages, READ_LOCK_CATALOG, before_last);
-         nap++)
+    for (int nap = 0; nap < RETRY_NAPS; nap++) {
+        if (!read_lock_is_taken_by_another(&self->pages, READ_LOCK_RETRY, before_last) &&
+            (nap >= NAPS ||
+             !read_lock_is_taken_by_another(&self->pages, READ_LOCK_CATALOG, before_last)))
+            return;
         (void)nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+    }
 }
 
 static hl_status make_pages_durable(pager *self)

@@ -205,18 +205,16 @@ static hl_status read_records(snapshot *self, catalog *source, const char *path)
     return within_file(self) ? HL_OK : inconsistent(path, "it names pages beyond the page file");
 }
 
-hl_status snapshot_load(const char *catalog_path, snapshot **out)
+hl_status snapshot_load(const char *catalog_path, snapshot **out, bool *overtaken)
 {
-    for (;;) {
-        catalog *source = NULL;
-        TRY(snapshot_empty(0, out));
-        TRY(kept_if_ok(catalog_begin_read(catalog_path, &source), out));
-        const hl_status status = kept_if_ok(read_records(*out, source, catalog_path), out);
-        const bool overtaken = status == HL_DAMAGED && catalog_has_moved_on(source);
-        catalog_end(source);
-        if (!overtaken)
-            return status;
-    }
+    catalog *source = NULL;
+    *overtaken = false;
+    TRY(snapshot_empty(0, out));
+    TRY(kept_if_ok(catalog_begin_read(catalog_path, &source), out));
+    const hl_status status = kept_if_ok(read_records(*out, source, catalog_path), out);
+    *overtaken = status == HL_DAMAGED && catalog_has_moved_on(source);
+    catalog_end(source);
+    return status;
 }
 
 static bool same_bytes(byte_span a, byte_span b)

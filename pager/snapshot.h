@@ -31,7 +31,9 @@ typedef struct snapshot {
 
 /* The state of a new database, before its first commit. */
 hl_status snapshot_empty(uint32_t page_size, snapshot **out);
-hl_status snapshot_load(const char *catalog_path, snapshot **out);
+
+/* *overtaken: it failed, but a later commit may be the cause. */
+hl_status snapshot_load(const char *catalog_path, snapshot **out, bool *overtaken);
 
 /* Compares the whole root record with the last commit, not only the generation, since another
  * database may have been copied over the files. */

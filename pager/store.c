@@ -353,7 +353,22 @@ void store_publish(store *self, snapshot *committed)
     replace_newest(self, committed ? snapshot_share(committed) : NULL);
 }
 
-static hl_status last_commit(store *self, snapshot **out)
+/* A reader that commits have overtaken asks the next ones for more time. */
+static hl_status load_last_commit(const store *self, const file *pages, snapshot **out)
+{
+    bool overtaken;
+    hl_status status = snapshot_load(self->catalog_path, out, &overtaken);
+    while (overtaken) {
+        uint64_t seen;
+        TRY(catalog_peek(self->catalog_path, &seen));
+        TRY(read_lock_take(pages, READ_LOCK_RETRY, seen & MAX_GENERATION));
+        status = snapshot_load(self->catalog_path, out, &overtaken);
+        read_lock_drop(pages, READ_LOCK_RETRY, seen & MAX_GENERATION);
+    }
+    return status;
+}
+
+static hl_status last_commit(store *self, const file *pages, snapshot **out)
 {
     process_lock();
     *out = self->newest ? snapshot_share(self->newest) : NULL;
@@ -364,7 +379,7 @@ static hl_status last_commit(store *self, snapshot **out)
     if (is_last)
         return HL_OK;
     snapshot_release(*out);
-    TRY(snapshot_load(self->catalog_path, out));
+    TRY(load_last_commit(self, pages, out));
     if (self->page_size != 0 && (*out)->page_size != self->page_size)
         return replaced(self);
     replace_newest(self, snapshot_share(*out));
@@ -376,13 +391,12 @@ hl_status store_blame_page(store *self, page_id number, page_mapping mapping)
     char damage[MESSAGE_BYTES];
     (void)snprintf(damage, sizeof damage, "%s", hl_last_error());
     snapshot *last = NULL;
-    const bool in_use = last_commit(self, &last) != HL_OK ||
+    const bool in_use = last_commit(self, &self->pages, &last) != HL_OK ||
                         (number < last->map.count &&
                          memcmp(&last->map.items[number], &mapping, sizeof mapping) == 0);
     snapshot_release(last);
     return in_use ? FAIL(HL_DAMAGED, "%s", damage)
-                  : FAIL(HL_IO,
-                         "%s no longer directory_has this reader's snapshot; refresh the reader",
+                  : FAIL(HL_IO, "%s no longer holds this reader's snapshot; refresh the reader",
                          self->directory);
 }
 
@@ -401,7 +415,7 @@ hl_status store_snapshot(store *self, const file *pages, uint64_t locked, snapsh
     if (status == HL_OK)
         status = read_lock_take(pages, READ_LOCK_CATALOG, seen);
     if (status == HL_OK)
-        status = last_commit(self, out);
+        status = last_commit(self, pages, out);
     read_lock_drop(pages, READ_LOCK_CATALOG, seen);
     if (status == HL_OK)
         status = read_lock_take(pages, READ_LOCK_PAGES, (*out)->generation);

@@ -8,7 +8,7 @@
 #include "base/faults.h"
 #include "storage/catalog_file.h"
 
-enum { KEY_BYTES = 5, CRC_BYTES = 4, MAP_SLACK = 16 << 20 };
+enum { KEY_BYTES = 5, CRC_BYTES = 4, MAP_SLACK = 16 << 20, MAX_OPEN_ATTEMPTS = 100 };
 
 /* Every commit puts its generation in this record. */
 static const catalog_key STAMP_KEY = {'G', 0};
@@ -153,7 +153,13 @@ static hl_status start_writing(catalog *self, size_t room)
     TRY(file_size(&self->raw.source, &size));
     if (size > 0)
         TRY(catalog_file_inspect(&self->raw, check_structure));
-    const int code = open_environment(self, room);
+    int code = open_environment(self, room);
+    for (int attempt = 1; code == MDB_SUCCESS && standard_stream_is(self->raw.source.entry);
+         attempt++) {
+        mdb_env_close(self->env);
+        self->env = NULL;
+        code = attempt < MAX_OPEN_ATTEMPTS ? open_environment(self, room) : EBUSY;
+    }
     /* The file has just been found sound, so it is LMDB that expects another layout. */
     if (code == MDB_VERSION_MISMATCH || code == MDB_INVALID)
         return FAIL(HL_UNSUPPORTED,

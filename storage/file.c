@@ -22,6 +22,13 @@ static hl_status direct_refused(const char *path)
 
 static hl_status adopt(file *out, int descriptor, const char *path, int flags)
 {
+    if (descriptor <= STDERR_FILENO) {
+        const int low = descriptor; /* another thread let go of it after the reservation */
+        descriptor = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        const hl_status status = descriptor >= 0 ? HL_OK : FAIL_SYSTEM("cannot open %s", path);
+        (void)close(low);
+        TRY(status);
+    }
     const size_t size = strlen(path) + 1;
     private_file *entry = mem_zeroed(1, sizeof *entry + size);
     if (!entry) {

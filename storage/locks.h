@@ -8,10 +8,11 @@
 
 #include "storage/file.h"
 
-/* A reader's two locks on a generation. Taking one never waits. */
+/* A reader's locks on a generation. Taking one never waits. */
 typedef enum read_lock_kind {
     READ_LOCK_CATALOG, /* while it copies the catalog; a writer gives it only a moment to finish */
-    READ_LOCK_PAGES    /* while it may read pages */
+    READ_LOCK_PAGES,   /* while it may read pages */
+    READ_LOCK_RETRY    /* while it copies the catalog again; a writer gives it some seconds */
 } read_lock_kind;
 
 #define MAX_GENERATION ((UINT64_C(1) << 60) - 1)

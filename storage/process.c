@@ -31,17 +31,36 @@ static void close_placeholders(void)
     }
 }
 
+static bool is_same_file(const private_file *self, const struct stat *other)
+{
+    return self->inode == other->st_ino && self->device == other->st_dev;
+}
+
+static bool is_open_on(const private_file *self, int descriptor)
+{
+    struct stat opened;
+    return fstat(descriptor, &opened) == 0 && is_same_file(self, &opened);
+}
+
 bool private_file_is_in_place(const private_file *self)
 {
-    struct stat opened, named;
-    return fstat(self->descriptor, &opened) == 0 && stat(self->path, &named) == 0 &&
-           opened.st_ino == named.st_ino && opened.st_dev == named.st_dev;
+    struct stat named;
+    return stat(self->path, &named) == 0 && is_same_file(self, &named);
+}
+
+bool standard_stream_is(const private_file *opened)
+{
+    return is_open_on(opened, 0) || is_open_on(opened, 1) || is_open_on(opened, 2);
 }
 
 /* Runs in a forked child, so it makes system calls only. A file that has no name any more becomes a
  * placeholder. */
 static void reopen(private_file *self)
 {
+    self->inherited = true;
+    /* A daemon closes all descriptors, and may have used the number again before it forks. */
+    if (!is_open_on(self, self->descriptor))
+        return;
     const bool in_place = private_file_is_in_place(self);
     (void)close(self->descriptor);
     int fresh =
@@ -52,7 +71,6 @@ static void reopen(private_file *self)
         (void)dup3(fresh, self->descriptor, O_CLOEXEC);
         (void)close(fresh);
     }
-    self->inherited = true;
 }
 
 static void start_child(void)
@@ -137,6 +155,10 @@ uint64_t thread_number(void)
 
 void private_file_add(private_file *self)
 {
+    struct stat opened = {0};
+    (void)fstat(self->descriptor, &opened);
+    self->device = opened.st_dev;
+    self->inode = opened.st_ino;
     process_lock();
     self->next = private_files;
     self->link = &private_files;

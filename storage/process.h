@@ -25,13 +25,19 @@ uint64_t thread_number(void);
 typedef struct private_file {
     struct private_file *next, **link;
     int descriptor;
+    uint64_t device, inode;
     bool direct;    /* O_DIRECT */
     bool inherited; /* this process is such a child */
     char path[];
 } private_file;
 
+/* Fills in the device and the inode. */
 void private_file_add(private_file *self);
 void private_file_remove(private_file *self);
+
+/* Whether one of descriptors 0 to 2 is this file. That can still happen if another of the host's
+ * threads had one of them open for just the moment of the reservation. */
+bool standard_stream_is(const private_file *opened);
 
 /* False once its path leads to another file, or to none. */
 bool private_file_is_in_place(const private_file *self);

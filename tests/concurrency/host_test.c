@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/faults.h"
@@ -51,6 +52,61 @@ Test(host, no_file_takes_the_place_of_a_closed_standard_stream)
     worker host;
     worker_start(&host, PROCESS, &db, work_without_streams, worker_signals_create());
     worker_join(&host);
+    test_db_close(&db);
+}
+
+static void *open_and_close(void *signals)
+{
+    for (const worker_signals *shared = signals; !shared->stop;)
+        close(open("/dev/null", O_RDONLY));
+    return NULL;
+}
+
+static void begin_beside_a_busy_thread(hl_db *db, worker_signals *shared)
+{
+    pthread_t busy;
+    close(STDOUT_FILENO);
+    insist(pthread_create(&busy, NULL, open_and_close, shared) == 0);
+    for (int i = 0; i < 1000; i++) {
+        hl_txn *txn;
+        insist_ok(hl_begin(db, &txn));
+        insist(write(STDOUT_FILENO, "log\n", 4) < 0);
+        hl_abort(txn);
+    }
+    shared->stop = 1;
+    insist(pthread_join(busy, NULL) == 0);
+}
+
+Test(host, no_file_takes_a_standard_stream_that_the_host_has_just_let_go)
+{
+    test_db db = versioned_create();
+    worker host;
+    worker_start(&host, PROCESS, &db, begin_beside_a_busy_thread, worker_signals_create());
+    worker_join(&host);
+    test_db_close(&db);
+}
+
+static void reuse_descriptors_and_fork(hl_db *db, worker_signals *shared)
+{
+    (void)db, (void)shared;
+    enum { DESCRIPTORS = 64 };
+    const int log = open("/dev/null", O_WRONLY);
+    for (int descriptor = STDERR_FILENO + 1; descriptor < DESCRIPTORS; descriptor++)
+        insist(dup2(log, descriptor) == descriptor);
+    const pid_t child = fork();
+    for (int descriptor = STDERR_FILENO + 1; descriptor < DESCRIPTORS; descriptor++)
+        insist(write(descriptor, "log\n", 4) == 4);
+    int status = 0;
+    insist(child == 0 || (waitpid(child, &status, 0) == child && status == 0));
+    _exit(0);
+}
+
+Test(host, a_daemon_keeps_the_descriptors_that_it_has_taken_over)
+{
+    test_db db = versioned_create();
+    worker daemon;
+    worker_start(&daemon, PROCESS, &db, reuse_descriptors_and_fork, worker_signals_create());
+    worker_join(&daemon);
     test_db_close(&db);
 }
 
@@ -162,6 +218,31 @@ Test(host, a_child_that_uses_and_closes_inherited_handles_leaves_the_parents_alo
     require(versioned_read(parents.reader) == 0 && versioned_read_last(db.db) == 9, "the versions");
     require_ok(hl_check(db.db, NULL, NULL));
     hl_reader_close(parents.reader);
+    test_db_close(&db);
+}
+
+static void outlive_the_parents_reader(hl_db *db, worker_signals *shared)
+{
+    (void)db;
+    insist(versioned_read(parents.reader) == 0);
+    shared->ready = 1;
+    await_at_least(&shared->committed, 1);
+    insist(versioned_read(parents.reader) == 0);
+}
+
+Test(host, an_inherited_reader_that_is_in_use_keeps_its_snapshot)
+{
+    test_db db = versioned_create();
+    worker_signals *shared = worker_signals_create();
+    worker child;
+    require_ok(hl_reader_open(db.db, &(hl_pool_options){.pages = 2}, &parents.reader));
+    worker_start(&child, PROCESS, &db, outlive_the_parents_reader, shared);
+    await_at_least(&shared->ready, 1);
+    hl_reader_close(parents.reader);
+    for (int version = 1; version < 8; version++)
+        versioned_commit(db.db, version);
+    shared->committed = 1;
+    worker_join(&child);
     test_db_close(&db);
 }
 

@@ -71,7 +71,7 @@ static void find_owners(void)
 static void read_fixture(void)
 {
     file pages;
-    must(snapshot_load(FIXTURE "/catalog.mdb", &original.state));
+    must(snapshot_load(FIXTURE "/catalog.mdb", &original.state, &(bool){false}));
     must(file_open(&pages, FIXTURE "/pages", O_RDONLY));
     must(file_size(&pages, &original.size));
     original.pages = mem_alloc(original.size, 1);
