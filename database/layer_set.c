@@ -10,7 +10,7 @@ typedef struct layer_record {
     int64_t last_key;
     uint64_t pages;
     uint32_t column_count;
-    uint8_t metric, index, text_ids, gap;
+    uint8_t metric, index, text_ids, covering_radius;
 } layer_record;
 
 _Static_assert(sizeof(layer_record) == 160 && sizeof(diagram) == 56,
@@ -61,7 +61,7 @@ static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *lay
                                        !btree_is_sound(layer->voronoi.pages, model)))
         return malformed();
     layer->tree.root = record.root;
-    layer->tree.gap = record.gap;
+    layer->tree.covering_radius = record.covering_radius;
     layer->ids = record.ids;
     layer->records = record.records;
     layer->names = record.names;
@@ -108,7 +108,7 @@ hl_status layer_set_encode(const layer_set *self, byte_buffer *out)
                                      .metric = (uint8_t)layer_metric(layer),
                                      .index = (uint8_t)layer->index,
                                      .text_ids = layer->text_ids,
-                                     .gap = layer->tree.gap};
+                                     .covering_radius = layer->tree.covering_radius};
         TRY(bytes_append(out, &record, sizeof record));
         TRY(bytes_append(out, layer->name, layer->text_size));
         if (layer->index == HL_VORTREE)

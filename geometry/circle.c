@@ -75,7 +75,7 @@ static chord_product product_of(vec u, vec v)
 
 /* The three products of opposite chords add up to zero, and the determinant is the cross product of
  * any two. Where some points are far closer together than others, one pair does not cancel. */
-int circle_side(vec a, vec b, vec c, vec p)
+int in_circle(vec a, vec b, vec c, vec p)
 {
     const chord_product products[] = {product_of(vec_minus(a, b), vec_minus(c, p)),
                                       product_of(vec_minus(a, c), vec_minus(p, b)),

@@ -10,7 +10,7 @@ double accurate_cross(vec from, vec a, vec b);
 double accurate_dot(vec from, vec a, vec b);
 
 /* 1 if b is to the left of the line through from and then a, -1 if to the right, 0 if on it. */
-static inline int turn_of(vec from, vec a, vec b)
+static inline int orientation(vec from, vec a, vec b)
 {
     const double left = (a.x - from.x) * (b.y - from.y), right = (a.y - from.y) * (b.x - from.x);
     double cross = left - right;
@@ -21,6 +21,6 @@ static inline int turn_of(vec from, vec a, vec b)
 
 /* 1 if p is inside the circle through a, b and c, which turn left; -1 if outside, 0 if on it.
  * The sign is the opposite if they turn right. */
-int circle_side(vec a, vec b, vec c, vec p);
+int in_circle(vec a, vec b, vec c, vec p);
 
 #endif

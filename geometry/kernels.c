@@ -49,8 +49,8 @@ probe_box probe_box_between(const bisector_params *params, vec lo, vec hi)
     double size = fabs(centre.x) + fabs(centre.y) + fabs(centre.z) + half.x + half.y + half.z;
     double bias = 0, spread = 0;
     if (params->weight > 0) {
-        const double near2 = box_nearest2((box){lo, hi}, (vec){0}),
-                     far2 = box_farthest2((box){lo, hi}, (vec){0});
+        const double near2 = box_mindist2((box){lo, hi}, (vec){0}),
+                     far2 = box_maxdist2((box){lo, hi}, (vec){0});
         size = 2 * size * size;
         bias = params->weight * (far2 + near2) / 2;
         spread = params->weight * (far2 - near2) / 2 +

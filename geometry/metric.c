@@ -75,7 +75,7 @@ static long double half_arc(vec a, vec b)
     return asinl(fminl(sqrtl(chord2) / 2, 1));
 }
 
-bool arc_outdoes(vec user, vec facility, double factor, vec q)
+bool arc_prunes(vec user, vec facility, double factor, vec q)
 {
     if (distance2(user, facility) >
         metric_rival_maxdist2(HL_SPHERE, distance2(user, q), factor) * SURELY_ABOVE)

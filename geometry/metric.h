@@ -28,17 +28,17 @@ static inline bool metric_within(hl_metric metric, vec from, vec at, double radi
     return order != 0 ? order < 0 : metric_edge_within(metric, from, at, radius);
 }
 
-bool arc_outdoes(vec user, vec facility, double factor, vec q);
+bool arc_prunes(vec user, vec facility, double factor, vec q);
 
 /* Whether factor * d(user, facility) < d(user, q). It is exact on the plane. On the sphere it is
  * exact for a factor of 1 and wherever the chords decide. Other cases use extended precision, since
  * the ratio of two arcs is not algebraic. */
-static inline bool metric_outdoes(hl_metric metric, vec user, vec facility, double factor, vec q)
+static inline bool metric_prunes(hl_metric metric, vec user, vec facility, double factor, vec q)
 {
     /* Arcs grow faster than chords. */
     if (compare_scaled(user, facility, factor, q) < 0)
         return true;
-    return metric == HL_SPHERE && factor > 1 && arc_outdoes(user, facility, factor, q);
+    return metric == HL_SPHERE && factor > 1 && arc_prunes(user, facility, factor, q);
 }
 
 /* Returns an upper bound on the ratio of an arc of the unit sphere to its chord. */

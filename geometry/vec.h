@@ -70,14 +70,14 @@ static inline vec box_nearest(box b, vec p)
 }
 
 /* Returns the squared maxdist from p to the box, with the same error as distance2. */
-static inline double box_farthest2(box b, vec p)
+static inline double box_maxdist2(box b, vec p)
 {
     const vec maxdist = {greater(p.x - b.lo.x, b.hi.x - p.x), greater(p.y - b.lo.y, b.hi.y - p.y),
                          greater(p.z - b.lo.z, b.hi.z - p.z)};
     return vec_dot(maxdist, maxdist);
 }
 
-static inline double box_nearest2(box b, vec p)
+static inline double box_mindist2(box b, vec p)
 {
     return distance2(box_nearest(b, p), p);
 }

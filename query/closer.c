@@ -19,7 +19,7 @@ static bool is_inside(const disc *self, vec at, double at2)
     const search *owner = self->owner;
     return at2 <= self->inner2 ||
            (at2 <= self->outer2 &&
-            metric_outdoes(owner->metric, self->from, at, owner->factor, owner->q));
+            metric_prunes(owner->metric, self->from, at, owner->factor, owner->q));
 }
 
 static void count_leaf(disc *self, const node *leaf)
@@ -56,7 +56,7 @@ static hl_status count_below(disc *self, page_id page, unsigned level)
         const box bounds = node_box(&opened, i);
         if (!is_inside(self, box_nearest(bounds, self->from), distances[i]))
             continue;
-        if (box_farthest2(bounds, self->from) <= self->inner2) {
+        if (box_maxdist2(bounds, self->from) <= self->inner2) {
             self->count += opened.counts[i];
             continue;
         }

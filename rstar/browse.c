@@ -32,7 +32,7 @@ hl_status browse_start(browser *self, const tree_view *view, vec origin)
         return HL_OK;
     TRY(make_room(self, 1));
     const subtree root = tree_whole(view->tree);
-    push(self, &(browse_item){.distance2 = box_nearest2(root.bounds, origin), .node = root});
+    push(self, &(browse_item){.distance2 = box_mindist2(root.bounds, origin), .node = root});
     return HL_OK;
 }
 
@@ -58,7 +58,7 @@ hl_status browse_expand(browser *self, const subtree *parent, browse_filter filt
     TRY(make_room(self, opened.boxes.count));
     for (size_t i = 0; i < opened.boxes.count; i++) {
         browse_item item;
-        item.distance2 = box_nearest2(node_box(&opened, i), self->origin);
+        item.distance2 = box_mindist2(node_box(&opened, i), self->origin);
         if (filter && !filter(context, &opened, i, item.distance2))
             continue;
         item.is_point = opened.level == 0;

@@ -17,7 +17,8 @@ static int grid_for(const node *self)
 
 static double via_entry(const node *inner, const double *distances, size_t i)
 {
-    return sqrt(distances[i]) + covering_radius_decode(node_extent(inner, i), inner->gaps[i]);
+    return sqrt(distances[i]) +
+           covering_radius_decode(node_extent(inner, i), inner->covering_radii[i]);
 }
 
 static double nearest_bound(const kernel_set *kernels, const node *self, vec location,
@@ -80,7 +81,7 @@ static hl_status refresh(const tree_view *view, page_id number, unsigned level, 
     node self;
     TRY(tree_read(view, number, level, &self));
     for (size_t i = 0; level > 0 && i < self.boxes.count; i++) {
-        if (self.gaps[i] != 0)
+        if (self.covering_radii[i] != 0)
             continue;
         node_entry child = node_get_entry(&view->tree->layout, &self, i);
         page_header *page;
@@ -96,8 +97,8 @@ static hl_status refresh(const tree_view *view, page_id number, unsigned level, 
 
 hl_status covering_radii_refresh(pager *pages, rtree *tree)
 {
-    if (tree->root.height == 0 || tree->gap != 0)
+    if (tree->root.height == 0 || tree->covering_radius != 0)
         return HL_OK;
     return refresh(&(tree_view){pages, tree, HL_ROLE_OTHER}, tree->root.page, tree->root.height - 1,
-                   tree_extent(tree), &tree->gap);
+                   tree_extent(tree), &tree->covering_radius);
 }

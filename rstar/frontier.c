@@ -30,7 +30,7 @@ static hl_status make_room(frontier *self)
 
 static void find_mindist(frontier *self)
 {
-    self->reach =
+    self->mindist2 =
         self->kernels->least(self->block_keys.items, self->blocks.count, &self->nearest_block);
 }
 
@@ -77,7 +77,7 @@ hl_status frontier_start(frontier *self, const tree_view *view, vec origin, bool
     self->origin = origin;
     self->keeps_boxes = keeps_boxes;
     self->blocks.count = 0;
-    self->reach = INFINITY;
+    self->mindist2 = INFINITY;
     if (tree->root.height == 0)
         return HL_OK;
     if (tree->root.height > 1) {
@@ -109,7 +109,7 @@ void frontier_take(frontier *self, frontier_entry entry, double distance2)
 {
     frontier_block *block = &self->blocks.items[entry.block];
     if (self->keeps_boxes &&
-        box_farthest2(columns_box(&block->boxes, entry.slot), self->origin) * SURELY_ABOVE <=
+        box_maxdist2(columns_box(&block->boxes, entry.slot), self->origin) * SURELY_ABOVE <=
             distance2)
         distance2 = INFINITY;
     block->taken[entry.slot] = distance2;
@@ -121,9 +121,9 @@ void frontier_take(frontier *self, frontier_entry entry, double distance2)
 bool frontier_find_rival(const frontier *self, const box *region, frontier_entry *entry)
 {
     /* Whatever is closer to u than the origin lies within twice the distance of u. */
-    const double max_key = 4 * box_farthest2(*region, self->origin) * SURELY_ABOVE;
+    const double max_key = 4 * box_maxdist2(*region, self->origin) * SURELY_ABOVE;
     double best = 0;
-    for (size_t i = 0; self->reach <= max_key && i < self->blocks.count; i++) {
+    for (size_t i = 0; self->mindist2 <= max_key && i < self->blocks.count; i++) {
         if (self->block_keys.items[i] > max_key)
             continue;
         const frontier_block *block = &self->blocks.items[i];

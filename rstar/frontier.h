@@ -28,7 +28,7 @@ typedef struct frontier {
     ARRAY(frontier_block) blocks;
     ARRAY(double) block_keys; /* each block's least key, padded for the kernels */
     size_t nearest_block;
-    double reach; /* the least key: the squared mindist of all unused points */
+    double mindist2; /* the least key: the squared mindist of all unused points */
 } frontier;
 
 typedef struct frontier_entry {

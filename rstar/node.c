@@ -57,13 +57,13 @@ node_entry node_get_entry(const node_layout *layout, const node *self, size_t i)
 {
     node_entry entry = {.count = self->level == 0 ? 1 : self->counts[i],
                         .reference = self->level == 0 ? self->keys[i] : self->children[i],
-                        .covering_radius = self->level == 0 ? 0 : self->gaps[i]};
+                        .covering_radius = self->level == 0 ? 0 : self->covering_radii[i]};
     for (unsigned axis = 0; axis < layout->axes; axis++) {
         entry.lo[axis] = self->boxes.lo[axis * self->boxes.stride + i];
         entry.hi[axis] = self->boxes.hi[axis * self->boxes.stride + i];
     }
     if (layout->linked)
-        entry.link = self->level == 0 ? self->links[i] : self->reaches[i];
+        entry.link = self->level == 0 ? self->links[i] : self->maxdists[i];
     return entry;
 }
 
@@ -82,12 +82,12 @@ void node_set_entry(const node_layout *layout, page_header *page, size_t i, cons
     } else {
         ((uint64_t *)view.counts)[i] = entry->count;
         ((page_id *)view.children)[i] = (page_id)entry->reference;
-        ((uint8_t *)view.gaps)[i] = entry->covering_radius;
+        ((uint8_t *)view.covering_radii)[i] = entry->covering_radius;
     }
     if (layout->linked && view.level == 0)
         ((uint64_t *)view.links)[i] = entry->link;
     else if (layout->linked)
-        ((uint16_t *)view.reaches)[i] = (uint16_t)entry->link;
+        ((uint16_t *)view.maxdists)[i] = (uint16_t)entry->link;
 }
 
 node_entry node_summary(const node_layout *layout, const node *self)
@@ -116,7 +116,7 @@ void tree_set_root(rtree *self, const node_entry *summary, unsigned level)
 {
     self->root.page = (page_id)summary->reference;
     self->root.height = level + 1;
-    self->gap = summary->covering_radius;
+    self->covering_radius = summary->covering_radius;
     self->root.points = summary->count;
     memcpy(self->root.lo, summary->lo, sizeof summary->lo);
     memcpy(self->root.hi, summary->hi, sizeof summary->hi);

@@ -5,7 +5,7 @@
  * latitude. The tree is arranged by x and y.
  *
  * Invariants:
- *   1. A node has from 1 to layout_capacity entries, and their coordinates are legal (vet.h).
+ *   1. A node has from 1 to layout_capacity entries, and their coordinates are legal (node_vet).
  *   2. A node other than the root has at least layout_minimum entries. An inner root has two.
  *   3. A child's level is one less than its parent's, and leaves are at level 0.
  *   4. An entry's box is exactly the bounding box of its child's entries, on every axis.
@@ -22,7 +22,6 @@
 #include "geometry/kernels.h"
 #include "geometry/metric.h"
 #include "pager/shadow.h"
-#include "rstar/vet.h"
 
 enum {
     MAX_AXES = 5,
@@ -51,7 +50,7 @@ typedef struct tree_root {
 typedef struct rtree {
     tree_root root;
     node_layout layout;
-    uint8_t gap; /* the root's covering radius; see covering_radius.h */
+    uint8_t covering_radius; /* the root's covering radius; see covering_radius.h */
 } rtree;
 
 /* A tree as one operator reads it. */
@@ -66,12 +65,12 @@ typedef struct node {
     box_columns boxes; /* of a leaf: its points */
     page_id page;
     unsigned level, x_axis;
-    const int64_t *keys;     /* of a leaf */
-    const uint64_t *counts;  /* of an inner node: the points under each entry */
-    const page_id *children; /* of an inner node */
-    const uint8_t *gaps;     /* of an inner node: covering radii */
-    const uint64_t *links;   /* of a linked leaf: a Voronoi record's address, then a maxdist */
-    const uint16_t *reaches; /* of a linked inner node: the greatest maxdist under each entry */
+    const int64_t *keys;           /* of a leaf */
+    const uint64_t *counts;        /* of an inner node: the points under each entry */
+    const page_id *children;       /* of an inner node */
+    const uint8_t *covering_radii; /* of an inner node: covering radii */
+    const uint64_t *links;    /* of a linked leaf: a Voronoi record's address, then a maxdist */
+    const uint16_t *maxdists; /* of a linked inner node: the greatest maxdist under each entry */
 } node;
 
 /* A leaf's entry: the position searched, the coordinates as loaded, and the key. */
@@ -122,9 +121,9 @@ static inline void node_view(const node_layout *layout, const page_header *page,
     out->keys = (const void *)(hi + corner);
     out->counts = (const void *)(hi + corner);
     out->children = (const void *)(hi + corner + (page->level == 0 ? 0 : stride));
-    out->gaps = (const void *)(out->children + (page->level == 0 ? 0 : stride));
+    out->covering_radii = (const void *)(out->children + (page->level == 0 ? 0 : stride));
     out->links = (const void *)(hi + corner + stride);
-    out->reaches = (const void *)(out->gaps + (page->level == 0 ? 0 : stride));
+    out->maxdists = (const void *)(out->covering_radii + (page->level == 0 ? 0 : stride));
 }
 
 static inline uint64_t link_make(uint64_t address, uint16_t maxdist)
@@ -135,8 +134,18 @@ static inline uint64_t link_make(uint64_t address, uint16_t maxdist)
 /* Returns entry i's encoded maxdist (vortree/cell.h). The node must be linked. */
 static inline uint16_t node_maxdist(const node *self, size_t i)
 {
-    return self->level == 0 ? (uint16_t)self->links[i] : self->reaches[i];
+    return self->level == 0 ? (uint16_t)self->links[i] : self->maxdists[i];
 }
+
+/* Whether metric_admit would take all of them as they are, and none is beyond limit. */
+bool coordinates_are_legal(const double *values, size_t count, double limit);
+
+/* The same for count boxes in columns, one for each axis, of which none may be inverted. */
+bool boxes_are_legal(const node_layout *layout, const double *lo, const double *hi, size_t stride,
+                     size_t count);
+
+/* A page_vetter, whose context is the layout. */
+hl_status node_vet(const void *layout, const page_header *page, page_id number);
 
 /* Points the view at a copy of its page, which then outlives other requests. */
 void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_size);

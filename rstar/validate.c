@@ -77,8 +77,9 @@ hl_status tree_validate(const tree_view *view, const tree_visitor *visitor)
     validation self = {view, visitor, mem_alloc(root->height, view->pages->page_size), 0, 0};
     if (!self.copies)
         return HL_NO_MEMORY;
-    node_entry whole = {
-        .count = root->points, .reference = root->page, .covering_radius = view->tree->gap};
+    node_entry whole = {.count = root->points,
+                        .reference = root->page,
+                        .covering_radius = view->tree->covering_radius};
     memcpy(whole.lo, root->lo, sizeof whole.lo);
     memcpy(whole.hi, root->hi, sizeof whole.hi);
     const hl_status status =

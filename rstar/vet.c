@@ -1,5 +1,5 @@
-#include "rstar/vet.h"
-
+/* Checks a node before anything computes with it, since a valid checksum can be forged. Casts,
+ * grids and the exact predicates are safe only for coordinates that a layer can hold. */
 #include <string.h>
 
 #include "rstar/node.h"

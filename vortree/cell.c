@@ -73,7 +73,7 @@ static cell_bounds measure_by_cutting(vec centre, const voronoi_site *ring, size
 {
     const vec lo = vec_minus((vec){window.x0, window.y0, 0}, centre),
               hi = vec_minus((vec){window.x1, window.y1, 0}, centre);
-    const double slack = sqrt(box_farthest2((box){lo, hi}, (vec){0})) * SLACK;
+    const double slack = sqrt(box_maxdist2((box){lo, hi}, (vec){0})) * SLACK;
     vec corners[MAX_CORNERS] = {lo, {hi.x, lo.y, 0}, hi, {lo.x, hi.y, 0}};
     size_t corner_count = 4;
     for (size_t i = 0; i < count; i += (count + MAX_CUTS - 1) / MAX_CUTS)

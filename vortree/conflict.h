@@ -17,7 +17,7 @@ static inline bool location_precedes(vec a, vec b)
  */
 static inline bool conflicts_with_triangle(vec a, vec b, vec c, vec p)
 {
-    const int side = circle_side(a, b, c, p);
+    const int side = in_circle(a, b, c, p);
     if (side != 0)
         return side > 0;
     while (location_precedes(a, b) || location_precedes(a, c)) {
@@ -26,14 +26,14 @@ static inline bool conflicts_with_triangle(vec a, vec b, vec c, vec p)
         b = c;
         c = first;
     }
-    return location_precedes(p, a) && turn_of(p, b, c) > 0;
+    return location_precedes(p, a) && orientation(p, b, c) > 0;
 }
 
 /* Beyond each hull edge lies a triangle with a corner at infinity, to the left of a to b. Its
  * circle is the open half-plane, together with the open edge. */
 static inline bool conflicts_with_outside(vec a, vec b, vec p)
 {
-    const int side = turn_of(a, b, p);
+    const int side = orientation(a, b, p);
     return side != 0 ? side > 0 : location_precedes(a, p) == location_precedes(p, b);
 }
 

@@ -52,9 +52,9 @@ static uint32_t locate(const delaunay *self, uint32_t start, vec p)
         unsigned side = 0;
         if (is_outside(here))
             return entered / 4;
-        while (side < 3 &&
-               (side == entered % 4 || turn_of(at(self, here->corners[side]),
-                                               at(self, here->corners[following[side]]), p) >= 0))
+        while (side < 3 && (side == entered % 4 ||
+                            orientation(at(self, here->corners[side]),
+                                        at(self, here->corners[following[side]]), p) >= 0))
             side++;
         if (side == 3)
             return entered / 4;
@@ -106,8 +106,8 @@ static hl_status insert(builder *self, uint32_t site)
         triangles[boundary[i].outer / 4].twins[boundary[i].outer % 4] = 4 * slots[i];
         if (boundary[i].from == OUTSIDE || boundary[after].from == OUTSIDE)
             continue;
-        ASSERT(turn_of(at(self->mesh, boundary[i].from), at(self->mesh, boundary[after].from), p) >
-               0); /* invariant 3 */
+        ASSERT(orientation(at(self->mesh, boundary[i].from), at(self->mesh, boundary[after].from),
+                           p) > 0); /* invariant 3 */
         self->last = slots[i];
     }
     return HL_OK;
@@ -182,7 +182,7 @@ hl_status delaunay_build(delaunay *self, const site_location *locations, size_t 
         return HL_NO_MEMORY;
     uint32_t third = 2;
     int turn = 0;
-    while (third < count && (turn = turn_of(at(self, 0), at(self, 1), at(self, third))) == 0)
+    while (third < count && (turn = orientation(at(self, 0), at(self, 1), at(self, third))) == 0)
         third++;
     if (turn == 0)
         return order_collinear(self);

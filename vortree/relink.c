@@ -23,7 +23,7 @@ static hl_status relink(const relinker *self, page_id number, unsigned level, ui
         if (level == 0)
             TRY(self->source(self->context, &opened, i, (uint64_t *)&opened.links[i]));
         else
-            TRY(relink(self, opened.children[i], level - 1, (uint16_t *)&opened.reaches[i]));
+            TRY(relink(self, opened.children[i], level - 1, (uint16_t *)&opened.maxdists[i]));
         *maxdist = MAX(*maxdist, node_maxdist(&opened, i));
     }
     TRY(pager_edit(pages, number, PAGE_NODE, &page));

@@ -130,7 +130,7 @@ static hl_status join_line(diagram_repair *self, site_ref nearest, const voronoi
         const voronoi_site *other = &self->neighbours.items[i];
         if (other->ref == NO_SITE)
             continue;
-        *joined = turn_of(centre.at, other->at, added->at) == 0;
+        *joined = orientation(centre.at, other->at, added->at) == 0;
         if (conflicts_with_outside(centre.at, other->at, added->at))
             beyond = other->ref;
     }

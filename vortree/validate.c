@@ -63,7 +63,7 @@ static hl_status validate_wedge(validation *self, const voronoi_site *centre, si
                        conflicts_with_outside(centre->at, a->at, c->at)
                    ? fault(centre->ref, "the hull is not convex there")
                    : HL_OK;
-    if (turn_of(centre->at, a->at, b->at) <= 0)
+    if (orientation(centre->at, a->at, b->at) <= 0)
         return fault(centre->ref, "its neighbours are not counter-clockwise");
     if (c->ref != NO_SITE && c->ref != a->ref &&
         conflicts_with_triangle(centre->at, a->at, b->at, c->at))

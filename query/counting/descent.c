@@ -163,11 +163,11 @@ static hl_status visit(counting *self, user_box *next, const rival_count *outer)
     const vec q = self->owner->q;
     const box *bounds = &next->users.bounds;
     if (self->owner->factor > 1) {
-        const double nearest2 = box_nearest2(*bounds, q);
+        const double nearest2 = box_mindist2(*bounds, q);
         const facility_cursor *source = &self->rivals;
         TRY(nn_bound_tighten(&self->nearest, next->extent, next->users.level == 0,
                              greater(nearest2, source->annulus_outer2), &next->bound2));
-        if (lesser(next->bound2, box_farthest2(*bounds, q)) <= source->annulus_outer2)
+        if (lesser(next->bound2, box_maxdist2(*bounds, q)) <= source->annulus_outer2)
             next->bound2 = lesser(next->bound2, source->annulus_inner2);
         if (nearest2 > next->bound2)
             return HL_OK;

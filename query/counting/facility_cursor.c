@@ -71,7 +71,7 @@ static bool find_by_factor(const facility_cursor *self, const box *region, front
     const search *owner = self->owner;
     const vec centre = vec_times(vec_plus(region->lo, region->hi), 0.5);
     const double distance =
-        SURELY_ABOVE * (sqrt(box_farthest2(*region, centre)) +
+        SURELY_ABOVE * (sqrt(box_maxdist2(*region, centre)) +
                         sqrt(metric_rival_maxdist2(owner->metric, *farthest2, owner->factor)));
     const double maxdist = sqrt(distance2(centre, owner->q)) + distance;
     *farthest2 = greater(*farthest2, maxdist * maxdist / self->span2);
@@ -81,7 +81,7 @@ static bool find_by_factor(const facility_cursor *self, const box *region, front
 hl_status facility_cursor_more(facility_cursor *self, const box *region, bool *found)
 {
     frontier_entry entry;
-    double farthest2 = box_farthest2(*region, self->owner->q);
+    double farthest2 = box_maxdist2(*region, self->owner->q);
     *found = self->owner->factor == 1 ? frontier_find_rival(&self->unread, region, &entry)
                                       : find_by_factor(self, region, &entry, &farthest2);
     if (!*found)
@@ -103,13 +103,13 @@ static double first_radius2(const facility_cursor *self, frontier_entry entry, c
     const frontier_block *block = &self->unread.blocks.items[entry.block];
     const double radius2 =
         disc_for_density(columns_box(&block->boxes, entry.slot), (double)leaf->boxes.count, wanted);
-    return self->unread.reach > radius2 ? self->unread.reach + radius2 : radius2;
+    return self->unread.mindist2 > radius2 ? self->unread.mindist2 + radius2 : radius2;
 }
 
 static double wider(const facility_cursor *self, double radius2, double wanted)
 {
     const double growth = lesser(wanted / ((double)self->all.count + 1), 4);
-    return greater(radius2 * growth, self->unread.reach * 1.01);
+    return greater(radius2 * growth, self->unread.mindist2 * 1.01);
 }
 
 /* Reads the facilities in a disc around q, widening it to about twice the radius of the answer. */
@@ -119,8 +119,8 @@ static hl_status gather(facility_cursor *self, double *radius2)
     const double k = factor > 1 ? lesser(12 * factor * factor, 200) : (double)self->owner->limit;
     const double wanted = 4 * k + 7 * sqrt(k) + 6;
     frontier *unread = &self->unread;
-    for (*radius2 = 0; unread->reach < INFINITY && (double)self->all.count < 3 * wanted;) {
-        if (*radius2 > 0 && unread->reach >= *radius2) {
+    for (*radius2 = 0; unread->mindist2 < INFINITY && (double)self->all.count < 3 * wanted;) {
+        if (*radius2 > 0 && unread->mindist2 >= *radius2) {
             if ((double)self->all.count >= 0.7 * wanted)
                 break;
             *radius2 = wider(self, *radius2, wanted);
@@ -136,7 +136,7 @@ static hl_status gather(facility_cursor *self, double *radius2)
         }
         TRY(take_leaf(self, entry, &opened, *radius2));
     }
-    *radius2 = lesser(*radius2, unread->reach);
+    *radius2 = lesser(*radius2, unread->mindist2);
     return HL_OK;
 }
 

@@ -53,7 +53,7 @@ hl_status facility_cursor_more(facility_cursor *self, const box *region, bool *f
  * means that only facility_cursor_more can tell. */
 static inline bool facility_cursor_is_complete(const facility_cursor *self, double distance2)
 {
-    return self->span2 * distance2 * SURELY_ABOVE * SURELY_ABOVE < self->unread.reach;
+    return self->span2 * distance2 * SURELY_ABOVE * SURELY_ABOVE < self->unread.mindist2;
 }
 
 #endif

@@ -12,7 +12,8 @@ hl_status nn_bound_start(nn_bound *self, const search *owner)
     for (unsigned level = 0; level < tree->root.height; level++)
         self->steps[level].page = NO_PAGE;
     self->steps[0].extent = tree_extent(tree);
-    self->steps[0].covering_radius = covering_radius_decode(self->steps[0].extent, tree->gap);
+    self->steps[0].covering_radius =
+        covering_radius_decode(self->steps[0].extent, tree->covering_radius);
     return ARRAY_RESERVE(self->copies,
                          (size_t)tree->root.height * owner->facilities.pages->page_size);
 }
@@ -45,7 +46,7 @@ static void take_entry(nn_bound_step *step, size_t i)
 {
     step->taken = i;
     step->extent = node_extent(&step->inner, i);
-    step->covering_radius = covering_radius_decode(step->extent, step->inner.gaps[i]);
+    step->covering_radius = covering_radius_decode(step->extent, step->inner.covering_radii[i]);
 }
 
 /* Moves to the next entry that also contains the point. Returns false if there is none. */
@@ -131,7 +132,7 @@ static hl_status tighten_part(nn_bound *self, hl_box users, unsigned lowest, uns
         TRY(step_down(self, page, level, centre, &page));
         /* Where boxes overlap, a hole in one node is often filled by its sibling. */
         if (level + 1 < root->height &&
-            box_nearest2(box_of_extent(step->extent), centre) >
+            box_mindist2(box_of_extent(step->extent), centre) >
                 step->covering_radius * step->covering_radius / 16 &&
             try_sibling(step + 1, centre))
             TRY(step_down(self, step[1].inner.children[step[1].taken], level, centre, &page));

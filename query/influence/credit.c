@@ -238,8 +238,8 @@ static void credit_by_factor(const influence_counter *self, const group *user,
             nearest = list_at(list, entry);
     }
     for (size_t i = 0; i < near; i++)
-        if (!metric_outdoes(rules->metric, user->centre, nearest, rules->factor,
-                            list_at(list, list->chosen[i])))
+        if (!metric_prunes(rules->metric, user->centre, nearest, rules->factor,
+                           list_at(list, list->chosen[i])))
             credit(self, list->numbers[list->chosen[i]], user);
 }
 
@@ -261,7 +261,7 @@ static group group_of(weighted_user *users, size_t count)
         out.weight += users[i].weight;
     }
     out.centre = vec_times(vec_plus(out.bounds.lo, out.bounds.hi), 0.5);
-    out.radius = sqrt(box_farthest2(out.bounds, out.centre)) * SAFETY;
+    out.radius = sqrt(box_maxdist2(out.bounds, out.centre)) * SAFETY;
     return out;
 }
 
@@ -382,7 +382,7 @@ static hl_status gather(influence_counter *self, const group *users, bool *liste
     list->count = 0;
     *listed = false;
     TRY(frontier_start(unread, &self->facilities, users->centre, false));
-    while (unread->reach < INFINITY && unread->reach <= reach2) {
+    while (unread->mindist2 < INFINITY && unread->mindist2 <= reach2) {
         const frontier_entry entry = frontier_nearest(unread);
         node opened;
         TRY(frontier_open(unread, entry, &opened));

@@ -57,7 +57,7 @@ static hl_status read_weight(void *context, int64_t key, byte_span record)
     TRY(btree_get(self->pages, &users->ids, key, HL_ROLE_IDS, &leaf, &found));
     if (!found || !record_fits(users, record))
         return FAIL(HL_DAMAGED,
-                    "a record does not fit the table of ids or the columns; restore a backup");
+                    "a record does not fit the id index or the columns; restore a backup");
     for (size_t i = 0; i <= self->column + users->text_ids; i++)
         (void)bytes_take_text(&record, &text);
     double weight = 0;
@@ -162,7 +162,7 @@ hl_status job_weight(const leaf_job *job, int64_t key, fixed_weight *weight)
     for (size_t span = job->weights.count; span > 1; span -= span / 2)
         found += found[span / 2].key <= key ? span / 2 : 0;
     if (found->key != key)
-        return PAGE_DAMAGED(job->page, "it has a point that the table of ids puts elsewhere");
+        return PAGE_DAMAGED(job->page, "it has a point that the id index puts elsewhere");
     *weight = found->weight;
     return HL_OK;
 }

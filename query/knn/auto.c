@@ -77,7 +77,7 @@ hl_status knn_auto(search *owner)
 
     frontier *leaves = &self->leaves;
     TRY(frontier_start(leaves, &owner->facilities, owner->q, false));
-    while (leaves->reach < INFINITY && leaves->reach <= self->bound) {
+    while (leaves->mindist2 < INFINITY && leaves->mindist2 <= self->bound) {
         const frontier_entry entry = frontier_nearest(leaves);
         node opened;
         TRY(frontier_open(leaves, entry, &opened));

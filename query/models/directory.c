@@ -39,9 +39,9 @@ typedef struct count_sum {
 static bool add_count(count_sum *self, subtree part)
 {
     const double radius2 = self->within.radius * self->within.radius;
-    if (!(box_nearest2(part.bounds, self->within.centre) < radius2))
+    if (!(box_mindist2(part.bounds, self->within.centre) < radius2))
         return false;
-    const bool whole = box_farthest2(part.bounds, self->within.centre) <= radius2;
+    const bool whole = box_maxdist2(part.bounds, self->within.centre) <= radius2;
     if (whole || part.level == 0)
         self->points += (double)part.count * (whole ? 1 : share_within(part.bounds, self->within));
     return !whole && part.level > 0;

@@ -22,7 +22,7 @@ typedef struct star {
 static bool meets_disc(const void *region, box bounds)
 {
     const disc *self = region;
-    return box_nearest2(bounds, self->centre) <= self->radius * self->radius;
+    return box_mindist2(bounds, self->centre) <= self->radius * self->radius;
 }
 
 static vec tip(const star *self, size_t i)
@@ -147,7 +147,7 @@ static hl_status predict_search(const search *query, model_family family, hl_fig
     const subtree all = tree_whole(query->facilities.tree);
     disc searched = {query->q, query->radius};
     if (family == MODEL_KNN) {
-        const double longest = lesser(query->radius, sqrt(box_farthest2(all.bounds, query->q)));
+        const double longest = lesser(query->radius, sqrt(box_maxdist2(all.bounds, query->q)));
         TRY(directory_radius(&query->facilities, query->q, (vec){0}, (double)query->query->k,
                              longest, &searched.radius));
     }

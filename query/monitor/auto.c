@@ -11,9 +11,8 @@
 enum { VISITS_BEFORE_SPLIT = 8, SPARE_CELLS = 1 << 15, CELLS_PER_QUERY = 512, MAX_CELLS = 1 << 22 };
 
 /* Needed for correctness, and derived in README.md. SAFETY covers the rounding in a sum of a few
- * distances, and UNIT_VECTOR_ERROR that of two unit vectors. */
+ * distances. */
 #define SAFETY (1 + 0x1p-44)
-#define UNIT_VECTOR_ERROR 0x1p-48
 
 typedef struct quad {
     hl_box extent;
@@ -67,8 +66,8 @@ static hl_status add_cell(hl_monitor *self, hl_box extent, const slot_list *inhe
     const hl_metric metric = self->facilities.metric;
     const double x = middle(extent.x0, extent.x1), y = middle(extent.y0, extent.y1);
     quad cell = {extent, .centre = metric_position(metric, x, y)};
-    cell.radius = sqrt(box_farthest2((box){{extent.x0, extent.y0, 0}, {extent.x1, extent.y1, 0}},
-                                     (vec){x, y, 0})) *
+    cell.radius = sqrt(box_maxdist2((box){{extent.x0, extent.y0, 0}, {extent.x1, extent.y1, 0}},
+                                    (vec){x, y, 0})) *
                   SAFETY;
     if (metric == HL_SPHERE)
         cell.radius = cell.radius * (M_PI / 180) + UNIT_VECTOR_ERROR;
@@ -221,8 +220,8 @@ static hl_status verify_undecided(hl_monitor *self, const moving_user *user, vec
     TRY(monitor_kth_nearest(self, user->x, user->y, &facility, &has_kth));
     kth->low = kth->high = sqrt(distance2(at, facility));
     for (size_t i = 0; i < undecided->count; i++)
-        if (!metric_outdoes(rules->metric, at, facility, rules->factor,
-                            self->queries.items[undecided->items[i]].at))
+        if (!metric_prunes(rules->metric, at, facility, rules->factor,
+                           self->queries.items[undecided->items[i]].at))
             TRY(ARRAY_PUSH(self->found, undecided->items[i]));
     return HL_OK;
 }

@@ -68,7 +68,7 @@ static bool is_near(void *context, const node *self, size_t i)
     const overlap_search *looking = context;
     const box entry = node_box(self, i);
     const vec nearest = box_nearest(looking->cell, box_nearest(entry, looking->cell.lo));
-    return box_nearest2(entry, nearest) <= looking->maxdist2;
+    return box_mindist2(entry, nearest) <= looking->maxdist2;
 }
 
 static hl_status list_overlaps(void *context, const node *leaf)
@@ -102,7 +102,7 @@ static hl_status watch(hl_monitor *self, uint32_t slot)
         overlap_search looking = {query,
                                   {.q = q, .factor = factor},
                                   bounds,
-                                  box_farthest2(bounds, q) / (factor * factor) * SURELY_ABOVE};
+                                  box_maxdist2(bounds, q) / (factor * factor) * SURELY_ABOVE};
         const hl_status status =
             tree_walk(&self->facilities.facilities,
                       &(tree_visitor){is_near, list_overlaps, .context = &looking});

@@ -63,7 +63,7 @@ static hl_status filter(hl_monitor *self, filtered_query *query)
     TRY(browse_start(queue, &self->facilities.facilities, query->q));
     for (browse_item item; browse_pop(queue, &item);) {
         const box area = item.is_point ? (box){item.point.at, item.point.at} : item.node.bounds;
-        if (box_farthest2(area, query->q) == 0 || is_pruned(query, area))
+        if (box_maxdist2(area, query->q) == 0 || is_pruned(query, area))
             continue;
         TRY(item.is_point ? ARRAY_PUSH(query->filters, item.point.at)
                           : browse_expand(queue, &item.node, NULL, NULL));

@@ -32,7 +32,7 @@ hl_status monitor_verify_all(hl_monitor *self, const moving_user *user)
     for (uint32_t slot = 0; slot < self->queries.count; slot++) {
         const watched_query *query = &self->queries.items[slot];
         if (query->serial != 0 &&
-            !(has_kth && metric_outdoes(shared->metric, at, kth, shared->factor, query->at)))
+            !(has_kth && metric_prunes(shared->metric, at, kth, shared->factor, query->at)))
             TRY(ARRAY_PUSH(self->found, slot));
     }
     return HL_OK;

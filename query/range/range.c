@@ -8,9 +8,9 @@ static bool enter_disc(void *context, const node *inner, size_t i)
     search *self = context;
     const subtree child = node_subtree(inner, i);
     const double radius2 = self->radius * self->radius;
-    if (sure_order(box_nearest2(child.bounds, self->q), radius2) > 0)
+    if (sure_order(box_mindist2(child.bounds, self->q), radius2) > 0)
         return false;
-    const bool inside = sure_order(box_farthest2(child.bounds, self->q), radius2) < 0;
+    const bool inside = sure_order(box_maxdist2(child.bounds, self->q), radius2) < 0;
     return !(inside && answer_count_subtree(self, &child));
 }
 

@@ -5,7 +5,7 @@
 static bool none_much_closer(const search *self, vec user, const vec *facilities, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        if (metric_outdoes(self->metric, user, facilities[i], self->factor, self->q))
+        if (metric_prunes(self->metric, user, facilities[i], self->factor, self->q))
             return false;
     return true;
 }

@@ -13,7 +13,7 @@ static bool is_aggressive(const standard *self)
 /* Quarters a cell until it is small for its distance from q, like the pruning circles there. */
 static hl_status add_open_cells(standard *self, box cell, unsigned splits)
 {
-    if (splits == 0 || 2 * distance2(cell.lo, cell.hi) <= box_nearest2(cell, self->owner->q))
+    if (splits == 0 || 2 * distance2(cell.lo, cell.hi) <= box_mindist2(cell, self->owner->q))
         return ARRAY_PUSH(self->open, cell);
     vec middle = vec_times(vec_plus(cell.lo, cell.hi), 0.5);
     TRY(metric_admit(HL_PLANE, &middle.x, &middle.y));
@@ -40,9 +40,9 @@ static bool may_prune_more(const standard *self, box entry)
     const search *owner = self->owner;
     for (size_t i = 0; i < self->open.count; i++) {
         const box cell = self->open.items[i];
-        const double mindist2 = box_nearest2(cell, box_nearest(entry, cell.lo));
+        const double mindist2 = box_mindist2(cell, box_nearest(entry, cell.lo));
         if (mindist2 * (owner->factor * owner->factor) <=
-            box_farthest2(cell, owner->q) * SURELY_ABOVE)
+            box_maxdist2(cell, owner->q) * SURELY_ABOVE)
             return true;
     }
     return false;
@@ -78,7 +78,7 @@ static void drop_passed_areas(standard *self, double current2)
     size_t kept = 0;
     for (size_t i = 0; i < self->chosen.count; i++) {
         const size_t area = self->chosen.items[i];
-        if (box_farthest2(self->areas.items[area].bounds, self->owner->q) >= current2)
+        if (box_maxdist2(self->areas.items[area].bounds, self->owner->q) >= current2)
             self->chosen.items[kept++] = area;
     }
     self->chosen.count = kept;

@@ -24,14 +24,14 @@ static hl_status search_below(box_range *self, page_id page, unsigned level)
     for (size_t i = 0; i < opened.boxes.count && !self->found; i++) {
         /* Of all locations in the entry, the nearest to the centre has the least maxdist. */
         const box entry = node_box(&opened, i);
-        const double least2 = box_farthest2(self->users, box_nearest(entry, self->centre));
+        const double least2 = box_maxdist2(self->users, box_nearest(entry, self->centre));
         search_counters(self->owner)->points_accessed += level == 0;
         if (least2 >= self->bound2)
             continue;
         /* The box of all offsets from the entry to the users. */
         const box spans = {vec_minus(self->users.lo, entry.hi),
                            vec_minus(self->users.hi, entry.lo)};
-        self->found = level == 0 || box_farthest2(spans, (vec){0}) < self->bound2;
+        self->found = level == 0 || box_maxdist2(spans, (vec){0}) < self->bound2;
         if (self->found)
             break;
         size_t at = count++;
@@ -49,9 +49,9 @@ hl_status prune_box_by_range(const search *self, box users, bool *pruned)
     const tree_root *root = &self->facilities.tree->root;
     /* SURELY_BELOW covers the error of two squared distances and three more roundings. */
     box_range range = {self, users, vec_times(vec_plus(users.lo, users.hi), 0.5),
-                       box_nearest2(users, self->q) / (self->factor * self->factor) * SURELY_BELOW,
+                       box_mindist2(users, self->q) / (self->factor * self->factor) * SURELY_BELOW,
                        false};
-    if (root->height > 0 && box_farthest2(users, range.centre) < range.bound2)
+    if (root->height > 0 && box_maxdist2(users, range.centre) < range.bound2)
         TRY(search_below(&range, root->page, root->height - 1));
     *pruned = range.found;
     return HL_OK;

@@ -5,7 +5,7 @@
  * The lemmas need only that the distance to the k-th facility is 1-Lipschitz in the location, so
  * they hold for users as they do for facilities. */
 #include "query/rknn/rknn.h"
-#include "query/voronoi/segments.h"
+#include "query/rknn/segments.h"
 
 /* Needed for correctness: covers the rounding on both sides of a conic test. See README.md. */
 #define CONIC_SLACK (1 + 0x1p-45)

@@ -37,7 +37,7 @@ static void extend_hull(finch *self, size_t fixed, vec next)
 {
     vec *hull = self->hull.items;
     size_t count = self->hull.count;
-    while (count >= fixed + 2 && turn_of(hull[count - 2], hull[count - 1], next) <= 0)
+    while (count >= fixed + 2 && orientation(hull[count - 2], hull[count - 1], next) <= 0)
         count--;
     hull[count] = next;
     self->hull.count = count + 1;
@@ -95,7 +95,7 @@ static size_t edge_at(const finch *self, size_t first, size_t end, double direct
 static bool hull_may_meet(const finch *self, box bounds)
 {
     const vec q = self->unpruned.q;
-    if (!is_within_bound(self, box_nearest2(bounds, q)))
+    if (!is_within_bound(self, box_mindist2(bounds, q)))
         return false;
     const box from_q = {vec_minus(bounds.lo, q), vec_minus(bounds.hi, q)};
     const size_t edges = self->hull.count - 1, turn = self->rightmost;

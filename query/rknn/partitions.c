@@ -49,7 +49,7 @@ static partition_span partitions_of_box(const partitions *self, box bounds)
 
 bool partitions_may_meet(const partitions *self, box bounds, double multiple)
 {
-    const double arc = sqrt(box_nearest2(bounds, self->q)) * SURELY_BELOW / multiple;
+    const double arc = sqrt(box_mindist2(bounds, self->q)) * SURELY_BELOW / multiple;
     if (arc > self->widest)
         return false;
     const partition_span span = partitions_of_box(self, bounds);

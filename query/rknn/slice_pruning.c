@@ -34,7 +34,7 @@ static double distance_to_side(double ahead, double from, double to)
 static void bound_by_users(slice *self, box users)
 {
     const vec q = self->around.q;
-    const double farthest = sqrt(box_farthest2(users, q)) * (1 + ANGLE_SLACK);
+    const double farthest = sqrt(box_maxdist2(users, q)) * (1 + ANGLE_SLACK);
     for (unsigned p = 0; p < self->around.count; p++) {
         const vec from = self->edges[p], to = self->edges[p + 1];
         const double by_x = lesser(distance_to_side(users.hi.x - q.x, from.x, to.x),
@@ -50,7 +50,7 @@ static void bound_by_users(slice *self, box users)
  * Widening the partition moves that end by 2^-46 of the arc. */
 static bool meets_end_disc(box offsets, vec edge, double arc)
 {
-    return box_nearest2(offsets, vec_times(edge, arc)) <= arc * arc * (1 + ANGLE_SLACK);
+    return box_mindist2(offsets, vec_times(edge, arc)) <= arc * arc * (1 + ANGLE_SLACK);
 }
 
 static bool may_be_significant(const slice *self, box bounds)

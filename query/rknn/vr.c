@@ -1,6 +1,6 @@
 /* VR-RkNN (Sharifzadeh and Shahabi): every candidate of the six segments gets a kNN query. */
 #include "query/rknn/rknn.h"
-#include "query/voronoi/segments.h"
+#include "query/rknn/segments.h"
 
 hl_status rknn_vr(search *owner)
 {

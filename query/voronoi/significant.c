@@ -19,7 +19,7 @@ static bool may_be_significant(const significant_search *self, double nearest2, 
 static bool enter(void *context, const node *inner, size_t i)
 {
     const significant_search *self = context;
-    return may_be_significant(self, box_nearest2(node_box(inner, i), self->q),
+    return may_be_significant(self, box_mindist2(node_box(inner, i), self->q),
                               maxdist_decode(node_maxdist(inner, i)));
 }
 

@@ -27,7 +27,7 @@ static inline int vertex_side(const arrangement *self, const intersection *at, c
     if (fabs(excess) > by->margin * (fabs(at->x) + fabs(at->y)))
         return 2 * (excess > 0) - 1;
     const bisector *all = self->bisectors.items;
-    return circle_side(self->q, all[at->a].facility, all[at->b].facility, by->facility);
+    return in_circle(self->q, all[at->a].facility, all[at->b].facility, by->facility);
 }
 
 static inline void count_against(const arrangement *self, intersection *at, const pruner *by)
@@ -360,7 +360,7 @@ bool arrangement_may_be_cut_from(const arrangement *self, box bounds)
     const box from_q = {vec_minus(bounds.lo, self->q), vec_minus(bounds.hi, self->q)};
     for (size_t i = 0; i < self->convex.count; i++) {
         const intersection *at = &self->convex.items[i];
-        if (box_nearest2(from_q, (vec){at->x, at->y, 0}) <= length2(at) * (1 + ZONE_SLACK))
+        if (box_mindist2(from_q, (vec){at->x, at->y, 0}) <= length2(at) * (1 + ZONE_SLACK))
             return true;
     }
     return false;

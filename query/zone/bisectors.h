@@ -54,7 +54,7 @@ static inline int crossing_order(vec q, vec c, const bisector *all, crossing a, 
 {
     if (fabs(a.t - b.t) > crossing_margin(a.t))
         return a.t > b.t ? 1 : -1;
-    return a.side * b.side * circle_side(q, c, all[a.other].facility, all[b.other].facility);
+    return a.side * b.side * in_circle(q, c, all[a.other].facility, all[b.other].facility);
 }
 
 #endif

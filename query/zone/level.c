@@ -114,7 +114,7 @@ static const dual_point *turn_line(sphere_zone *self, const dual_point *pivot)
         }
         int order = -1;
         if (first && right - left <= margin)
-            order = turn_of(location_of(pivot), location_of(first), location_of(dual)) *
+            order = orientation(location_of(pivot), location_of(first), location_of(dual)) *
                     (first->nearer == dual->nearer ? 1 : -1);
         count -= order > 0;
         if (order < 0) {
@@ -186,7 +186,7 @@ static bool may_cut(const sphere_zone *self, const browse_item *entry)
                         vec_minus(entry->node.bounds.hi, self->q)};
     for (size_t i = 0; i < self->corners.count; i++) {
         const vec at = corners[i].offset;
-        if (box_nearest2(bounds, at) <= vec_dot(at, at) * (1 + 0x1p-44))
+        if (box_mindist2(bounds, at) <= vec_dot(at, at) * (1 + 0x1p-44))
             return true;
     }
     return false;

@@ -23,7 +23,8 @@ static int compare_nearness(const void *a, const void *b, void *context)
 {
     const influence_zone *zone = ((const tracer *)context)->zone;
     const bisector *all = zone->bisectors.items;
-    return turn_of(zone->q, all[*(const uint32_t *)a].facility, all[*(const uint32_t *)b].facility);
+    return orientation(zone->q, all[*(const uint32_t *)a].facility,
+                       all[*(const uint32_t *)b].facility);
 }
 
 /* The bisector on which the boundary leaves the vertex. */
@@ -121,7 +122,7 @@ hl_status zone_trace(influence_zone *self, hl_reader *reader, uint32_t a, uint32
     walk->zone = self;
     walk->meeting.count = walk->counter = 0;
     for (uint32_t i = 0; i < count; i++) {
-        const int side = circle_side(self->q, all[a].facility, all[b].facility, all[i].facility);
+        const int side = in_circle(self->q, all[a].facility, all[b].facility, all[i].facility);
         walk->counter += side > 0 ? all[i].weight : 0;
         if (side == 0)
             walk->meeting.items[walk->meeting.count++] = i;

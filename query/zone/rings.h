@@ -50,7 +50,7 @@ static inline hl_ring rings_at(const ring_set *self, size_t i)
 
 static inline int vertex_turn(hl_vertex a, hl_vertex b, hl_vertex c)
 {
-    return turn_of((vec){a.x, a.y, 0}, (vec){b.x, b.y, 0}, (vec){c.x, c.y, 0});
+    return orientation((vec){a.x, a.y, 0}, (vec){b.x, b.y, 0}, (vec){c.x, c.y, 0});
 }
 
 static inline bool is_between(double a, double value, double b)

@@ -38,7 +38,7 @@ bool zone_may_meet(const influence_zone *self, box bounds);
 /* True only if all of the box is in the zone. */
 static inline bool zone_surely_covers(const influence_zone *self, box bounds)
 {
-    return box_farthest2(bounds, self->q) < self->r_min2;
+    return box_maxdist2(bounds, self->q) < self->r_min2;
 }
 
 /* For zone_build: finds the vertices, given the bisectors and two that meet on the boundary. */

@@ -137,7 +137,7 @@ Test(coordinates, a_reach_that_is_not_finite_is_damage)
     *(uint64_t *)open_node(txn, true).links |= UINT16_MAX;
     commit_and_require_damage(&db, txn, NULL);
     txn = begin_on_lattice(&db, &KINDS[1]);
-    *(uint16_t *)open_node(txn, false).reaches = 0xffe0;
+    *(uint16_t *)open_node(txn, false).maxdists = 0xffe0;
     commit_and_require_damage(&db, txn, NULL);
 }
 

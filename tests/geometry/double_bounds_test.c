@@ -64,7 +64,7 @@ Test(error_bounds, points_all_but_on_a_line)
         const vec b = vec_plus(from, vec_times(vec_minus(a, from), between(&random, -2, 2)));
         EXACT(cross, 0);
         exact_cross(cross, from, a, b);
-        require(turn_of(from, a, b) == mpf_sgn(cross), "round %u", round);
+        require(orientation(from, a, b) == mpf_sgn(cross), "round %u", round);
     }
 }
 
@@ -85,7 +85,7 @@ Test(error_bounds, points_all_but_on_a_circle)
             mpf_mul(lift, lift, cross);
             mpf_add(sum, sum, lift);
         }
-        require(circle_side(p[0], p[1], p[2], p[3]) == mpf_sgn(sum), "round %u", round);
+        require(in_circle(p[0], p[1], p[2], p[3]) == mpf_sgn(sum), "round %u", round);
     }
 }
 
@@ -98,7 +98,7 @@ Test(error_bounds, the_closest_coordinates_do_not_underflow)
     require(step == 0x1p-219, "the step is %a", step);
     const vec a = {x, x, 0}, b = {x + 2 * step, x, 0}, c = {x, x + 2 * step, 0};
     for (int i = 1; i <= 3; i++)
-        require(circle_side(a, b, c, (vec){x + i * step, x + i * step, 0}) == 2 - i, "%d", i);
+        require(in_circle(a, b, c, (vec){x + i * step, x + i * step, 0}) == 2 - i, "%d", i);
 }
 
 /* The circle crosses the x axis at (x f - q) / (x - 1) and (x f + q) / (x + 1). */

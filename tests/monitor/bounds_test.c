@@ -54,8 +54,8 @@ static void cross_boundary(const scene *world, const hl_monitor_options *options
         require_ok(hl_monitor_tick(monitor, &events, &count));
         member ^= count > 0;
         changes += count;
-        require(member != metric_outdoes(HL_PLANE, (vec){x, x, 0}, (vec){facility, facility, 0},
-                                         factor, (vec){site, site, 0}),
+        require(member != metric_prunes(HL_PLANE, (vec){x, x, 0}, (vec){facility, facility, 0},
+                                        factor, (vec){site, site, 0}),
                 "%s at %a for the site %a", options->algorithm, x, site);
     }
     require(changes >= 2, "the user enters and leaves");

@@ -59,7 +59,7 @@ Test(zone_bounds, nearly_cocircular_facilities_are_decided_exactly)
         const vec offset = {half.x - t * half.y, half.y + t * half.x, 0};
         const vec probe = on_circle(vec_plus(q, offset), hypot(offset.x, offset.y),
                                     angle + draw_between(&random, 2, 4));
-        const bool is_cut = circle_side(q, a, b, probe) > 0;
+        const bool is_cut = in_circle(q, a, b, probe) > 0;
         require(arrangement_is_cut_by(&zone, probe) == is_cut, "trial %d", i);
         require(!is_cut || arrangement_may_be_cut_from(&zone, (box){probe, probe}), "trial %d", i);
         cuts += is_cut;

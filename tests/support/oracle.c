@@ -158,7 +158,7 @@ static bool outdoes(const oracle *view, vec user, vec facility, double factor)
     if (surely || !nudged_arc_outdoes(user, facility, factor, site, -0x1p-61))
         return surely;
     /* Arcs are promised in extended precision. Within that, all algorithms must side alike. */
-    return arc_outdoes(user, facility, factor, site);
+    return arc_prunes(user, facility, factor, site);
 }
 
 typedef struct placed {

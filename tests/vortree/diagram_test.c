@@ -231,7 +231,7 @@ static void require_found(corruption kind, const char *words)
     require_ok(site_write(&txn->pages, &layer->voronoi, &centre, &ring));
     point.lo[1] = point.hi[1] = centre.at.y;
     point.link = link_make(centre.ref, kind == SHORTEN_MAXDIST ? 1 : UINT16_MAX - 64);
-    layer->tree.gap = 0;
+    layer->tree.covering_radius = 0;
     layer->voronoi.frame = kind == SHORTEN_MAXDIST ? layer->voronoi.frame : (hl_box){0, 0, 0, 0};
     require_ok(pager_edit(&txn->pages, leaf.page, PAGE_NODE, &page));
     node_set_entry(&layer->tree.layout, page, slot, &point);

@@ -1,7 +1,7 @@
 /* What VR-RkNN and conic verification share: candidates from six segments over the Delaunay graph,
  * and the kNN query that verifies one. */
-#ifndef QUERY_VORONOI_SEGMENTS_H
-#define QUERY_VORONOI_SEGMENTS_H
+#ifndef QUERY_RKNN_SEGMENTS_H
+#define QUERY_RKNN_SEGMENTS_H
 
 #include "query/rknn/partitions.h"
 #include "query/voronoi/expansion.h"

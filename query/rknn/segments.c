@@ -3,7 +3,7 @@
  * a candidate crosses. Each of them meets the unpruned area, and its site is either a natural
  * neighbour of q or in the disc that has that line as its diameter. A site that fails either test
  * leads nowhere. */
-#include "query/voronoi/segments.h"
+#include "query/rknn/segments.h"
 
 #include <stdlib.h>
 
@@ -163,7 +163,7 @@ static hl_status walk_segments(graph_search *shared, const voronoi_site *nearest
     const box window = box_including(tree_whole(owner->users.tree).bounds, owner->q);
     segment_walk self = {shared,
                          {window.lo.x, window.lo.y, window.hi.x, window.hi.y},
-                         sqrt(box_farthest2(window, owner->q)) * (1 + ANGLE_SLACK),
+                         sqrt(box_maxdist2(window, owner->q)) * (1 + ANGLE_SLACK),
                          .sets_arcs = sets_arcs};
     shared->candidates.count = 0;
     TRY(queue_seeds(shared, nearest));
