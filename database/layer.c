@@ -27,8 +27,8 @@ hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_in
                        .column_count = column_count};
     TRY(check_name(name));
     if (index == HL_VORTREE && metric != HL_PLANE)
-        return FAIL(HL_INVALID,
-                    "a VoR-tree is planar; load with --metric plane, or without --index vortree");
+        return FAIL(HL_INVALID, "a VoR-tree is planar; load with the `metric` option set to plane, "
+                                "or without the `index` option set to vortree");
     if (column_count > HL_MAX_COLUMNS)
         return FAIL(HL_INVALID, "a layer has at most %d columns, not %zu", HL_MAX_COLUMNS,
                     column_count);

@@ -98,8 +98,8 @@ static hl_status admit_id(hl_txn *self, const hl_row *row, bool replace, id_look
     if (row->id)
         TRY(find_id(self, row->id, target));
     if (target->exists && !replace)
-        return FAIL(HL_EXISTS, "layer %s has id %.200s already; --replace moves it", layer->name,
-                    row->id);
+        return FAIL(HL_EXISTS, "layer %s has id %.200s already; the `replace` option moves it",
+                    layer->name, row->id);
     if (target->is_text && !layer->text_ids && layer->tree.root.points > 0)
         return FAIL(
             HL_INVALID,

@@ -27,4 +27,4 @@ FUZZ_FLAGS_formats = -max_len=2048
 includes: messages
 
 messages:
-	@scripts/check-messages formats
+	@scripts/check-messages $(LIB_FOLDERS) formats

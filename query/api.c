@@ -60,7 +60,8 @@ static hl_status take_layers(search *self)
     TRY(reader_owns(self->reader, users));
     if (layer_metric(users) != self->metric)
         return FAIL(HL_INVALID,
-                    "layers %s and %s have different metrics; load both with one --metric",
+                    "layers %s and %s have different metrics; load both with one value of the "
+                    "`metric` option",
                     query->layer->name, users->name);
     self->users = (tree_view){pages, &users->tree, HL_ROLE_USERS};
     return HL_OK;
@@ -141,19 +142,21 @@ static hl_status check_fit(const search *self, const algorithm *chosen)
     if (chosen->planar && self->metric != HL_PLANE)
         return FAIL(HL_UNSUPPORTED,
                     "%s is a planar algorithm and layer %s is on the sphere; use auto, or load it "
-                    "with --metric plane",
+                    "with the `metric` option set to plane",
                     chosen->name, query->layer->name);
     const hl_layer *const layers[] = {query->layer,
                                       self->monochromatic ? query->layer : query->users};
     for (unsigned i = 0; i < MIN(chosen->vortrees, COUNT_OF(layers)); i++)
         if (layers[i]->index != HL_VORTREE)
             return FAIL(HL_UNSUPPORTED,
-                        "%s needs a VoR-tree, and layer %s has none; load it with --index vortree",
+                        "%s needs a VoR-tree, and layer %s has none; load it with the `index` "
+                        "option set to vortree",
                         chosen->name, layers[i]->name);
     if (chosen->largest_k > 0 && query->k > chosen->largest_k &&
         self->limit <= query->layer->tree.root.points)
         return FAIL(HL_UNSUPPORTED,
-                    "%s takes k up to %" PRIu64 ", not %" PRIu64 "; rknn --algo auto has no limit",
+                    "%s takes k up to %" PRIu64 ", not %" PRIu64
+                    "; RkNN with the `algorithm` option set to auto has no limit",
                     chosen->name, chosen->largest_k, query->k);
     return HL_OK;
 }

@@ -16,7 +16,7 @@ static hl_status direct_refused(const char *path)
 {
     return FAIL(HL_UNSUPPORTED,
                 "%s: this file system refuses direct I/O (O_DIRECT) at this page size; "
-                "leave out --direct",
+                "leave out the `direct` option",
                 path);
 }
 

@@ -40,7 +40,8 @@ hl_status diagram_fits(uint64_t points, uint64_t memory)
     if (needed > memory)
         return FAIL(HL_INVALID,
                     "a VoR-tree of %" PRIu64
-                    " points needs more memory to build; give --memory %" PRIu64 "M",
+                    " points needs more memory to build; give the `memory` option at least %" PRIu64
+                    "M",
                     points, (needed >> 20) + 1);
     return HL_OK;
 }

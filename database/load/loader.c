@@ -56,7 +56,8 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
     TRY(txn_workspace(txn, chosen.memory, &space));
     TRY(txn_flush_edits(txn));
     if (!chosen.replace && layer_set_get(txn->layers, layer))
-        return FAIL(HL_EXISTS, "layer %s exists already; --replace loads over it", layer);
+        return FAIL(HL_EXISTS, "layer %s exists already; the `replace` option loads over it",
+                    layer);
     hl_loader *self = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;

@@ -39,16 +39,17 @@ static hl_status choose_algorithm(const hl_layer *layer, const hl_monitor_option
         return FAIL(HL_INVALID, "there is no algorithm %s for this monitor; choose from %s", name,
                     kind == HL_RKNN ? "auto, infzone, lazy" : "auto, voronoi, infzone");
     if (options->safe_zones && (kind == HL_RKNN || layer_metric(layer) != HL_PLANE))
-        return FAIL(HL_UNSUPPORTED,
-                    "safe zones are given with --factor, on a layer loaded with --metric plane");
+        return FAIL(HL_UNSUPPORTED, "safe zones are given with the `factor` option, on a layer "
+                                    "loaded with the `metric` option set to plane");
     if ((*out)->planar && layer_metric(layer) != HL_PLANE)
         return FAIL(HL_UNSUPPORTED,
                     "%s is a planar algorithm and layer %s is on the sphere; use auto, or load it "
-                    "with --metric plane",
+                    "with the `metric` option set to plane",
                     name, layer->name);
     if ((*out)->needs_vortree && layer->index != HL_VORTREE)
         return FAIL(HL_UNSUPPORTED,
-                    "%s needs a VoR-tree, and layer %s has none; load it with --index vortree",
+                    "%s needs a VoR-tree, and layer %s has none; load it with the `index` option "
+                    "set to vortree",
                     name, layer->name);
     return HL_OK;
 }

@@ -330,7 +330,7 @@ hl_status arrangement_add(arrangement *self, const stored_point *facility)
     if (self->steps > MAX_STEPS)
         return FAIL(HL_UNSUPPORTED,
                     "over %zu facilities shape the zone at %g,%g, which is too much work; use a "
-                    "smaller k or clip box, or rknn --algo auto",
+                    "smaller k or clip box, or RkNN with the `algorithm` option set to auto",
                     self->bisectors.count - UNIVERSE_SIDES, self->q.x, self->q.y);
     const pruner by = pruner_of(self->q, facility->at);
     for (size_t i = 0; i < self->active.count; i++)

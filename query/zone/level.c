@@ -41,7 +41,7 @@ static hl_status count_steps(sphere_zone *self, const search *owner, size_t step
         return HL_OK;
     return FAIL(HL_UNSUPPORTED,
                 "over %zu facilities shape the zone at %g,%g, which is too much work; use a "
-                "smaller k, or rknn --algo auto",
+                "smaller k, or RkNN with the `algorithm` option set to auto",
                 self->duals.count, owner->site.x, owner->site.y);
 }
 

@@ -109,4 +109,9 @@ Test(cli_usage, messages_of_the_libraries_show_flags)
     cli_fails(1, "give --x a column's name", "hinterland load db f f.csv --x east --y y");
     cli_fails(1, "leave out --strict", "hinterland load db f f.csv --strict");
     cli_fails(2, "; --encoding takes", "hinterland load db f f.csv --encoding none");
+    cli_fails(1, "load with --metric plane, or without --index vortree",
+              "hinterland load db f f.csv --metric sphere --index vortree");
+    cli_ok("hinterland load db f f.csv; hinterland load db s f.csv --metric sphere");
+    cli_fails(1, "; --replace moves it", "hinterland insert db f f.csv");
+    cli_fails(1, "load both with one --metric", "hinterland rknn db f s -k 1 --id 1");
 }

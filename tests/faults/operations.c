@@ -84,7 +84,7 @@ static hl_status run_each_algorithm(hl_reader *reader, hl_query query)
         const hl_record *records;
         const hl_status status = hl_run(reader, &query, &result);
         if (status == HL_UNSUPPORTED && hl_layer_describe(query.layer).index != HL_VORTREE &&
-            strstr(hl_last_error(), "--index vortree"))
+            strstr(hl_last_error(), "the `index` option set to vortree"))
             continue;
         TRY(status);
         if (result.count > 0)

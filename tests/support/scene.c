@@ -111,14 +111,14 @@ static const char *expected_refusal(const scene *world, const hl_query *query)
 {
     const char *name = query->algorithm;
     if (world->metric == HL_SPHERE && strcmp(name, "auto") != 0 && strcmp(name, "brute") != 0)
-        return "--metric plane";
+        return "the `metric` option set to plane";
     const bool bounded = !strcmp(name, "infzone") || !strcmp(name, "finch") || !strcmp(name, "tpl");
     const uint64_t largest = strcmp(name, "tpl") == 0 ? 1000 : 1024;
     if (bounded && query->k > largest && query->k + !query->users <= world->facilities.count &&
         query->k <= world->facilities.count)
         return "takes k up to";
     return needs_graph(name) && hl_layer_describe(query->layer).index != HL_VORTREE
-               ? "--index vortree"
+               ? "the `index` option set to vortree"
                : NULL;
 }
 

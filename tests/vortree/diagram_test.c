@@ -191,11 +191,11 @@ Test(diagram, says_how_much_memory_it_needs)
     require_error(test_db_load_rows(&db, "f", rows, COUNT,
                                     &(hl_load_options){.index = HL_VORTREE, .memory = 1 << 20},
                                     NULL),
-                  HL_INVALID, "--memory 2M");
+                  HL_INVALID, "the `memory` option at least 2M");
     require_error(test_db_load_rows(&db, "f", rows, 1,
                                     &(hl_load_options){.index = HL_VORTREE, .metric = HL_SPHERE},
                                     NULL),
-                  HL_INVALID, "--metric plane");
+                  HL_INVALID, "the `metric` option set to plane");
     test_db_read(&db, NULL);
     cr_assert_eq(hl_layer_count(db.reader), 0);
     require_ok(test_db_load_rows(&db, "f", rows, COUNT,
