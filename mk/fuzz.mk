@@ -25,7 +25,7 @@ $(BUILD)/fuzzed.a: $(LIB_OBJECTS) $(filter-out %/tools/main.o,$(TOOL_OBJECTS))
 	@rm -f $@ && $(AR) rcs $@ $^
 
 $(FUZZ_TARGETS:%=$(BUILD)/%_fuzzer): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(BUILD)/fuzzed.a
-	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
+	$(call brief,LINK) $(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) $(LIB_LIBS)
 
 fuzz-run-%: $(BUILD)/%_fuzzer FORCE
 	@mkdir -p $(BUILD)/$*_corpus
