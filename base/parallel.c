@@ -1,7 +1,7 @@
 #include "base/parallel.h"
 
 #include <pthread.h>
-#include <stdbool.h>
+#include <stdio.h>
 
 /* No part recurses deeply. The default, often 8 MiB, would use up a limit on address space. */
 enum { STACK_BYTES = 1 << 20 };
@@ -46,4 +46,18 @@ void run_in_parts(size_t parts, job_part run, void *context)
         else
             run(context, i);
     }
+}
+
+bool shared_status_note(shared_status *self, hl_status status)
+{
+    hl_status none = HL_OK;
+    if (status != HL_OK && atomic_compare_exchange_strong(&self->status, &none, status))
+        (void)snprintf(self->message, sizeof self->message, "%s", hl_last_error());
+    return atomic_load(&self->status) == HL_OK;
+}
+
+hl_status shared_status_get(const shared_status *self)
+{
+    const hl_status status = atomic_load(&self->status);
+    return status == HL_OK ? HL_OK : FAIL(status, "%s", self->message);
 }

@@ -127,3 +127,13 @@ hl_layer_info hl_layer_describe(const hl_layer *layer)
         info.bbox = tree_extent(&layer->tree);
     return info;
 }
+
+hl_status layers_may_mix(const hl_layer *facilities, const hl_layer *users)
+{
+    if (layer_metric(users) != layer_metric(facilities))
+        return FAIL(HL_INVALID,
+                    "layers %s and %s have different metrics; load both with one value of the "
+                    "`metric` option",
+                    facilities->name, users->name);
+    return HL_OK;
+}

@@ -43,6 +43,9 @@ static inline hl_metric layer_metric(const hl_layer *self)
  * logical pages in its snapshot. */
 bool layer_is_legal(const hl_layer *self, size_t page_count);
 
+/* Refuses two layers that one query cannot compare. */
+hl_status layers_may_mix(const hl_layer *facilities, const hl_layer *users);
+
 /* Visits every page that belongs to the layer, reading as few as it can. */
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context);
 

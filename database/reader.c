@@ -85,6 +85,19 @@ hl_status hl_reader_refresh(hl_reader *reader)
     return HL_OK;
 }
 
+void hl_reader_set_progress(hl_reader *reader, hl_progress progress, void *context)
+{
+    reader->progress = progress;
+    reader->progress_context = context;
+}
+
+hl_status reader_clone_for_thread(const hl_reader *self, hl_reader **clone)
+{
+    hl_pool_options options = self->pages.options;
+    options.trace = NULL;
+    return hl_reader_clone(self, &options, clone);
+}
+
 void hl_reader_empty_pool(hl_reader *reader)
 {
     common_pool_leave(&reader->pages.common);

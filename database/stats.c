@@ -17,6 +17,17 @@ void counters_add(hl_counters *sum, const hl_counters *more)
     sum->sig_scanned += more->sig_scanned;
 }
 
+void reader_absorb(hl_reader *self, hl_reader *clone)
+{
+    self->queries += clone->queries;
+    self->results += clone->results;
+    for (size_t phase = 0; phase < HL_PHASE_COUNT; phase++) {
+        clone->phases[phase].seconds = 0;
+        counters_add(&self->phases[phase], &clone->phases[phase]);
+    }
+    hl_stats_reset(clone);
+}
+
 void hl_stats_add(const hl_reader *reader, hl_stats *sum)
 {
     sum->queries += reader->queries;

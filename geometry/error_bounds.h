@@ -6,6 +6,9 @@
 #define SURELY_ABOVE (1 + 0x1p-47)
 #define SURELY_BELOW (1 - 0x1p-47)
 
+/* The same for two ranks, whose lowest ten bits have been replaced. See query/join/README.md. */
+#define RANK_MARGIN (1 + 0x1p-40)
+
 /* The errors of the orientation, in-circle and pruning-circle formulas, relative to their terms. */
 #define TURN_ERROR 0x1p-50
 #define IN_CIRCLE_ERROR 0x1p-49

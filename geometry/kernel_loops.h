@@ -46,6 +46,7 @@ LOOP size_t add_positions(uint32_t *to, unsigned chosen, size_t first)
 }
 
 #include "geometry/distance_loops.h"
+#include "geometry/nearest_loops.h"
 #include "geometry/rival_loops.h"
 
 const kernel_set KERNEL_SET = {
@@ -57,6 +58,7 @@ const kernel_set KERNEL_SET = {
     .kth_of_few = kth_of_few,
     .few = DOUBLES > 1 ? 40 : 12,
     .select_up_to = select_up_to,
+    .rank_nearest = rank_nearest,
     .pick_ring = pick_ring,
     .deepest = deepest,
     .make_rivals = make_rivals,

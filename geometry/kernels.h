@@ -20,6 +20,16 @@ typedef struct box_columns {
     unsigned dims;
 } box_columns;
 
+/* A point that keeps its identity while points are reordered. */
+typedef struct numbered_point {
+    vec at;
+    uint32_t number, spare;
+} numbered_point;
+
+/* The limits of rank_nearest. A rank is a squared distance whose lowest ten bits have been replaced
+ * by a position in the list. */
+enum { RANKED_USERS = 32, MAX_RANKED = 32, MAX_RANKED_LIST = 1024 };
+
 /* Points selected from columns, as offsets from an origin. */
 typedef struct picked {
     double *offset[3];
@@ -84,6 +94,12 @@ typedef struct kernel_set {
 
     /* Writes the positions of the values that are at most a bound, and returns how many. */
     size_t (*select_up_to)(const double *values, size_t count, double bound, uint32_t *out);
+
+    /* Puts each user's k least ranks in ranks[0..k)[user], in order, and infinity where there are
+     * no more. Entries beyond bound2 may be left out. Returns a bit for each user of whose first
+     * k + 1 ranks two are within RANK_MARGIN. */
+    unsigned (*rank_nearest)(const box_columns *list, const numbered_point *users, size_t count,
+                             size_t k, double bound2, double (*ranks)[RANKED_USERS]);
 
     /* Selects the points whose squared distance from origin is above low and at most high. */
     size_t (*pick_ring)(const box_columns *points, vec origin, double low, double high,

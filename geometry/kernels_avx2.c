@@ -58,6 +58,13 @@ static inline doubles d_add_up_to(doubles sum, doubles a, doubles b)
     return _mm256_castsi256_pd(_mm256_sub_epi64(_mm256_castpd_si256(sum), up_to));
 }
 
+static inline doubles d_tag(doubles a, uint64_t tag)
+{
+    const doubles low_bits = _mm256_castsi256_pd(_mm256_set1_epi64x(MAX_RANKED_LIST - 1));
+    return _mm256_or_pd(_mm256_andnot_pd(low_bits, a),
+                        _mm256_castsi256_pd(_mm256_set1_epi64x((int64_t)tag)));
+}
+
 static inline double d_least(doubles a)
 {
     const __m128d pair = _mm_min_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));

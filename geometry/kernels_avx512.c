@@ -30,6 +30,13 @@ typedef __m512i integers;
 #define d_store_chosen(to, mask, a) d_store(to, _mm512_mask_compress_pd(a, (__mmask8)(mask), a))
 #define d_store_floats(to, a) _mm256_storeu_ps(to, _mm512_cvtpd_ps(a))
 
+static inline doubles d_tag(doubles a, uint64_t tag)
+{
+    const __m512i kept =
+        _mm512_and_si512(_mm512_castpd_si512(a), _mm512_set1_epi64(-MAX_RANKED_LIST));
+    return _mm512_castsi512_pd(_mm512_or_si512(kept, _mm512_set1_epi64((int64_t)tag)));
+}
+
 #define f_all _mm512_set1_ps
 #define f_load _mm512_loadu_ps
 #define f_min _mm512_min_ps

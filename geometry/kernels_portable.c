@@ -1,5 +1,7 @@
 #include "geometry/kernels.h"
 
+#include <string.h>
+
 #define KERNEL_SET kernels_portable
 #define KERNEL_NAME "portable"
 
@@ -24,6 +26,15 @@ typedef uint32_t integers;
 #define d_choose(mask, a, b) ((mask)&1 ? (a) : (b))
 #define d_store_chosen(to, mask, a) d_store(to, a)
 #define d_store_floats(to, a) (*(to) = (float)(a))
+
+static inline double d_tag(double a, uint64_t tag)
+{
+    uint64_t bits;
+    memcpy(&bits, &a, sizeof bits);
+    bits = bits / MAX_RANKED_LIST * MAX_RANKED_LIST | tag;
+    memcpy(&a, &bits, sizeof a);
+    return a;
+}
 
 #define f_all(a) ((float)(a))
 #define f_load d_load

@@ -82,6 +82,20 @@ static inline double box_mindist2(box b, vec p)
     return distance2(box_nearest(b, p), p);
 }
 
+/* The least and the greatest squared distance between points of two boxes. */
+static inline double boxes_mindist2(box a, box b)
+{
+    return distance2(box_nearest(a, b.lo), box_nearest(b, box_nearest(a, b.lo)));
+}
+
+static inline double boxes_maxdist2(box a, box b)
+{
+    const vec span = {greater(a.hi.x - b.lo.x, b.hi.x - a.lo.x),
+                      greater(a.hi.y - b.lo.y, b.hi.y - a.lo.y),
+                      greater(a.hi.z - b.lo.z, b.hi.z - a.lo.z)};
+    return vec_dot(span, span);
+}
+
 static inline bool box_contains(box b, vec p)
 {
     return vec_equal(box_nearest(b, p), p);

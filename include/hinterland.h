@@ -72,6 +72,10 @@ const char *hl_last_error(void);
  * HINTERLAND_KERNELS chooses a narrower set than the processor allows. Answers never differ. */
 const char *hl_kernels(void);
 
+/* Is called now and then by a long call, on the calling thread, with the share done, from 0 to 1.
+ * Returning false ends the call with HL_STOPPED. */
+typedef bool (*hl_progress)(void *context, double done);
+
 /* ---- Databases ---- */
 
 typedef struct hl_db hl_db;
@@ -254,6 +258,10 @@ hl_status hl_reader_team(const hl_reader *reader, const hl_pool_options *options
 
 /* Moves to the last commit, keeping the unchanged pages in the pool. Find layers again after it. */
 hl_status hl_reader_refresh(hl_reader *reader);
+
+/* Gives the reader's long calls, such as hl_influence, a callback; NULL takes it away. Clones do
+ * not inherit it. */
+void hl_reader_set_progress(hl_reader *reader, hl_progress progress, void *context);
 void hl_reader_empty_pool(hl_reader *reader);
 void hl_reader_close(hl_reader *reader);
 
@@ -392,6 +400,59 @@ hl_status hl_run(hl_reader *reader, const hl_query *query, hl_result *result);
 
 /* The names of the algorithms for a kind of query; NULL past the last. */
 const char *hl_algorithm_name(hl_query_kind kind, size_t position);
+
+/* ---- The kNN join ---- */
+
+/* Finds the k nearest facilities of very many new sites, a group of nearby sites at a time. Each
+ * answer is the one that hl_run gives for HL_KNN. After a failure the join can still be used. */
+typedef struct hl_join hl_join;
+
+typedef struct hl_join_options {
+    size_t size; /* sizeof (hl_join_options) */
+    uint64_t k;
+    bool ties, bounded, count_only; /* these and the radius are as in hl_query */
+    double radius;
+    uint32_t threads; /* 0: one */
+    /* Bytes, at least 1 MiB; 0: 1 GiB. A stored layer is indexed in memory if three quarters of
+     * this hold it, at 112 bytes a point; if not, the sites take turns at its pages, in order of
+     * place. An array of facilities is always indexed, beyond this limit. */
+    uint64_t memory;
+    hl_progress progress; /* may be NULL */
+    void *context;
+} hl_join_options;
+
+/* The reader must stay open and must not be refreshed. The join's work goes into its counters.
+ * HL_INVALID: an option is out of range. */
+hl_status hl_join_open(hl_reader *reader, const hl_layer *layer, const hl_join_options *options,
+                       hl_join **join);
+
+/* The same for count facilities in the caller's memory, as x, y, x, y and so on. They are copied,
+ * and their keys are their positions from 0. HL_INVALID: the message names a bad point's position.
+ */
+hl_status hl_join_open_array(const double *xy, size_t count, hl_metric metric,
+                             const hl_join_options *options, hl_join **join);
+void hl_join_close(hl_join *join);
+
+/* Is given one answer, which is valid until it returns, on the calling thread. It may use the
+ * reader for hl_fetch. Returning false ends the call with HL_STOPPED. */
+typedef bool (*hl_answer_visitor)(void *context, const hl_result *answer);
+
+/* Answers count sites, given as x, y, x, y and so on, in that order. A site's key is its position.
+ * HL_INVALID: the message names a bad site's position; some before it may not have been answered.
+ */
+hl_status hl_join_array(hl_join *join, const double *xy, size_t count, hl_answer_visitor visit,
+                        void *context);
+
+/* Answers every point of a layer of the join's reader as a new site, in id order, with its key.
+ * HL_INVALID: the layers' metrics differ. */
+hl_status hl_join_layer(hl_join *join, const hl_layer *sites, hl_answer_visitor visit,
+                        void *context);
+
+/* As hl_join_array, but fills two arrays of count times k entries, nearest first for each site.
+ * Where a site has fewer than k, the distance is infinite and the key -1. HL_INVALID: ties is set.
+ */
+hl_status hl_join_nearest(hl_join *join, const double *xy, size_t count, int64_t *keys,
+                          double *distances);
 
 /* ---- Influence zones ---- */
 

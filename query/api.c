@@ -58,11 +58,7 @@ static hl_status take_layers(search *self)
     if (!users)
         return query->kind == HL_RANN ? FAIL(HL_INVALID, "RANN needs a layer of users") : HL_OK;
     TRY(reader_owns(self->reader, users));
-    if (layer_metric(users) != self->metric)
-        return FAIL(HL_INVALID,
-                    "layers %s and %s have different metrics; load both with one value of the "
-                    "`metric` option",
-                    query->layer->name, users->name);
+    TRY(layers_may_mix(query->layer, users));
     self->users = (tree_view){pages, &users->tree, HL_ROLE_USERS};
     return HL_OK;
 }

@@ -70,6 +70,7 @@ static hl_status read_weight(void *context, int64_t key, byte_span record)
             "layer %s, id %.200s: '%.60s' in column %s is not a plain number such as 1234 or 12.5",
             users->name, id, text, users->columns[self->column]);
     }
+    TRY(progress_add(self->feed->progress, STEPS_PER_WEIGHT));
     self->largest = greater(self->largest, fabs(weight));
     return sorter_add(self->feed->sorted,
                       (const uint64_t[]){leaf, (uint64_t)key, word_of_double(weight)});
@@ -126,9 +127,10 @@ static hl_status sort_leaves(const user_feed *self, pager *pages, const rtree *u
     return lister.status;
 }
 
-hl_status feed_open(user_feed *self, pager *pages, const hl_layer *users, const char *column)
+hl_status feed_open(user_feed *self, pager *pages, const hl_layer *users, const char *column,
+                    job_progress *progress)
 {
-    *self = (user_feed){.weighted = column != NULL};
+    *self = (user_feed){.weighted = column != NULL, .progress = progress};
     TRY(sorter_open(workspace_for_reading(), RECORD_WORDS, &self->sorted));
     TRY(layer_blame(users, column ? sort_weights(self, pages, users, column)
                                   : sort_leaves(self, pages, &users->tree)));

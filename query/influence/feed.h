@@ -4,9 +4,12 @@
 #ifndef QUERY_INFLUENCE_FEED_H
 #define QUERY_INFLUENCE_FEED_H
 
+#include "base/progress.h"
 #include "database/layer.h"
-#include "query/influence/credit.h"
+#include "query/influence/accumulator.h"
 #include "storage/sorter.h"
+
+enum { STEPS_PER_WEIGHT = 8 }; /* of progress */
 
 typedef struct keyed_weight {
     int64_t key;
@@ -24,11 +27,13 @@ typedef struct user_feed {
     bool weighted;
     int exponent; /* a fixed_weight counts units of 2^exponent */
     uint64_t blank_weights;
+    job_progress *progress;
 } user_feed;
 
 /* column may be NULL. HL_NOT_FOUND: no such column. HL_INVALID: a value is not a number. The feed
  * is to be closed even after a failure. */
-hl_status feed_open(user_feed *self, pager *pages, const hl_layer *users, const char *column);
+hl_status feed_open(user_feed *self, pager *pages, const hl_layer *users, const char *column,
+                    job_progress *progress);
 hl_status feed_next(user_feed *self, leaf_job *job);
 void feed_close(user_feed *self);
 

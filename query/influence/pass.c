@@ -1,6 +1,6 @@
 #include "query/influence/pass.h"
 
-#include <stdio.h>
+#include <pthread.h>
 
 #include "base/parallel.h"
 
@@ -13,26 +13,27 @@ typedef struct shared_feed {
     influence_pass *pass;
     worker *workers;
     size_t threads;
-    hl_status (*task)(void *context);
+    void (*first_task)(void *context);
     void *context;
-    common_pool *common; /* or NULL */
-    pthread_mutex_t mutex;
-    hl_status status; /* of the first failure */
-    char message[1024];
+    pthread_mutex_t mutex;       /* guards the feed */
+    _Atomic uint64_t users_read; /* since progress was last told */
+    shared_status outcome;
 } shared_feed;
 
 struct worker {
     shared_feed *shared;
     hl_reader *reader;
     accumulator stored, changes;
-    influence_counter credits;
+    influence_counter counter;
     leaf_job jobs[LEAVES_PER_TURN];
-    ARRAY(weighted_user) users;
+    ARRAY(numbered_point) users;
+    ARRAY(fixed_weight) weights;
 };
 
+/* The locations, the new site, and the end of a range that includes it. */
 static size_t accumulator_size(const influence_pass *pass)
 {
-    return pass->rules.facility_count + 1;
+    return pass->rules.tree->location_count + 2;
 }
 
 static hl_status accumulator_open(accumulator *self, const influence_pass *pass)
@@ -59,7 +60,7 @@ static void accumulator_add(const accumulator *sum, const accumulator *other, si
         sum->weights[i] += other->weights[i];
 }
 
-/* Adds a stretch of all the ledgers to the first worker's. */
+/* Adds a stretch of all the accumulators to the first worker's. */
 static void merge_accumulators(void *context, size_t part)
 {
     const shared_feed *shared = context;
@@ -79,96 +80,95 @@ void pass_release(influence_pass *self)
     feed_close(&self->feed);
 }
 
-static hl_status credit_to(worker *self, accumulator *book, int sign, bool with_site)
-{
-    self->credits.book = book;
-    self->credits.sign = sign;
-    self->credits.with_site = with_site;
-    return credit_users(&self->credits, self->users.items, self->users.count);
-}
-
 static hl_status read_users(worker *self, const leaf_job *job)
 {
     const influence_pass *pass = self->shared->pass;
     const hl_layer *users = pass->query->users;
-    const tree_view view = users ? (tree_view){&self->reader->pages, &users->tree, HL_ROLE_USERS}
-                                 : self->credits.facilities;
+    const tree_view view = {&self->reader->pages, &(users ? users : pass->query->layer)->tree,
+                            users ? HL_ROLE_USERS : HL_ROLE_FACILITIES};
     node leaf;
     TRY(tree_read(&view, job->page, 0, &leaf));
     const size_t count = self->users.count = leaf.boxes.count;
-    const uint64_t first = users ? 0 : pass->rules.first_number[job->page];
-    if (!users && first + count > pass->rules.facility_count)
-        return PAGE_DAMAGED(job->page, "it has more points than its parent says");
     TRY(ARRAY_RESERVE(self->users, count));
-    for (size_t i = 0; i < count; i++) {
-        weighted_user *user = &self->users.items[i];
-        *user = (weighted_user){0, node_position(&leaf, i)};
-        if (pass->feed.weighted)
-            TRY(job_weight(job, leaf.keys[i], &user->weight));
-        /* A point is among its own nearest, and is not to count for itself. */
-        if (!users)
-            self->stored.counts[first + i]--;
-        if (!users && pass->feed.weighted)
-            self->stored.weights[first + i] -= user->weight;
+    TRY(ARRAY_RESERVE(self->weights, count));
+    for (uint32_t i = 0; i < count; i++)
+        self->users.items[i] = (numbered_point){node_position(&leaf, i), i, 0};
+    for (size_t i = 0; pass->feed.weighted && i < count; i++)
+        TRY(job_weight(job, leaf.keys[i], &self->weights.items[i]));
+    if (pass->own_weights) {
+        const size_t first = pass->first_number[job->page];
+        if (first + count > pass->rules.tree->point_count)
+            return PAGE_DAMAGED(job->page, "it is not a leaf of its layer's tree");
+        memcpy(pass->own_weights + first, self->weights.items, count * sizeof(fixed_weight));
     }
     view.pages->counters->candidates += count;
     view.pages->counters->points_accessed += count;
+    atomic_fetch_add_explicit(&self->shared->users_read, count, memory_order_relaxed);
     return HL_OK;
 }
 
 static hl_status credit_leaf(worker *self, const leaf_job *job)
 {
     TRY(read_users(self, job));
-    self->credits.site_mattered = false;
-    TRY(credit_to(self, &self->stored, 1, false));
-    if (!self->changes.counts || !self->credits.site_mattered)
+    const user_batch batch = {self->users.items,
+                              self->shared->pass->feed.weighted ? self->weights.items : NULL,
+                              self->users.count};
+    bool site_matters;
+    TRY(credit_users(&self->counter, &batch, &self->stored, 1, false, &site_matters));
+    if (!self->changes.counts || !site_matters)
         return HL_OK;
-    TRY(credit_to(self, &self->changes, -1, false));
-    return credit_to(self, &self->changes, 1, true);
+    TRY(credit_users(&self->counter, &batch, &self->changes, -1, false, &site_matters));
+    return credit_users(&self->counter, &batch, &self->changes, 1, true, &site_matters);
 }
 
-/* Notes a failure, and takes the next leaves unless any thread has failed. */
-static size_t take_turn(worker *self, hl_status status)
+static hl_status take_turn(worker *self, size_t *count)
 {
     shared_feed *shared = self->shared;
-    size_t count = 0;
+    hl_status status = HL_OK;
     (void)pthread_mutex_lock(&shared->mutex);
-    while (status == HL_OK && shared->status == HL_OK && count < LEAVES_PER_TURN &&
-           shared->pass->feed.next)
-        status = feed_next(&shared->pass->feed, &self->jobs[count++]);
-    if (status != HL_OK && shared->status == HL_OK) {
-        shared->status = status;
-        (void)snprintf(shared->message, sizeof shared->message, "%s", hl_last_error());
-    }
-    count = shared->status == HL_OK ? count : 0;
+    for (*count = 0; status == HL_OK && *count < LEAVES_PER_TURN && shared->pass->feed.next;)
+        status = feed_next(&shared->pass->feed, &self->jobs[(*count)++]);
+    /* Before the feed is unlocked, so that no other thread goes on with one that has failed. */
+    if (!shared_status_note(&shared->outcome, status))
+        *count = 0;
+    if (status != HL_OK)
+        shared->pass->feed.next = NULL;
     (void)pthread_mutex_unlock(&shared->mutex);
-    return count;
+    return status;
+}
+
+/* Only the calling thread reports progress, which is that of all. */
+static hl_status credit_leaves(worker *self, bool reports)
+{
+    shared_feed *shared = self->shared;
+    for (size_t count = 1; count > 0;) {
+        TRY(take_turn(self, &count));
+        for (size_t i = 0; i < count && shared_status_note(&shared->outcome, HL_OK); i++) {
+            TRY(credit_leaf(self, &self->jobs[i]));
+            if (reports)
+                TRY(progress_add(&shared->pass->progress,
+                                 STEPS_PER_USER * atomic_exchange(&shared->users_read, 0)));
+        }
+    }
+    return HL_OK;
 }
 
 static void work(void *context, size_t part)
 {
     shared_feed *shared = context;
-    worker *self = &shared->workers[part];
-    hl_status status = part == 0 ? shared->task(shared->context) : HL_OK;
-    for (size_t count; (count = take_turn(self, status)) > 0;)
-        for (size_t i = 0; i < count && status == HL_OK; i++)
-            status = credit_leaf(self, &self->jobs[i]);
+    if (part == 0)
+        shared->first_task(shared->context);
+    (void)shared_status_note(&shared->outcome, credit_leaves(&shared->workers[part], part == 0));
 }
 
 static hl_status worker_open(worker *self, shared_feed *shared, hl_reader *reader, bool clones)
 {
     const influence_pass *pass = shared->pass;
-    hl_pool_options options = reader->pages.options;
-    options.trace = NULL;
     self->shared = shared;
     self->reader = reader;
     if (clones)
-        TRY(hl_reader_clone(reader, &options, &self->reader));
-    if (clones && shared->common)
-        common_pool_join(&self->reader->pages.common, shared->common);
-    self->credits = (influence_counter){
-        &pass->rules,
-        .facilities = {&self->reader->pages, &pass->query->layer->tree, HL_ROLE_FACILITIES}};
+        TRY(reader_clone_for_thread(reader, &self->reader));
+    influence_counter_open(&self->counter, &pass->rules, self->reader->pages.counters);
     TRY(accumulator_open(&self->stored, pass));
     return pass->query->has_site ? accumulator_open(&self->changes, pass) : HL_OK;
 }
@@ -177,48 +177,39 @@ static void worker_close(worker *self, const influence_pass *pass, hl_reader *re
 {
     accumulator_close(&self->stored, pass);
     accumulator_close(&self->changes, pass);
-    influence_counter_release(&self->credits);
+    influence_counter_release(&self->counter);
     for (size_t i = 0; i < LEAVES_PER_TURN; i++)
         mem_free(self->jobs[i].weights.items);
     mem_free(self->users.items);
+    mem_free(self->weights.items);
     if (self->reader && self->reader != reader) {
         counters_add(reader->pages.counters, self->reader->pages.counters);
         hl_reader_close(self->reader);
     }
 }
 
-/* Without users of their own, the new site is one more user too. It weighs nothing. */
+/* Without users of their own, the new site is one more user too. It weighs nothing, and does not
+ * count for itself. */
 static hl_status credit_site(worker *self)
 {
-    const influence_rules *rules = &self->shared->pass->rules;
-    self->users.count = 0;
-    TRY(ARRAY_PUSH(self->users, (weighted_user){0, rules->site}));
-    self->changes.counts[rules->facility_count]--;
-    return credit_to(self, &self->changes, 1, true);
+    const kd_tree *tree = self->shared->pass->rules.tree;
+    numbered_point site = {tree->locations[tree->location_count].at, 0, 0};
+    bool site_matters;
+    self->changes.counts[tree->location_count]--;
+    return credit_users(&self->counter, &(user_batch){&site, NULL, 1}, &self->changes, 1, true,
+                        &site_matters);
 }
 
-/* Every thread needs nearly all facilities, so for the pass their pools become one if they can. */
-static hl_status join_pools(shared_feed *shared, pager *first)
-{
-    if (first->common.pool)
-        return HL_OK;
-    hl_pool_options whole = first->options;
-    whole.pages = shared->threads * (uint64_t)first->pool.capacity;
-    TRY(pager_open_common(first, &whole, shared->threads));
-    shared->common = first->common.pool;
-    return HL_OK;
-}
-
-hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*task)(void *context),
+hl_status pass_run(influence_pass *self, hl_reader *reader, void (*first_task)(void *context),
                    void *context)
 {
     const size_t threads = pass_threads(self);
     worker *workers = mem_zeroed(threads, sizeof *workers);
     if (!workers)
         return HL_NO_MEMORY;
-    shared_feed shared = {self, workers, threads,
-                          task, context, .mutex = PTHREAD_MUTEX_INITIALIZER};
-    hl_status status = join_pools(&shared, &reader->pages);
+    shared_feed shared = {self,       workers, threads,
+                          first_task, context, .mutex = PTHREAD_MUTEX_INITIALIZER};
+    hl_status status = HL_OK;
     for (size_t i = 0; i < threads && status == HL_OK; i++)
         status = worker_open(&workers[i], &shared, reader, i > 0);
     if (status == HL_OK && self->query->has_site && !self->query->users)
@@ -229,12 +220,15 @@ hl_status pass_run(influence_pass *self, hl_reader *reader, hl_status (*task)(vo
         self->stored = workers[0].stored;
         self->changes = workers[0].changes;
         workers[0].stored = workers[0].changes = (accumulator){0};
+        status = shared_status_get(&shared.outcome);
+    }
+    if (status == HL_OK && self->rules.factor > 1) {
+        differences_to_sums(&self->stored, accumulator_size(self));
+        differences_to_sums(&self->changes, accumulator_size(self));
     }
     for (size_t i = 0; i < threads; i++)
         worker_close(&workers[i], self, reader);
-    if (shared.common)
-        common_pool_leave(&reader->pages.common);
     mem_free(workers);
     (void)pthread_mutex_destroy(&shared.mutex);
-    return shared.status != HL_OK ? FAIL(shared.status, "%s", shared.message) : status;
+    return status;
 }

@@ -1,0 +1,85 @@
+/* Part of geometry/kernel_loops.h: the nearest of a short list, for a user in each lane. */
+#ifdef KERNEL_SET
+
+/* The squared distances of the list's entries that are within the bound in any lane. */
+typedef struct lane_candidates {
+    doubles distances[MAX_RANKED_LIST + 1];
+    uint64_t entries[MAX_RANKED_LIST + 1];
+    size_t count;
+} lane_candidates;
+
+LOOP void measure_lanes(const box_columns list, const numbered_point *users, size_t count,
+                        double bound2, lane_candidates *out, unsigned dims)
+{
+    double columns[3][DOUBLES];
+    for (size_t lane = 0; lane < DOUBLES; lane++)
+        EACH_AXIS columns[axis][lane] = along(users[lane < count ? lane : 0].at, axis);
+    doubles from[3];
+    EACH_AXIS from[axis] = d_load(columns[axis]);
+    size_t kept = 0;
+    for (size_t i = 0; i < list.count; i++) {
+        /* Far below any other squared distance, so that a zero with a tag is no subnormal. */
+        doubles sum = d_all(1e-200);
+        EACH_AXIS
+        {
+            const doubles offset = d_all(list.lo[axis * list.stride + i]) - from[axis];
+            sum = d_mul_add(offset, offset, sum);
+        }
+        out->distances[kept] = sum;
+        out->entries[kept] = i;
+        kept += d_up_to(sum, d_all(bound2)) != 0;
+    }
+    out->count = kept;
+}
+
+/* Insertion into sorted slots without a branch. With a constant number they stay in registers. */
+LOOP void insert_lanes(const lane_candidates *found, doubles *out, size_t slots)
+{
+    doubles best[MAX_RANKED + 1];
+    _Pragma("GCC unroll 16") for (size_t slot = 0; slot < slots; slot++) best[slot] =
+        d_all(INFINITY);
+    for (size_t i = 0; i < found->count; i++) {
+        const doubles key = d_tag(found->distances[i], found->entries[i]);
+        _Pragma("GCC unroll 16") for (size_t slot = slots - 1; slot > 0; slot--) best[slot] =
+            d_max(best[slot - 1], d_min(best[slot], key));
+        best[0] = d_min(best[0], key);
+    }
+    _Pragma("GCC unroll 16") for (size_t slot = 0; slot < slots; slot++) out[slot] = best[slot];
+}
+
+static void sort_lanes(const lane_candidates *found, doubles *best, size_t slots)
+{
+    if (slots <= 2)
+        insert_lanes(found, best, 2);
+    else if (slots <= 4)
+        insert_lanes(found, best, 4);
+    else if (slots <= 6)
+        insert_lanes(found, best, 6);
+    else if (slots <= 9)
+        insert_lanes(found, best, 9);
+    else if (slots <= 11)
+        insert_lanes(found, best, 11);
+    else if (slots <= 14)
+        insert_lanes(found, best, 14);
+    else
+        insert_lanes(found, best, slots);
+}
+
+static unsigned rank_nearest(const box_columns *list, const numbered_point *users, size_t count,
+                             size_t k, double bound2, double (*ranks)[RANKED_USERS])
+{
+    lane_candidates found;
+    unsigned close_calls = 0;
+    for (size_t first = 0; first < count; first += DOUBLES) {
+        doubles best[MAX_RANKED + 1];
+        BY_DIMS(list->dims, measure_lanes, *list, users + first, count - first, bound2, &found);
+        sort_lanes(&found, best, k + 1);
+        for (size_t slot = 0; slot < k; slot++) {
+            d_store(ranks[slot] + first, best[slot]);
+            close_calls |= d_below(best[slot + 1], best[slot] * d_all(RANK_MARGIN)) << first;
+        }
+    }
+    return close_calls;
+}
+
+#endif
