@@ -1,4 +1,4 @@
-# make bench [SECTIONS='uniform north-america'] [DATA=folder]
+# make bench [SECTIONS='uniform north-america'] [DATA=folder] [SCALE=0.1] [LIMIT=5] [RELEASE=program]
 CXXFLAGS ?= -O2 -g
 BENCH_CXXFLAGS = -std=c++17 -DNDEBUG -pthread -I. -Iinclude
 BENCH_SOURCES := $(call files_in,bench/peers,*.cpp)
@@ -22,8 +22,21 @@ $(BUILD)/%.o: %.cpp | bench-deps
 $(BUILD)/hinterland-bench: $(BENCH_OBJECTS) $(HARNESS_LINKED)
 	$(call brief,LINK) $(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(BENCH_LIBS) $(TOOL_LIBS) $(LIB_LIBS)
 
-bench: $(BUILD)/hinterland-bench $(BUILD)/hinterland
-	HINTERLAND=$(BUILD)/hinterland $(if $(DATA),DATA=$(DATA)) $< $(SECTIONS)
+# The section `release` needs the released program. Without git's history it is skipped.
+RELEASE_COMMIT = 2d2c924
+RELEASE_TREE = $(BUILD)/release-$(RELEASE_COMMIT)
+RELEASE_BUILT = $(RELEASE_TREE)/build/hinterland
+RELEASE ?= $(RELEASE_BUILT)
+
+$(RELEASE_BUILT):
+	@if git cat-file -e '$(RELEASE_COMMIT)^{commit}' 2>/dev/null; then \
+	    mkdir -p $(RELEASE_TREE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE_TREE) && \
+	    $(MAKE) -C $(RELEASE_TREE) BUILD=build build/hinterland; \
+	fi
+
+bench: $(BUILD)/hinterland-bench $(BUILD)/hinterland \
+    $(if $(filter release,$(or $(SECTIONS),release)),$(filter $(RELEASE_BUILT),$(RELEASE)))
+	HINTERLAND=$(BUILD)/hinterland RELEASE=$(RELEASE) $(if $(DATA),DATA=$(DATA)) $< $(SECTIONS)
 
 objects: $(HARNESS_OBJECTS)
 

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "bench/peers/bench.hpp"
+#include "bench/peers/settings.hpp"
 
 static std::map<std::string, void (*)()> &sections()
 {
@@ -30,6 +31,8 @@ static int run_sections(char *const *words)
         return 2;
     }
     std::printf("Hinterland %s, %s kernels, one thread\n", hl_version(), hl_kernels());
+    if (scale() != 1)
+        std::printf("SCALE is %g, and the targets are set for 1\n", scale());
     do { // once for each word, in the order given, or once for all sections
         char *const word[] = {*words, nullptr};
         for (const auto &[name, run] : sections())

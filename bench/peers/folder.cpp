@@ -1,12 +1,9 @@
-// Temporary files, and the program as a user runs it.
+// Temporary files.
 #include <cinttypes>
 #include <cstdlib>
-#include <fcntl.h>
 #include <filesystem>
 #include <fstream>
-#include <spawn.h>
 #include <stdexcept>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "bench/peers/bench.hpp"
@@ -52,23 +49,4 @@ std::string Folder::ids(const std::string &name, const Points &points) const
     if (!out.flush())
         throw std::runtime_error("cannot write " + file);
     return file;
-}
-
-void run_program(std::vector<std::string> words, const std::string &output)
-{
-    const char *program = std::getenv("HINTERLAND");
-    words.insert(words.begin(), program ? program : "build/hinterland");
-    std::vector<char *> arguments(words.size() + 1);
-    for (size_t i = 0; i < words.size(); i++)
-        arguments[i] = words[i].data();
-    posix_spawn_file_actions_t quiet;
-    posix_spawn_file_actions_init(&quiet);
-    posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, output.c_str(),
-                                     O_WRONLY | O_CREAT | O_TRUNC, 0600);
-    posix_spawn_file_actions_addopen(&quiet, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    pid_t child = 0;
-    int status = posix_spawn(&child, arguments[0], &quiet, nullptr, arguments.data(), environ);
-    posix_spawn_file_actions_destroy(&quiet);
-    if (status != 0 || waitpid(child, &status, 0) != child || status != 0)
-        throw std::runtime_error(words[0] + " " + words[1] + " failed");
 }
