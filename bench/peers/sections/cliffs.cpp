@@ -10,9 +10,12 @@
 
 namespace
 {
-// A zone's time is its best of up to three, so that the slowest is not an interrupt's.
-double slowest_zone(const Points &facilities, hl_metric metric, uint64_t k, size_t count)
+// A zone's time is its best of up to three, so that the slowest is not an interrupt's. The time
+// limit may leave some of the zones out. A target of 0 is none.
+void print_slowest_zone(const char *shape, size_t points, hl_metric metric, uint64_t k,
+                        size_t zones, double target)
 {
+    const Points facilities = shape_facilities(shape, points), sites = sample(facilities, zones, 3);
     Database db;
     db.load("f", facilities, HL_RSTAR, metric);
     hl_zone_query query{};
@@ -28,34 +31,26 @@ double slowest_zone(const Points &facilities, hl_metric metric, uint64_t k, size
         return status == HL_OK ? took : NAN;
     };
     double slowest = 0, spent = 0;
-    for (const hl_point &site : sample(facilities, count, 3)) {
-        if (spent > time_limit())
-            return INFINITY;
-        query.site.key = site.key;
+    size_t drawn = 0;
+    for (; drawn < sites.size() && spent < time_limit(); drawn++) {
+        query.site.key = sites[drawn].key;
         const double took = best_trials({draw}, 3, 0.1)[0];
-        if (std::isnan(took))
-            return NAN;
-        slowest = std::max(slowest, took);
+        slowest = std::max(took, slowest); // in this order a refusal's NaN is kept
         spent += took;
     }
-    return slowest;
+    const bool met = drawn == sites.size() && slowest <= target;
+    print_row({shape, metric_name(metric), count_cell(points), count_cell(k), count_cell(drawn),
+               time_cell(slowest, 1e3),
+               target > 0 ? time_cell(target, 1e3) + (met ? "" : ", **missed**") : ""});
 }
 
 void time_zones()
 {
-    constexpr double MOST = 0.005;
-    const Points shore = shape_facilities("shore", scaled(200000));
-    const Points even = shape_facilities("even", scaled(100000));
-    print_heading({"slowest zone", "metric", "points", "ms", "target"}, 2);
-    for (hl_metric metric : {HL_PLANE, HL_SPHERE}) {
-        const double slowest = slowest_zone(shore, metric, 1, 300);
-        print_row({"of 300 on the shore, k = 1", metric_name(metric), count_cell(shore.size()),
-                   time_cell(slowest, 1e3),
-                   time_cell(MOST, 1e3) + (slowest <= MOST ? "" : ", **missed**")});
-    }
+    print_heading({"shape", "metric", "points", "k", "zones", "slowest, ms", "target"}, 2);
     for (hl_metric metric : {HL_PLANE, HL_SPHERE})
-        print_row({"of 5 on even data, k = 1,000", metric_name(metric), count_cell(even.size()),
-                   time_cell(slowest_zone(even, metric, 1000, 5), 1e3), ""});
+        print_slowest_zone("shore", scaled(200000), metric, 1, 300, 0.005);
+    for (hl_metric metric : {HL_PLANE, HL_SPHERE})
+        print_slowest_zone("even", scaled(100000), metric, 1000, 5, 0);
 }
 
 Trial ordered_insert(const Folder &folder, size_t count)
