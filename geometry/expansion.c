@@ -4,12 +4,6 @@
 
 _Static_assert(FLT_EVAL_METHOD == 0, "each operation must round to a double");
 
-difference exact_difference(double a, double b)
-{
-    const double high = a - b, b_taken = a - high, a_taken = high + b_taken;
-    return (difference){high, (a - a_taken) + (b_taken - b)};
-}
-
 static void expansion_add(expansion *sum, double value)
 {
     if (value == 0)
@@ -27,22 +21,13 @@ static void expansion_add(expansion *sum, double value)
     sum->count = kept;
 }
 
-/* Splits a double into two halves of 26 bits, whose products are exact. */
-static difference halves(double value)
-{
-    const double scaled = value * (0x1p27 + 1), high = scaled - (scaled - value);
-    return (difference){high, value - high};
-}
-
 void expansion_add_product(expansion *sum, double a, double b)
 {
     if (a == 0 || b == 0)
         return;
-    const difference x = halves(a), y = halves(b);
-    const double product = a * b;
-    const double missing = ((product - x.high * y.high) - x.low * y.high) - x.high * y.low;
-    expansion_add(sum, x.low * y.low - missing);
-    expansion_add(sum, product);
+    const difference product = exact_product(a, b);
+    expansion_add(sum, product.low);
+    expansion_add(sum, product.high);
 }
 
 void expansion_add_differences(expansion *sum, double sign, difference a, difference b)

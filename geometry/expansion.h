@@ -19,7 +19,27 @@ typedef struct difference {
     double high, low;
 } difference;
 
-difference exact_difference(double a, double b);
+static inline difference exact_difference(double a, double b)
+{
+    const double high = a - b, b_taken = a - high, a_taken = high + b_taken;
+    return (difference){high, (a - a_taken) + (b_taken - b)};
+}
+
+/* Splits a double into two halves of 26 bits, whose products are exact. */
+static inline difference exact_halves(double value)
+{
+    const double scaled = value * (0x1p27 + 1), high = scaled - (scaled - value);
+    return (difference){high, value - high};
+}
+
+/* The rounded product, and what rounding took from it. */
+static inline difference exact_product(double a, double b)
+{
+    const difference x = exact_halves(a), y = exact_halves(b);
+    const double product = a * b;
+    const double missing = ((product - x.high * y.high) - x.low * y.high) - x.high * y.low;
+    return (difference){product, x.low * y.low - missing};
+}
 
 void expansion_add_product(expansion *sum, double a, double b);
 
