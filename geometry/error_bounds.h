@@ -9,6 +9,9 @@
 /* The same for two ranks, whose lowest ten bits have been replaced. See query/join/README.md. */
 #define RANK_MARGIN (1 + 0x1p-40)
 
+/* Covers the roundings in a sum of a few distances, or in a distance from a capsule. */
+#define DISTANCE_SLACK 0x1p-44
+
 /* The errors of the orientation, in-circle and pruning-circle formulas, relative to their terms. */
 #define TURN_ERROR 0x1p-50
 #define IN_CIRCLE_ERROR 0x1p-49

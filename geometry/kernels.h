@@ -26,6 +26,21 @@ typedef struct numbered_point {
     uint32_t number, spare;
 } numbered_point;
 
+/* Eight capsules: each is everything within radius of the segment from a to a + along. */
+typedef struct capsule_columns {
+    double a[3][8], along[3][8];
+    double inverse_length2[8], radius[8];
+} capsule_columns;
+
+/* Rounded squared distances from the centre below inner2 are in the disc, and above outer2 out. */
+typedef struct counted_disc {
+    vec centre;
+    double inner2, outer2;
+    double count;
+} counted_disc;
+
+enum { COVERED_POINTS = 32 };
+
 /* The limits of rank_nearest. A rank is a squared distance whose lowest ten bits have been replaced
  * by a position in the list. */
 enum { RANKED_USERS = 32, MAX_RANKED = 32, MAX_RANKED_LIST = 1024 };
@@ -94,6 +109,17 @@ typedef struct kernel_set {
 
     /* Writes the positions of the values that are at most a bound, and returns how many. */
     size_t (*select_up_to)(const double *values, size_t count, double bound, uint32_t *out);
+
+    /* Raises each of eight squared distances to a lower bound on that from a point to its capsule.
+     */
+    void (*capsule_distances)(const capsule_columns *capsules, vec from, unsigned dims,
+                              double *least2);
+
+    /* For up to COVERED_POINTS points: adds the disc's count to the sum of each that is in it, and
+     * gives a bit for each of those in *inside. Returns a bit for each that is neither in nor out.
+     */
+    uint32_t (*cover_points)(const box_columns *points, const counted_disc *disc, double *sums,
+                             uint32_t *inside);
 
     /* Puts each user's k least ranks in ranks[0..k)[user], in order, and infinity where there are
      * no more. Entries beyond bound2 may be left out. Returns a bit for each user of whose first

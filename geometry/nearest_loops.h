@@ -1,4 +1,5 @@
-/* Part of geometry/kernel_loops.h: the nearest of a short list, for a user in each lane. */
+/* Part of geometry/kernel_loops.h: the nearest of a short list, for a user in each lane, distances
+ * to capsules, and the points that a user's disc covers. */
 #ifdef KERNEL_SET
 
 /* The squared distances of the list's entries that are within the bound in any lane. */
@@ -80,6 +81,61 @@ static unsigned rank_nearest(const box_columns *list, const numbered_point *user
         }
     }
     return close_calls;
+}
+
+LOOP void capsule_loop(const capsule_columns *capsules, vec from, double *least2, unsigned dims)
+{
+    for (size_t i = 0; i < 8; i += DOUBLES) {
+        doubles offset[3], share = d_all(0), sum = d_all(0);
+        EACH_AXIS
+        {
+            offset[axis] = d_all(along(from, axis)) - d_load(capsules->a[axis] + i);
+            share = d_mul_add(offset[axis], d_load(capsules->along[axis] + i), share);
+        }
+        share = d_min(d_max(share * d_load(capsules->inverse_length2 + i), d_all(0)), d_all(1));
+        EACH_AXIS
+        {
+            const doubles across = offset[axis] - share * d_load(capsules->along[axis] + i);
+            sum = d_mul_add(across, across, sum);
+        }
+        const doubles bound =
+            d_max(d_sqrt(sum) * d_all(1 - DISTANCE_SLACK) - d_load(capsules->radius + i), d_all(0));
+        d_store(least2 + i, d_max(bound * bound, d_load(least2 + i)));
+    }
+}
+
+static void capsule_distances(const capsule_columns *capsules, vec from, unsigned dims,
+                              double *least2)
+{
+    BY_DIMS(dims, capsule_loop, capsules, from, least2);
+}
+
+LOOP uint32_t cover_loop(const box_columns points, const counted_disc disc, double *sums,
+                         uint32_t *inside, unsigned dims)
+{
+    uint32_t in = 0, not_out = 0;
+    for (size_t i = 0; i < points.count; i += DOUBLES) {
+        doubles sum = d_all(0);
+        EACH_AXIS
+        {
+            const doubles offset =
+                d_load(points.lo + axis * points.stride + i) - d_all(along(disc.centre, axis));
+            sum = d_mul_add(offset, offset, sum);
+        }
+        const unsigned lanes = d_below(sum, d_all(disc.inner2));
+        d_store(sums + i, d_load(sums + i) + d_choose(lanes, d_all(disc.count), d_all(0)));
+        in |= lanes << i;
+        not_out |= d_up_to(sum, d_all(disc.outer2)) << i;
+    }
+    const uint32_t live = (uint32_t)((UINT64_C(1) << points.count) - 1);
+    *inside = in & live;
+    return not_out & ~in & live;
+}
+
+static uint32_t cover_points(const box_columns *points, const counted_disc *disc, double *sums,
+                             uint32_t *inside)
+{
+    return BY_DIMS(points->dims, cover_loop, *points, *disc, sums, inside);
 }
 
 #endif

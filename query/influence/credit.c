@@ -62,9 +62,15 @@ hl_status credit_users(influence_counter *self, const user_batch *batch, const a
     self->sign = sign;
     self->search.with_extra = with_site;
     self->search.extra_mattered = false;
+    discs_aim(&self->discs, sums, with_site);
     TRY(nearest_search_run(&self->search, batch->users, batch->count));
-    if (self->rules->factor > 1)
-        return credit_discs(&self->discs, sums, with_site, site_matters);
-    *site_matters = self->search.extra_mattered;
+    discs_credit_if_ready(&self->discs);
+    *site_matters =
+        self->rules->factor > 1 ? self->discs.site_matters : self->search.extra_mattered;
     return HL_OK;
+}
+
+void credit_finish(influence_counter *self)
+{
+    discs_credit(&self->discs);
 }

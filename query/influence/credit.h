@@ -38,4 +38,7 @@ typedef struct user_batch {
 hl_status credit_users(influence_counter *self, const user_batch *batch, const accumulator *sums,
                        int sign, bool with_site, bool *site_matters);
 
+/* The sums are complete only after this. */
+void credit_finish(influence_counter *self);
+
 #endif

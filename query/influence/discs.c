@@ -5,17 +5,13 @@
 /* Covers a sine and an arc sine of a few units in the last place, and the roundings around them. */
 #define DISC_SLACK 0x1p-42
 
-/* What holds for all of some discs. */
-typedef struct disc_group {
-    user_disc *discs;
-    size_t count;
-    box centres;
-    double outer2; /* the greatest */
-} disc_group;
+/* Tuning: wide discs cut the same leaves, so they go down the tree in groups of this many. */
+enum { WIDE_GROUP = 1 << 14 };
 
 void disc_counter_release(disc_counter *self)
 {
     mem_free(self->discs.items);
+    mem_free(self->order.items);
 }
 
 static double disc_radius2(const disc_counter *self, double nearest2)
@@ -29,16 +25,23 @@ static double disc_radius2(const disc_counter *self, double nearest2)
 
 hl_status disc_add(disc_counter *self, vec user, uint32_t nearest, int sign, fixed_weight weight)
 {
-    user_disc *last = self->discs.count > 0 ? &self->discs.items[self->discs.count - 1] : NULL;
-    if (last && vec_equal(last->centre, user)) {
-        last->count += sign;
-        last->weight += sign * weight;
+    const numbered_point *locations = self->tree->locations;
+    const double radius2 = disc_radius2(self, distance2(user, locations[nearest].at));
+    const counted_disc extent = {user, radius2 * (1 - DISC_SLACK), radius2 * (1 + DISC_SLACK),
+                                 sign};
+    const size_t count = self->discs.count;
+    self->site_matters |=
+        distance2(user, locations[self->tree->location_count].at) <= extent.outer2;
+    if (count > 0 && vec_equal(self->discs.items[count - 1].extent.centre, user)) {
+        self->discs.items[count - 1].extent.count += sign;
+        self->discs.items[count - 1].weight += sign * weight;
         return HL_OK;
     }
-    const double radius2 = disc_radius2(self, distance2(user, self->tree->locations[nearest].at));
-    return ARRAY_PUSH(self->discs,
-                      (user_disc){user, radius2 * (1 - DISC_SLACK), radius2 * (1 + DISC_SLACK),
-                                  nearest, sign, sign * weight});
+    self->centres = count > 0 ? box_including(self->centres, user) : (box){user, user};
+    self->outer2 = greater(count > 0 ? self->outer2 : 0, extent.outer2);
+    TRY(ARRAY_RESERVE(self->order, count + 1));
+    self->order.items[count] = (uint32_t)count;
+    return ARRAY_PUSH(self->discs, (user_disc){extent, nearest, sign * weight});
 }
 
 static void credit_locations(const disc_counter *self, size_t first, size_t count, int64_t users,
@@ -53,104 +56,112 @@ static void credit_locations(const disc_counter *self, size_t first, size_t coun
     }
 }
 
-static bool disc_holds(const disc_counter *self, const user_disc *disc, vec at)
+/* Of up to COVERED_POINTS locations. */
+static void credit_each(const disc_counter *self, size_t disc_count, size_t first, size_t count)
 {
-    const double at2 = distance2(disc->centre, at);
-    return at2 < disc->inner2 ||
-           (at2 <= disc->outer2 &&
-            !metric_prunes(self->metric, disc->centre, self->tree->locations[disc->nearest].at,
-                           self->factor, at));
-}
-
-/* The loop has no branch that depends on the data, but for a location on a disc's edge. */
-static void credit_each(const disc_counter *self, const disc_group *group, size_t first,
-                        size_t count)
-{
-    const numbered_point *locations = self->tree->locations + first;
-    self->counters->points_accessed += count * group->count;
+    const kernel_set *kernels = kernels_chosen();
+    const numbered_point *locations = self->tree->locations;
+    double columns[3][COVERED_POINTS] = {0}, users[COVERED_POINTS] = {0};
+    fixed_weight weights[COVERED_POINTS];
     for (size_t i = 0; i < count; i++) {
-        const vec at = locations[i].at;
-        int64_t users = 0;
-        fixed_weight weight = 0;
-        for (const user_disc *disc = group->discs; disc < group->discs + group->count; disc++) {
-            const double at2 = distance2(disc->centre, at);
-            int64_t in = at2 < disc->inner2;
-            if (in != (at2 <= disc->outer2))
-                in = disc_holds(self, disc, at);
-            users += disc->count & -in;
-            if (self->sums->weights)
-                weight += disc->weight & -(fixed_weight)in;
-        }
-        credit_locations(self, first + i, 1, users, weight);
+        columns[0][i] = locations[first + i].at.x;
+        columns[1][i] = locations[first + i].at.y;
+        columns[2][i] = locations[first + i].at.z;
+        weights[i] = 0;
     }
+    const box_columns points = {columns[0], columns[0], COVERED_POINTS, count, self->tree->dims};
+    self->counters->points_accessed += count * disc_count;
+    for (size_t d = 0; d < disc_count; d++) {
+        const user_disc *disc = &self->discs.items[self->order.items[d]];
+        uint32_t inside, open = kernels->cover_points(&points, &disc->extent, users, &inside);
+        for (; open != 0; open &= open - 1) {
+            const unsigned i = (unsigned)__builtin_ctz(open);
+            if (metric_prunes(self->metric, disc->extent.centre, locations[disc->nearest].at,
+                              self->factor, locations[first + i].at))
+                continue;
+            users[i] += disc->extent.count;
+            inside |= 1U << i;
+        }
+        for (; self->sums->weights && inside != 0; inside &= inside - 1)
+            weights[__builtin_ctz(inside)] += disc->weight;
+    }
+    for (size_t i = 0; i < count; i++)
+        credit_locations(self, first + i, 1, (int64_t)users[i], weights[i]);
 }
 
-/* Credits the discs that hold the whole node, and moves those that hold a part to the front. */
-static disc_group filter(const disc_counter *self, const disc_group *all, const kd_node *node)
+/* Credits the discs that hold the whole node, moves those that hold a part to the front, and
+ * returns how many those are. No branch depends on which is which. */
+static size_t filter(const disc_counter *self, size_t count, const kd_node *top)
 {
-    disc_group cut = {
-        all->discs, 0, {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}}, 0};
-    int64_t users = 0;
+    const kd_node copy = *top;
+    uint32_t *order = self->order.items;
+    size_t cut = 0;
+    double users = 0;
     fixed_weight weight = 0;
-    for (user_disc *disc = all->discs; disc < all->discs + all->count; disc++) {
-        if (kd_mindist2(self->tree, node, disc->centre) > disc->outer2)
-            continue;
-        if (box_maxdist2(node->bounds, disc->centre) < disc->inner2) {
-            users += disc->count;
-            weight += disc->weight;
-            continue;
-        }
-        const user_disc kept = *disc;
-        *disc = cut.discs[cut.count];
-        cut.discs[cut.count++] = kept;
-        cut.centres = box_including(cut.centres, kept.centre);
-        cut.outer2 = greater(cut.outer2, kept.outer2);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t number = order[i];
+        const user_disc *disc = &self->discs.items[number];
+        const int whole = box_maxdist2(copy.bounds, disc->extent.centre) < disc->extent.inner2;
+        const int meets =
+            kd_mindist2(self->tree, &copy, disc->extent.centre) <= disc->extent.outer2;
+        users += disc->extent.count * whole;
+        if (self->sums->weights)
+            weight += disc->weight & -(fixed_weight)whole;
+        order[i] = order[cut];
+        order[cut] = number;
+        cut += (size_t)(meets & ~whole);
     }
     if (users != 0)
-        credit_locations(self, node->first, node->count, users, weight);
+        credit_locations(self, top->first, top->count, (int64_t)users, weight);
     return cut;
 }
 
-static void descend(const disc_counter *self, disc_group group, const kd_node *node)
+/* The first count discs in the counter's order may cut the node. */
+static void descend(const disc_counter *self, size_t count, const kd_node *top)
 {
-    if (boxes_mindist2(node->bounds, group.centres) > group.outer2)
+    if (boxes_mindist2(top->bounds, self->centres) > self->outer2)
         return;
-    /* A node much larger than the discs is cut by all of them or by none, near enough. */
-    const double size2 = distance2(node->bounds.lo, node->bounds.hi);
-    if (node->second_child == 0 || node->capsule != 0 ||
-        size2 <= 2 * distance2(group.centres.lo, group.centres.hi) + 8 * group.outer2)
-        group = filter(self, &group, node);
-    if (group.count == 0)
+    /* A node much larger than all the discs together is not worth testing against each. */
+    if (top->count <= COVERED_POINTS || top->capsule != 0 ||
+        distance2(top->bounds.lo, top->bounds.hi) <=
+            2 * distance2(self->centres.lo, self->centres.hi) + 8 * self->outer2)
+        count = filter(self, count, top);
+    if (count == 0)
         return;
-    if (node->second_child == 0) {
-        credit_each(self, &group, node->first, node->count);
+    if (top->count <= COVERED_POINTS) {
+        credit_each(self, count, top->first, top->count);
         return;
     }
-    descend(self, group, node + 1);
-    descend(self, group, self->tree->nodes.items + node->second_child);
+    descend(self, count, top + 1);
+    descend(self, count, self->tree->nodes.items + top->second_child);
 }
 
-hl_status credit_discs(disc_counter *self, const accumulator *sums, bool with_site,
-                       bool *site_matters)
+void discs_credit(disc_counter *self)
 {
-    const kd_tree *tree = self->tree;
-    const vec site = tree->locations[tree->location_count].at;
-    disc_group all = {self->discs.items, self->discs.count, {site, site}, 0};
-    self->sums = sums;
+    _Static_assert((int)KD_BUCKET <= (int)COVERED_POINTS,
+                   "the descent ends at a leaf, if not before");
+    const size_t count = self->discs.count;
+    if (count > 0 && self->with_site)
+        credit_each(self, count, self->tree->location_count, 1);
+    if (count > 0 && self->tree->nodes.count > 0)
+        descend(self, count, self->tree->nodes.items);
     self->discs.count = 0;
-    *site_matters = tree->location_count == 0;
-    for (size_t i = 0; i < all.count; i++) {
-        const user_disc *disc = &all.discs[i];
-        all.centres =
-            i == 0 ? (box){disc->centre, disc->centre} : box_including(all.centres, disc->centre);
-        all.outer2 = greater(all.outer2, disc->outer2);
-        *site_matters |= distance2(disc->centre, site) <= disc->outer2;
-    }
-    if (with_site)
-        credit_each(self, &all, tree->location_count, 1);
-    if (all.count > 0 && tree->nodes.count > 0)
-        descend(self, all, tree->nodes.items);
-    return HL_OK;
+}
+
+void discs_credit_if_ready(disc_counter *self)
+{
+    if (self->discs.count >= WIDE_GROUP ||
+        4 * self->outer2 < distance2(self->centres.lo, self->centres.hi))
+        discs_credit(self);
+}
+
+void discs_aim(disc_counter *self, const accumulator *sums, bool with_site)
+{
+    if (sums != self->sums || with_site != self->with_site)
+        discs_credit(self);
+    self->sums = sums;
+    self->with_site = with_site;
+    self->site_matters = self->tree->location_count == 0;
 }
 
 void differences_to_sums(const accumulator *sums, size_t count)

@@ -11,11 +11,8 @@
 #include "query/join/kd_tree.h"
 
 typedef struct user_disc {
-    vec centre;
-    double inner2,
-        outer2;       /* rounded squared distances below the first are in, above the second out */
-    uint32_t nearest; /* a location */
-    int32_t count;    /* of users; negative to take them off */
+    counted_disc extent; /* its count is of users, and negative to take them off */
+    uint32_t nearest;    /* a location */
     fixed_weight weight;
 } user_disc;
 
@@ -26,15 +23,24 @@ typedef struct disc_counter {
     hl_metric metric;
     double factor;
     ARRAY(user_disc) discs;
+    ARRAY(uint32_t) order; /* of the discs, with those that cut the present node first */
+    box centres;
+    double outer2; /* the greatest */
     const accumulator *sums;
+    bool with_site;    /* the location after the tree's last is a facility too */
+    bool site_matters; /* set when a disc that holds that location is added */
 } disc_counter;
 
+/* Says where the next discs are to be credited. The sums have two entries more than the tree has
+ * locations. */
+void discs_aim(disc_counter *self, const accumulator *sums, bool with_site);
 hl_status disc_add(disc_counter *self, vec user, uint32_t nearest, int sign, fixed_weight weight);
 
-/* Credits the discs that were added, and forgets them. The sums have two entries more than the tree
- * has locations. The rest is as for credit_users. */
-hl_status credit_discs(disc_counter *self, const accumulator *sums, bool with_site,
-                       bool *site_matters);
+/* Credits the discs that have been added, and forgets them. */
+void discs_credit(disc_counter *self);
+
+/* The same, unless the discs are so wide that they do better to wait for more. */
+void discs_credit_if_ready(disc_counter *self);
 void disc_counter_release(disc_counter *self);
 
 /* Turns the differences into sums. */

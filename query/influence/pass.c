@@ -150,6 +150,7 @@ static hl_status credit_leaves(worker *self, bool reports)
                                  STEPS_PER_USER * atomic_exchange(&shared->users_read, 0)));
         }
     }
+    credit_finish(&self->counter);
     return HL_OK;
 }
 

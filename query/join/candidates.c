@@ -4,6 +4,8 @@
 
 #include "geometry/select.h"
 
+enum { CLASSES = 32 };
+
 hl_status list_reserve(candidate_list *self, size_t wanted)
 {
     if (wanted + LANE_SLACK <= self->capacity)
@@ -61,22 +63,27 @@ static double kth_value(const kd_cursor *cursor, size_t count, size_t k)
                                          : select_value(values, count, k - 1);
 }
 
-static uint64_t facilities_within(const kd_tree *tree, const candidate_list *list, double bound2)
+/* Of the first count chosen entries. */
+static uint64_t facilities_within(const kd_tree *tree, const candidate_list *list, size_t count,
+                                  double bound2)
 {
-    uint64_t count = 0;
-    for (size_t i = 0; i < list->count; i++)
-        count += list->distances[i] <= bound2 ? kd_multiplicity(tree, list->locations[i]) : 0;
-    return count;
+    uint64_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t entry = list->chosen[i];
+        sum += (uint64_t)(list->distances[entry] <= bound2) *
+               kd_multiplicity(tree, list->locations[entry]);
+    }
+    return sum;
 }
 
-/* Searches the ranks of the locations for the first that has k facilities within it. */
-static double weighted_kth(const kd_cursor *cursor, const candidate_list *list, uint64_t k,
-                           double kth2)
+/* Searches the ranks of the chosen locations for the first that has k facilities within it. */
+static double weighted_kth(const kd_cursor *cursor, const candidate_list *list, size_t count,
+                           uint64_t k, double kth2)
 {
-    size_t low = 0, high = MIN(k, list->count);
+    size_t low = 0, high = MIN(k, count);
     for (size_t rank = high - 1; low + 1 < high; rank = (low + high) / 2) {
-        const double value = kth_value(cursor, list->count, rank);
-        if (facilities_within(cursor->tree, list, value) < k) {
+        const double value = kth_value(cursor, count, rank);
+        if (facilities_within(cursor->tree, list, count, value) < k) {
             low = rank;
         } else {
             high = rank;
@@ -86,24 +93,49 @@ static double weighted_kth(const kd_cursor *cursor, const candidate_list *list, 
     return kth2;
 }
 
+/* A bound that k entries of a long list are within, and seldom many more: the k-th among the least
+ * of each residue class. */
+static double kth_of_classes(const kd_cursor *cursor, const candidate_list *list, size_t k)
+{
+    double *least = cursor->values.items;
+    const double *restrict distances = list->distances;
+    const size_t classes = k <= CLASSES / 3 ? CLASSES / 2 : CLASSES;
+    memcpy(least, distances, CLASSES * sizeof *least);
+    for (size_t first = classes; first + CLASSES / 2 <= list->count; first += CLASSES / 2) {
+        double *restrict block = least + first % classes;
+        for (size_t i = 0; i < CLASSES / 2; i++)
+            block[i] = lesser(block[i], distances[first + i]);
+    }
+    return kth_value(cursor, classes, k);
+}
+
 hl_status list_kth(kd_cursor *cursor, const candidate_list *list, uint64_t k, double *kth2)
 {
-    const size_t count = list->count;
-    const bool weighted = kd_has_duplicates(cursor->tree);
+    const kd_tree *tree = cursor->tree;
     *kth2 = INFINITY;
-    if (count < k && (!weighted || facilities_within(cursor->tree, list, INFINITY) < k))
+    if (list->count < k && !kd_has_duplicates(tree))
         return HL_OK;
-    pad(list->distances, count);
+    pad(list->distances, list->count);
     if (k == 1) {
         size_t position;
-        *kth2 = cursor->kernels->least(list->distances, count, &position);
+        *kth2 = cursor->kernels->least(list->distances, list->count, &position);
         return HL_OK;
     }
-    TRY(ARRAY_RESERVE(cursor->values, count + LANE_SLACK));
-    memcpy(cursor->values.items, list->distances, count * sizeof *list->distances);
-    *kth2 = kth_value(cursor, count, MIN(k, count));
-    if (weighted && facilities_within(cursor->tree, list, *kth2) > k)
-        *kth2 = weighted_kth(cursor, list, k, *kth2);
+    TRY(ARRAY_RESERVE(cursor->values, list->count + LANE_SLACK));
+    const double bound2 = list->count > CLASSES + CLASSES / 2 && k <= CLASSES
+                              ? kth_of_classes(cursor, list, k)
+                              : DBL_MAX;
+    const size_t count =
+        cursor->kernels->select_up_to(list->distances, list->count, bound2, list->chosen);
+    for (size_t i = 0; i < count; i++)
+        cursor->values.items[i] = list->distances[list->chosen[i]];
+    if (count == 0)
+        return HL_OK;
+    const double last2 = kth_value(cursor, count, MIN(k, count));
+    const uint64_t within =
+        kd_has_duplicates(tree) ? facilities_within(tree, list, count, last2) : k;
+    if (within >= k)
+        *kth2 = within > k ? weighted_kth(cursor, list, count, k, last2) : last2;
     return HL_OK;
 }
 
@@ -129,38 +161,48 @@ static hl_status tighten(nearest_walk *self)
     return HL_OK;
 }
 
-static hl_status take_nearest(nearest_walk *self, const kd_node *leaf)
+static hl_status take_nearest(nearest_walk *self, uint32_t first, size_t count)
 {
-    TRY(list_reserve(self->list, self->list->count + leaf->count));
-    const candidate_list list = *self->list;
-    const numbered_point *locations = self->cursor->tree->locations;
-    const vec from = self->from;
-    const double bound2 = self->bound2;
-    size_t count = list.count;
-    for (uint32_t i = leaf->first, end = i + leaf->count; i < end; i++) {
-        const double found2 = distance2(locations[i].at, from);
-        list_put(&list, count, locations[i].at, i);
-        list.distances[count] = found2;
-        count += found2 <= bound2;
+    candidate_list *list = self->list;
+    const numbered_point *locations = self->cursor->tree->locations + first;
+    double distances[KD_BUCKET + LANE_SLACK];
+    uint32_t chosen[KD_BUCKET + LANE_SLACK];
+    for (size_t i = 0; i < count; i++)
+        distances[i] = distance2(locations[i].at, self->from);
+    pad(distances, count);
+    self->cursor->counters->points_accessed += count;
+    const size_t near = self->cursor->kernels->select_up_to(distances, count,
+                                                            lesser(self->bound2, DBL_MAX), chosen);
+    TRY(list_reserve(list, list->count + near));
+    const candidate_list to = *list;
+    for (size_t i = 0; i < near; i++) {
+        list_put(&to, to.count + i, locations[chosen[i]].at, first + chosen[i]);
+        to.distances[to.count + i] = distances[chosen[i]];
     }
-    self->list->count = count;
-    self->cursor->counters->points_accessed += leaf->count;
-    /* For a large k one leaf changes the bound too little to pay for a selection. */
-    return count > self->settled + self->settled / 4 ? tighten(self) : HL_OK;
+    list->count += near;
+    /* Until the list has grown by much, a selection would not pay. */
+    return list->count > self->settled + self->settled * (self->kth2 < INFINITY ? 4 : 1) / 4
+               ? tighten(self)
+               : HL_OK;
 }
 
-static hl_status walk_nearest(nearest_walk *self, const kd_node *node)
+static hl_status walk_nearest(nearest_walk *self, const wide_node *wide)
 {
     const kd_tree *tree = self->cursor->tree;
-    if (node->second_child == 0)
-        return take_nearest(self, node);
-    const kd_node *children[] = {node + 1, tree->nodes.items + node->second_child};
-    const double mindist2[] = {kd_mindist2(tree, children[0], self->from),
-                               kd_mindist2(tree, children[1], self->from)};
-    const bool nearer = mindist2[1] < mindist2[0];
-    if (mindist2[nearer] <= self->bound2)
-        TRY(walk_nearest(self, children[nearer]));
-    return mindist2[!nearer] <= self->bound2 ? walk_nearest(self, children[!nearer]) : HL_OK;
+    const kernel_set *kernels = self->cursor->kernels;
+    double mindist2[WIDE_CHILDREN + LANE_SLACK];
+    (void)kernels->distances(
+        &(box_columns){wide->lo[0], wide->hi[0], WIDE_CHILDREN, wide->count, tree->dims},
+        self->from, mindist2);
+    if (wide->capsules != 0)
+        kernels->capsule_distances(&tree->wide_capsules.items[wide->capsules - 1], self->from,
+                                   tree->dims, mindist2);
+    for (size_t i; kernels->least(mindist2, WIDE_CHILDREN, &i) <= lesser(self->bound2, DBL_MAX);) {
+        mindist2[i] = INFINITY;
+        TRY(wide->sizes[i] > 0 ? take_nearest(self, wide->targets[i], wide->sizes[i])
+                               : walk_nearest(self, &tree->wide_nodes.items[wide->targets[i]]));
+    }
+    return HL_OK;
 }
 
 hl_status gather_nearest(kd_cursor *cursor, vec from, uint64_t k, double limit2,
@@ -170,7 +212,7 @@ hl_status gather_nearest(kd_cursor *cursor, vec from, uint64_t k, double limit2,
     list->count = 0;
     TRY(list_reserve(list, 1));
     if (cursor->tree->nodes.count > 0)
-        TRY(walk_nearest(&walk, cursor->tree->nodes.items));
+        TRY(walk_nearest(&walk, cursor->tree->wide_nodes.items));
     if (list->count > walk.settled)
         TRY(tighten(&walk));
     *kth2 = walk.kth2;

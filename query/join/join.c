@@ -98,10 +98,13 @@ static hl_status take_answer(void *context, const numbered_point *sites, size_t 
 {
     join_worker *self = context;
     const uint64_t count = count_rows(self->join, found);
-    if (!self->batch || wants_rows(self->batch->answers, count))
-        TRY(list_rows(self, sites->at, found, count));
-    for (size_t i = 0; self->batch && i < site_count; i++)
-        store_answer(self, sites[i].number, self->rows.items, count);
+    const bool listed = !self->batch || wants_rows(self->batch->answers, count);
+    for (size_t i = 0; i < site_count; i++) {
+        if (listed && (i == 0 || !vec_equal(sites[i].at, sites[i - 1].at)))
+            TRY(list_rows(self, sites[i].at, found, count));
+        if (self->batch)
+            store_answer(self, sites[i].number, self->rows.items, count);
+    }
     self->results += self->batch ? count * site_count : 0;
     return HL_OK;
 }

@@ -31,6 +31,8 @@ void kd_tree_close(kd_tree *self)
     mem_release(self->members, (self->point_count + 1) * sizeof *self->members);
     mem_free(self->nodes.items);
     mem_free(self->capsules.items);
+    mem_free(self->wide_nodes.items);
+    mem_free(self->wide_capsules.items);
     *self = (kd_tree){0};
 }
 
@@ -81,7 +83,7 @@ static capsule capsule_of(const kd_tree *tree, const kd_node *node)
     const box bounds = node->bounds;
     if (node->capsule != 0)
         return tree->capsules.items[node->capsule - 1];
-    return (capsule){bounds.lo, bounds.hi, sqrt(distance2(bounds.lo, bounds.hi)) / 2};
+    return (capsule){bounds.lo, bounds.hi, sqrt(distance2(bounds.lo, bounds.hi)) / 2, 0};
 }
 
 typedef struct ball {
@@ -94,15 +96,16 @@ static hl_status fit_capsule(kd_tree *tree, kd_node *node, const ball *balls, si
 {
     const vec axis = box_longest_axis(node->bounds);
     const double length = vec_dot(vec_minus(node->bounds.hi, node->bounds.lo), axis);
-    capsule hull = {balls[0].centre, balls[0].centre, 0};
+    capsule hull = {balls[0].centre, balls[0].centre, 0, 0};
     for (size_t i = 1; i < count; i++) {
         const double along = vec_dot(balls[i].centre, axis);
         hull.a = along < vec_dot(hull.a, axis) ? balls[i].centre : hull.a;
         hull.b = along > vec_dot(hull.b, axis) ? balls[i].centre : hull.b;
     }
+    hull.inverse_length2 = vec_equal(hull.a, hull.b) ? 0 : 1 / distance2(hull.a, hull.b);
     for (size_t i = 0; i < count; i++) {
-        hull.radius = greater(hull.radius,
-                              segment_distance(hull.a, hull.b, balls[i].centre) + balls[i].radius);
+        hull.radius =
+            greater(hull.radius, segment_distance(&hull, balls[i].centre) + balls[i].radius);
         if (THINNESS * hull.radius >= length)
             return HL_OK;
     }
@@ -179,11 +182,73 @@ static hl_status build_node(kd_builder *self, cell_range range)
     return build_inner(self, halves);
 }
 
+static void put_vec(double columns[3][WIDE_CHILDREN], size_t i, vec value)
+{
+    columns[0][i] = value.x;
+    columns[1][i] = value.y;
+    columns[2][i] = value.z;
+}
+
+/* Replaces the largest by its children until there are enough. */
+static size_t choose_descendants(const kd_tree *tree, const kd_node *chosen[WIDE_CHILDREN])
+{
+    for (size_t count = 1;; count++) {
+        size_t largest = count;
+        for (size_t i = 0; i < count; i++)
+            if (chosen[i]->second_child != 0 &&
+                (largest == count || chosen[i]->count > chosen[largest]->count))
+                largest = i;
+        if (largest == count || count == WIDE_CHILDREN)
+            return count;
+        chosen[count] = tree->nodes.items + chosen[largest]->second_child;
+        chosen[largest]++;
+    }
+}
+
+static hl_status add_wide_capsules(kd_tree *tree, wide_node *wide, const kd_node *const *chosen)
+{
+    capsule_columns columns = {0};
+    for (size_t i = 0; i < wide->count; i++) {
+        const capsule hull = capsule_of(tree, chosen[i]);
+        put_vec(columns.a, i, hull.a);
+        put_vec(columns.along, i, vec_minus(hull.b, hull.a));
+        columns.inverse_length2[i] = hull.inverse_length2;
+        columns.radius[i] = chosen[i]->capsule != 0 ? hull.radius : INFINITY;
+    }
+    TRY(ARRAY_PUSH(tree->wide_capsules, columns));
+    wide->capsules = (uint32_t)tree->wide_capsules.count;
+    return HL_OK;
+}
+
+static hl_status add_wide_node(kd_tree *tree, const kd_node *top)
+{
+    const kd_node *chosen[WIDE_CHILDREN] = {top};
+    wide_node wide = {.count = (uint32_t)choose_descendants(tree, chosen)};
+    const size_t at = tree->wide_nodes.count;
+    TRY(ARRAY_RESERVE(tree->wide_nodes, at + 1));
+    tree->wide_nodes.count++;
+    for (size_t i = 0; i < wide.count; i++) {
+        const bool is_leaf = chosen[i]->count <= KD_BUCKET;
+        put_vec(wide.lo, i, chosen[i]->bounds.lo);
+        put_vec(wide.hi, i, chosen[i]->bounds.hi);
+        wide.sizes[i] = is_leaf ? (uint8_t)chosen[i]->count : 0;
+        wide.targets[i] = is_leaf ? chosen[i]->first : (uint32_t)tree->wide_nodes.count;
+        if (chosen[i]->capsule != 0 && wide.capsules == 0)
+            TRY(add_wide_capsules(tree, &wide, chosen));
+        if (!is_leaf)
+            TRY(add_wide_node(tree, chosen[i]));
+    }
+    tree->wide_nodes.items[at] = wide;
+    return HL_OK;
+}
+
 hl_status kd_tree_build(kd_tree *self, numbered_point *scratch, job_progress *progress)
 {
     if (self->point_count == 0)
         return HL_OK;
     TRY(ARRAY_RESERVE(self->nodes, self->point_count / (KD_BUCKET / 4)));
     kd_builder builder = {self, scratch, progress, 0};
-    return build_node(&builder, (cell_range){self->locations, self->point_count, NULL, 0});
+    TRY(build_node(&builder, (cell_range){self->locations, self->point_count, NULL, 0}));
+    TRY(ARRAY_RESERVE(self->wide_nodes, self->nodes.count / 6));
+    return add_wide_node(self, self->nodes.items);
 }

@@ -10,9 +10,6 @@
 #include "base/progress.h"
 #include "query/join/cells.h"
 
-/* Covers the roundings in a sum of a few distances, or in a distance from a capsule. */
-#define DISTANCE_SLACK 0x1p-44
-
 #define MAX_KD_POINTS (UINT32_MAX - 1)
 
 enum { KD_BUCKET = 32 };
@@ -21,6 +18,7 @@ enum { KD_BUCKET = 32 };
 typedef struct capsule {
     vec a, b;
     double radius;
+    double inverse_length2; /* 0 if the ends are one point */
 } capsule;
 
 /* An inner node's first child is the node after it. */
@@ -31,6 +29,18 @@ typedef struct kd_node {
     uint32_t capsule;      /* its index plus 1, or 0 */
 } kd_node;
 
+enum { WIDE_CHILDREN = 8 };
+
+/* Up to eight descendants of a node side by side, so that one search takes three levels at a step.
+ */
+typedef struct wide_node {
+    double lo[3][WIDE_CHILDREN], hi[3][WIDE_CHILDREN];
+    uint32_t targets[WIDE_CHILDREN]; /* a wide node, or a leaf's first location */
+    uint8_t sizes[WIDE_CHILDREN];    /* a leaf's locations; 0 for a wide node */
+    uint32_t count;
+    uint32_t capsules; /* their index plus 1, or 0 */
+} wide_node;
+
 typedef struct kd_tree {
     /* number is where a location's facilities start in members, and spare is how many they are.
      * There is room for one more location, which is in no node. */
@@ -40,6 +50,8 @@ typedef struct kd_tree {
     unsigned dims;
     ARRAY(kd_node) nodes; /* none if there are no points */
     ARRAY(capsule) capsules;
+    ARRAY(wide_node) wide_nodes; /* the root first */
+    ARRAY(capsule_columns) wide_capsules;
 } kd_tree;
 
 /* The caller then puts count points in locations, numbered in ascending order, and builds. The tree
@@ -60,11 +72,10 @@ static inline bool kd_has_duplicates(const kd_tree *self)
     return self->location_count < self->point_count;
 }
 
-static inline double segment_distance(vec a, vec b, vec from)
+static inline double segment_distance(const capsule *hull, vec from)
 {
-    const vec along = vec_minus(b, a), offset = vec_minus(from, a);
-    const double length2 = vec_dot(along, along);
-    const double share = length2 > 0 ? lesser(greater(vec_dot(offset, along) / length2, 0), 1) : 0;
+    const vec along = vec_minus(hull->b, hull->a), offset = vec_minus(from, hull->a);
+    const double share = lesser(greater(vec_dot(offset, along) * hull->inverse_length2, 0), 1);
     return sqrt(distance2(offset, vec_times(along, share)));
 }
 
@@ -76,7 +87,7 @@ static inline double kd_mindist2(const kd_tree *self, const kd_node *top, vec fr
         return to_box;
     const capsule *hull = &self->capsules.items[top->capsule - 1];
     const double to_hull =
-        greater(segment_distance(hull->a, hull->b, from) * (1 - DISTANCE_SLACK) - hull->radius, 0);
+        greater(segment_distance(hull, from) * (1 - DISTANCE_SLACK) - hull->radius, 0);
     return greater(to_box, to_hull * to_hull);
 }
 

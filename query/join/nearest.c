@@ -16,6 +16,7 @@ typedef struct group {
 typedef struct shortlist {
     candidate_list *list; /* NULL: there is none yet */
     uint64_t k;           /* less those that have been taken for the whole group */
+    bool crowded;         /* the group around it had too many candidates for a list */
     double span2;         /* no two entries are farther apart */
 } shortlist;
 
@@ -292,7 +293,7 @@ static hl_status try_ball(nearest_search *self, group *near, bool *done)
         return HL_OK;
     TRY(consider_extra(self, list, (box){near->centre, near->centre},
                        ball_outer2(&ball, INFINITY)));
-    return visit_with_list(self, near, (shortlist){list, k, list_span2(list)});
+    return visit_with_list(self, near, (shortlist){list, k, .span2 = list_span2(list)});
 }
 
 /* For a cell among its facilities: guesses how far to look, and checks that for each user. */
@@ -308,9 +309,9 @@ static hl_status try_guess(nearest_search *self, const group *near, bool *done)
         return HL_OK;
     TRY(consider_extra(self, list, near->bounds, bound2));
     *done = list->count > 0;
-    return *done
-               ? rank_each(self, &near->users, &(shortlist){list, self->rules.k, INFINITY}, bound2)
-               : HL_OK;
+    return *done ? rank_each(self, &near->users,
+                             &(shortlist){list, self->rules.k, .span2 = INFINITY}, bound2)
+                 : HL_OK;
 }
 
 static hl_status visit(nearest_search *self, cell_range users, shortlist known)
@@ -324,11 +325,17 @@ static hl_status visit(nearest_search *self, cell_range users, shortlist known)
         return search_location(self, users.points, users.count);
     const bool is_cell = users.count <= CELL_USERS;
     bool done = false;
-    if (self->usual2 == 0 || near.radius * near.radius <= self->usual2 * (is_cell ? 0.25 : 0.5) ||
-        (is_cell && self->rules.k > MAX_RANKED))
+    /* Half of a crowded group is likely to be crowded too, so that is not tried. */
+    if (known.crowded) {
+        known.crowded = false;
+    } else if (self->usual2 == 0 ||
+               near.radius * near.radius <= self->usual2 * (is_cell ? 0.25 : 0.5) ||
+               (is_cell && self->rules.k > MAX_RANKED)) {
         TRY(try_ball(self, &near, &done));
-    else if (is_cell)
+        known.crowded = near.radius * near.radius <= self->usual2;
+    } else if (is_cell) {
         TRY(try_guess(self, &near, &done));
+    }
     if (done)
         return HL_OK;
     return is_cell ? search_each(self, &users) : visit_halves(self, &near, known);
