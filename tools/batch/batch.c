@@ -244,14 +244,19 @@ static bool run_pass(const batch *plan, worker *workers, table *output, double *
     return !shared.failed;
 }
 
-static bool open_readers(const batch *plan, worker *workers)
+bool batch_open_team(const batch *plan, hl_reader **team)
 {
     hl_pool_options whole = plan->pool;
     whole.pages *= plan->threads;
+    return succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team));
+}
+
+static bool open_readers(const batch *plan, worker *workers)
+{
     hl_reader **team = (hl_reader **)calloc(plan->threads, sizeof(hl_reader *));
     if (!team)
         return REFUSE_MEMORY();
-    const bool opened = succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team));
+    const bool opened = batch_open_team(plan, team);
     for (size_t i = 0; i < plan->threads; i++)
         workers[i].reader = team[i];
     free((void *)team);

@@ -58,4 +58,7 @@ typedef struct batch {
  * those during which any thread was in a query, shared among the phases in proportion. */
 bool batch_run(const batch *plan, hl_stats *stats);
 
+/* Fills team with a reader for each thread. Together they have the batch's pools. */
+bool batch_open_team(const batch *plan, hl_reader **team);
+
 #endif

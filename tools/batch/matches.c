@@ -6,8 +6,8 @@
 enum { FETCH_ROWS = 16384 };
 
 typedef struct answer {
-    const char *label;
-    bool stored;
+    const char *label; /* NULL: the site's key */
+    bool text_label;
     hl_point site;
     uint64_t count;
 } answer;
@@ -15,38 +15,96 @@ typedef struct answer {
 /* Answers are kept for a while, so that one fetch serves many small queries. */
 typedef struct kept_answers {
     buffer answers, matches, keys;
+    buffer labels; /* those that were fetched */
+    bool lacks_labels;
     size_t next_answer, next_match; /* the first not yet printed */
 } kept_answers;
+
+static bool keep(const match_plan *plan, kept_answers *kept, const char *label, bool text_label,
+                 const hl_result *result, bool *full)
+{
+    if (!plan->query.count_only)
+        buffer_add(&kept->matches, result->rows, result->count * sizeof(hl_match));
+    answer *found =
+        kept->matches.failed ? NULL : (void *)buffer_room(&kept->answers, sizeof *found);
+    if (!found)
+        return REFUSE_MEMORY();
+    *found = (answer){label, text_label, result->site, result->count};
+    kept->answers.size += sizeof *found;
+    *full |= kept->matches.size >= FETCH_ROWS * sizeof(hl_match) ||
+             kept->answers.size >= FETCH_ROWS * sizeof *found;
+    return true;
+}
+
+bool match_keep(const match_plan *plan, void *state, const char *label, const hl_result *result,
+                bool *full)
+{
+    kept_answers *kept = state;
+    kept->lacks_labels = !label;
+    return keep(plan, kept, label, false, result, full);
+}
 
 static bool run_query(const void *context, void *state, hl_reader *reader, const site *where,
                       const char *label, bool *full)
 {
     const match_plan *plan = context;
-    kept_answers *kept = state;
     hl_query query = plan->query;
     query.site = site_to_ask(where, label);
     hl_result result;
-    if (!succeeded(hl_run(reader, &query, &result)))
+    return succeeded(hl_run(reader, &query, &result)) &&
+           keep(plan, state, label, where->stored ? plan->text_sites : where->text_id, &result,
+                full);
+}
+
+/* Gives the sites their text ids. They are copied, since the next fetch ends the records. */
+static bool fetch_labels(const match_plan *plan, kept_answers *kept, hl_reader *reader)
+{
+    const bool wanted = kept->lacks_labels && hl_layer_describe(plan->site_layer).text_ids;
+    kept->lacks_labels = false;
+    if (!wanted)
+        return true;
+    answer *answers = (void *)kept->answers.data;
+    const size_t count = kept->answers.size / sizeof *answers;
+    int64_t *keys = (void *)buffer_room(&kept->keys, count * sizeof *keys);
+    if (!keys)
+        return REFUSE_MEMORY();
+    for (size_t i = 0; i < count; i++)
+        keys[i] = answers[i].site.key;
+    const hl_record *records;
+    if (!succeeded(hl_fetch(reader, plan->site_layer, keys, count, &records)))
         return false;
-    if (!query.count_only)
-        buffer_add(&kept->matches, result.rows, result.count * sizeof(hl_match));
-    const answer found = {label, where->stored, result.site, result.count};
-    if (!kept->matches.failed)
-        buffer_add(&kept->answers, &found, sizeof found);
-    *full |= kept->matches.size >= FETCH_ROWS * sizeof(hl_match);
-    return !(kept->matches.failed || kept->answers.failed) || REFUSE_MEMORY();
+    kept->labels.size = 0;
+    for (size_t i = 0; i < count; i++)
+        buffer_add(&kept->labels, records[i].id, strlen(records[i].id) + 1);
+    if (kept->labels.failed)
+        return REFUSE_MEMORY();
+    const char *label = kept->labels.data;
+    for (size_t i = 0; i < count; i++, label += strlen(label) + 1) {
+        answers[i].label = label;
+        answers[i].text_label = true;
+    }
+    return true;
+}
+
+static inline void print_label(table_row *row, const answer *found)
+{
+    if (found->label)
+        row_label(row, found->label, found->text_label);
+    else
+        row_integer(row, found->site.key);
 }
 
 static bool print_counts(const void *context, void *state, hl_reader *reader, buffer *text,
                          bool *done)
 {
-    (void)reader;
     const match_plan *plan = context;
     kept_answers *kept = state;
+    if (!fetch_labels(plan, kept, reader))
+        return false;
     const answer *answers = (const void *)kept->answers.data;
     for (size_t i = 0; i < kept->answers.size / sizeof *answers; i++) {
         table_row row = row_begin(&plan->output, text, answers[i].site.x, answers[i].site.y);
-        row_label(&row, answers[i].label, answers[i].stored && plan->text_sites);
+        print_label(&row, &answers[i]);
         row_integer(&row, (int64_t)answers[i].count);
         row_end(&row);
     }
@@ -60,7 +118,7 @@ static void print_match(const match_plan *plan, buffer *text, const answer *foun
                         const hl_match *match, const hl_record *record)
 {
     table_row row = row_begin(&plan->output, text, match->x, match->y);
-    row_label(&row, found->label, found->stored && plan->text_sites);
+    print_label(&row, found);
     if (record && plan->text_answers)
         row_text(&row, record->id);
     else
@@ -98,7 +156,7 @@ static bool print_matches(const void *context, void *state, hl_reader *reader, b
     const size_t left = kept->matches.size / sizeof *matches - kept->next_match;
     const size_t count = left < 2 * (size_t)FETCH_ROWS ? left : FETCH_ROWS;
     const hl_record *records = NULL;
-    if (!fetch(plan, kept, reader, count, &records))
+    if (!fetch_labels(plan, kept, reader) || !fetch(plan, kept, reader, count, &records))
         return false;
     for (size_t i = 0; i < count; i++) {
         while (answers[kept->next_answer].count == 0)
@@ -119,6 +177,7 @@ static void release(void *state)
     buffer_free(&kept->answers);
     buffer_free(&kept->matches);
     buffer_free(&kept->keys);
+    buffer_free(&kept->labels);
 }
 
 batch_task match_task(const match_plan *plan)

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "tools/batch/columns.h"
 #include "tools/cli/failure.h"
+#include "tools/cli/progress.h"
 
 #include <stdlib.h>
 
@@ -78,7 +79,9 @@ static bool run_query(const void *context, void *state, hl_reader *reader, const
     ranking *found = state;
     *full = true;
     found->next = found->candidates.size = 0;
+    hl_reader_set_progress(reader, progress_of_call, "counting");
     found->answered = succeeded(hl_influence(reader, &plan->query, &found->result));
+    progress_clear();
     if (!found->answered)
         return false;
     *plan->blank_weights = found->result.blank_weights;

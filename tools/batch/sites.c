@@ -30,8 +30,9 @@ static bool open_temporary(FILE **file)
 
 static bool save_id(void *file, const hl_point *point, const hl_record *record)
 {
-    (void)point;
-    return fwrite(record->id, strlen(record->id) + 1, 1, file) == 1 || fail_copy();
+    return (fwrite(point, sizeof *point, 1, file) == 1 &&
+            fwrite(record->id, strlen(record->id) + 1, 1, file) == 1) ||
+           fail_copy();
 }
 
 /* Ids go to a temporary file, since a scan cannot be paused and they may not fit in memory. */
@@ -39,6 +40,7 @@ static bool list_layer(site_source *source)
 {
     if (!open_temporary(&source->layer_ids))
         return false;
+    source->text_ids = hl_layer_describe(source->options.whole_layer).text_ids;
     const hl_status status =
         hl_scan(source->options.reader, source->options.whole_layer, save_id, source->layer_ids);
     return status != HL_STOPPED && succeeded(status) &&
@@ -47,9 +49,11 @@ static bool list_layer(site_source *source)
 
 static read_result next_of_layer(site_source *source, hl_row *row)
 {
-    if (getdelim(&source->layer_id, &source->layer_id_room, '\0', source->layer_ids) < 0)
+    hl_point point;
+    if (fread(&point, sizeof point, 1, source->layer_ids) != 1 ||
+        getdelim(&source->layer_id, &source->layer_id_room, '\0', source->layer_ids) < 0)
         return feof(source->layer_ids) || fail_copy() ? READ_END : READ_FAILED;
-    *row = (hl_row){.id = source->layer_id};
+    *row = (hl_row){.id = source->layer_id, .x = point.x, .y = point.y};
     return READ_OK;
 }
 
@@ -61,7 +65,7 @@ bool sites_open(site_source *source, const site_options *options, bool replayabl
             !records_open(&source->ids, &source->ids_file, DELIMITER_NONE))
             return false;
         source->name = source->ids_file.name;
-    } else if (options->points_path) {
+    } else if (options->points_path && !options->each) {
         if (!rows_open(&source->points, options->points_path, &options->columns))
             return false;
         source->name = source->points.in.name;
@@ -71,16 +75,21 @@ bool sites_open(site_source *source, const site_options *options, bool replayabl
     return !replayable || open_temporary(&source->copy);
 }
 
+bool site_in_range(hl_metric metric, double x, double y)
+{
+    const bool sphere = metric == HL_SPHERE;
+    return fabs(x) <= (sphere ? 360 : HL_MAX_COORDINATE) &&
+           fabs(y) <= (sphere ? 90 : HL_MAX_COORDINATE);
+}
+
 /* With --skip-bad, points that are out of range are skipped here: a query at one would fail and
  * end the batch. */
 static read_result next_point(site_source *source, hl_row *row)
 {
-    const bool sphere = source->options.metric == HL_SPHERE;
     for (;;) {
         const read_result result = rows_next(&source->points, row);
         if (result != READ_OK || source->points.policy != HL_ROWS_SKIP_BAD ||
-            (fabs(row->x) <= (sphere ? 360 : HL_MAX_COORDINATE) &&
-             fabs(row->y) <= (sphere ? 90 : HL_MAX_COORDINATE)))
+            site_in_range(source->options.metric, row->x, row->y))
             return result;
         failure_record(EXIT_FAILED, "(%g, %g) is out of range", row->x, row->y);
         rows_reject(&source->points, row->line);
@@ -105,21 +114,21 @@ static read_result next_row(site_source *source, hl_row *row)
 
 static bool read_sites(site_source *source, size_t wanted, site_list *list)
 {
+    const site_options *options = &source->options;
     const bool stored =
-        source->options.id || source->options.ids_path || source->options.whole_layer;
+        options->id || options->ids_path || (options->whole_layer && !options->each);
     while (site_count(list) < wanted && list->labels.size < MAX_LABEL_BYTES) {
         hl_row row = {0};
         const read_result result = next_row(source, &row);
         if (result != READ_OK)
             return result == READ_END;
         source->taken++;
-        const site next = {row.x, row.y, stored, list->labels.size, row.line};
+        const site next = {row.x, row.y, stored, source->text_ids, list->labels.size, row.line};
         if (row.id)
             buffer_add_text(&list->labels, row.id);
         else
-            write_integer(
-                &list->labels,
-                (int64_t)(source->options.points_path ? source->points.number : source->taken));
+            write_integer(&list->labels,
+                          (int64_t)(options->points_path ? source->points.number : source->taken));
         buffer_add_char(&list->labels, '\0');
         if (!list->labels.failed)
             buffer_add(&list->sites, &next, sizeof next);
@@ -168,7 +177,7 @@ bool sites_replay(site_source *source)
 
 void sites_report(const site_source *source)
 {
-    if (!source->options.points_path)
+    if (!source->options.points_path || source->options.each)
         return;
     note("read the sites from %s (%s)", source->name, source->points.choice);
     rows_report(&source->points);

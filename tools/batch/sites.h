@@ -10,6 +10,7 @@
 typedef struct site {
     double x, y;   /* of a new site */
     bool stored;   /* the label is a facility's id */
+    bool text_id;  /* the label is an id of another layer, which has text ids */
     size_t label;  /* where it starts in the list's labels */
     uint64_t line; /* 0: from the command line */
 } site;
@@ -50,12 +51,16 @@ void site_list_free(site_list *list);
 /* One of the three strings, or every point of a layer, or else the one new site at x, y. */
 typedef struct site_options {
     const char *id, *ids_path, *points_path;
-    const hl_layer *whole_layer;
-    hl_reader *reader; /* of that layer */
+    bool each;                   /* points_path names a layer, not a file */
+    const hl_layer *whole_layer; /* its points are stored sites, or with each, new ones */
+    hl_reader *reader;           /* of that layer */
     double x, y;
     row_options columns;
     hl_metric metric; /* of the layer that is asked */
 } site_options;
+
+/* Whether a query can be asked at these coordinates. */
+bool site_in_range(hl_metric metric, double x, double y);
 
 typedef struct site_source {
     const char *name; /* of the file, for messages */
@@ -64,7 +69,8 @@ typedef struct site_source {
     stream ids_file;
     record_reader ids;
     row_source points;
-    FILE *layer_ids; /* of the whole layer, each with its terminator */
+    FILE *layer_ids; /* of the whole layer: each point, and its id with a terminator */
+    bool text_ids;
     char *layer_id;
     size_t layer_id_room;
     FILE *copy; /* of the lists given, since a pipe cannot be read twice */

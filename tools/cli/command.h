@@ -42,7 +42,7 @@ typedef struct option_value {
     double numbers[4];
 } option_value;
 
-enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 8, MAX_OPTIONS = 48, MAX_ALGORITHM_LISTS = 2 };
+enum { MAX_OPERANDS = 3, MAX_OPTION_LISTS = 9, MAX_OPTIONS = 48, MAX_ALGORITHM_LISTS = 2 };
 
 typedef struct arguments {
     const char *operands[MAX_OPERANDS]; /* NULL where left out */

@@ -1,7 +1,6 @@
 #include "tools/cli/progress.h"
 
 #include <inttypes.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +55,12 @@ void progress_show(const char *activity, double done, uint64_t rows)
     /* A line that wrapped could not be drawn over. */
     (void)fprintf(stderr, "\r%.*s\033[K", columns - 1, line);
     drawn = true;
+}
+
+bool progress_of_call(void *activity, double done)
+{
+    progress_show(activity, done, 0);
+    return true;
 }
 
 void progress_clear(void)

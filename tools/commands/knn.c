@@ -25,10 +25,12 @@ const command knn_command = {
     .summary = "find the k nearest points",
     .operands = {"DB", "LAYER"},
     .usage = "-k K " QUERY_USAGE,
-    .description = "Prints the k points nearest to each site; ties go by id order. A stored point\n"
-                   "is not its own neighbour.",
+    .description =
+        "Prints the k points nearest to each site; ties go by id order. A stored point\n"
+        "is not its own neighbour. --each and --points run as a join, which answers nearby\n"
+        "sites together, unless an option asks to measure single queries.",
     .algorithms = {{hl_algorithm_name, HL_KNN}},
     .example = "hinterland knn db stores -k 5 --at 0.5,0.5",
-    .options = {options, QUERY_OPTIONS(format_options)},
+    .options = {options, QUERY_OPTIONS(format_options), query_join_options},
     .run = run,
 };

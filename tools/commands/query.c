@@ -1,7 +1,7 @@
 #include "tools/commands/query.h"
 
 #include "base/parallel.h"
-#include "tools/batch/matches.h"
+#include "tools/batch/join.h"
 #include "tools/batch/picture.h"
 #include "tools/cli/failure.h"
 #include "tools/lab/explain.h"
@@ -11,7 +11,7 @@
 
 #include <inttypes.h>
 
-enum { ID, AT, IDS, POINTS, ID_COLUMN };
+enum { ID, AT, IDS, POINTS, EACH, ID_COLUMN };
 
 const option query_site_options[] = {
     [ID] = {"--id", OPTION_TEXT, "ID", .help = "ask at a stored point"},
@@ -19,6 +19,7 @@ const option query_site_options[] = {
     [IDS] = {"--ids", OPTION_FILE, "FILE", .help = "ask at stored points, one id a line"},
     [POINTS] = {"--points", OPTION_FILE, "FILE",
                 .help = "ask at new sites, from any file that load reads"},
+    [EACH] = {"--each", OPTION_TEXT, "LAYER", .help = "ask at new sites: every point of a layer"},
     [ID_COLUMN] = {"--id-column", OPTION_TEXT, "COL", .help = "the id column of --points"},
     {0},
 };
@@ -70,6 +71,12 @@ const option query_study_options[] = {
     {0},
 };
 
+const option query_join_options[] = {
+    {"--memory", OPTION_SIZE, "SIZE", .help = "for the join of --each or --points (default 1G)",
+     .least = 1 << 20},
+    {0},
+};
+
 static const option_value *run_option(const arguments *given, size_t which)
 {
     return argument(given, &query_run_options[which]);
@@ -93,7 +100,7 @@ const char *chosen_with(const arguments *given)
 size_t site_option_count(const arguments *given)
 {
     size_t count = 0;
-    for (size_t i = ID; i <= POINTS; i++)
+    for (size_t i = ID; i <= EACH; i++)
         count += argument(given, &query_site_options[i])->given;
     return count;
 }
@@ -113,7 +120,13 @@ bool choose_sites(const arguments *given, site_options *sites)
         if (argument(given, entry)->given)
             return REFUSE_USAGE("%s and the other options for reading a file go with --points",
                                 entry->name);
-    return sites->points_path || !columns->id || REFUSE_USAGE("--id-column goes with --points");
+    if (!sites->points_path && columns->id)
+        return REFUSE_USAGE("--id-column goes with --points");
+    const option_value *each = argument(given, &query_site_options[EACH]);
+    sites->each = each->given;
+    if (each->given)
+        sites->points_path = each->text;
+    return true;
 }
 
 static bool check_site_count(const arguments *given, hl_query_kind kind)
@@ -121,9 +134,11 @@ static bool check_site_count(const arguments *given, hl_query_kind kind)
     const size_t count = site_option_count(given);
     if (kind == HL_BOX)
         return count == 0 ||
-               REFUSE_USAGE("--box takes no --id, --at, --ids or --points; they go with --radius");
-    return count == 1 || REFUSE_USAGE("give %s of --id ID, --at X,Y, --ids FILE and --points FILE",
-                                      count ? "only one" : "one");
+               REFUSE_USAGE(
+                   "--box takes no --id, --at, --ids, --points or --each; they go with --radius");
+    return count == 1 ||
+           REFUSE_USAGE("give %s of --id ID, --at X,Y, --ids FILE, --points FILE and --each LAYER",
+                        count ? "only one" : "one");
 }
 
 static const char *algorithm_name(const arguments *given)
@@ -218,15 +233,32 @@ bool open_for_queries(const arguments *given, snapshot *view, const hl_layer **l
            succeeded(hl_layer_find(view->reader, given->operands[1], layer));
 }
 
+/* Fills in what only the open database can tell of the sites. */
+static bool locate_sites(const arguments *given, const snapshot *view, site_options *sites)
+{
+    const hl_layer *layer;
+    if (!succeeded(hl_layer_find(view->reader, given->operands[1], &layer)))
+        return false;
+    sites->metric = hl_layer_describe(layer).metric;
+    if (!sites->each)
+        return true;
+    sites->reader = view->reader;
+    if (!succeeded(hl_layer_find(view->reader, sites->points_path, &sites->whole_layer)))
+        return false;
+    const hl_metric metric = hl_layer_describe(sites->whole_layer).metric;
+    return metric == sites->metric ||
+           REFUSE("layer %s is on the %s and layer %s on the %s; load both with the same --metric",
+                  given->operands[1], metric_names[sites->metric], sites->points_path,
+                  metric_names[metric]);
+}
+
 bool run_and_report(const arguments *given, const snapshot *view, const site_options *where,
                     const char *algorithm, batch_task task, table *output)
 {
     site_source sites = {0};
     site_options located = *where;
-    const hl_layer *layer;
-    if (!succeeded(hl_layer_find(view->reader, given->operands[1], &layer)))
+    if (!locate_sites(given, view, &located))
         return false;
-    located.metric = hl_layer_describe(layer).metric;
     prediction_sum predicted = {0};
     trace_writer trace = {0};
     const bool explained = argument(given, &query_study_options[EXPLAIN])->given;
@@ -273,15 +305,72 @@ static bool check_output(const arguments *given, const hl_query *query, const si
            REFUSE_USAGE("--format svg draws one site; give --id ID or --at X,Y");
 }
 
+/* The option that needs one query after another, in the order of the sites; NULL if none does. */
+static const char *option_against_join(const arguments *given)
+{
+    if (strcmp(algorithm_name(given), "auto") != 0)
+        return query_answer_options[ALGO].name;
+    if (run_option(given, CACHE)->given)
+        return query_run_options[CACHE].name;
+    for (const option *entry = query_study_options; entry->name; entry++)
+        if (argument(given, entry)->given)
+            return entry->name;
+    return NULL;
+}
+
+/* Whoever sets up the pool, or asks for the statistics of --points, measures single queries, and
+ * the join's page counts would be another thing. --memory asks for the join all the same. */
+static bool choose_join(const arguments *given, hl_query_kind kind, const site_options *sites,
+                        bool *joins)
+{
+    *joins = false;
+    if (kind != HL_KNN)
+        return true;
+    const char *obstacle = option_against_join(given);
+    *joins = sites->points_path && !obstacle;
+    if (argument(given, query_join_options)->given) {
+        if (obstacle)
+            return REFUSE_USAGE("--memory is for the join, and %s runs single queries", obstacle);
+        return *joins || REFUSE_USAGE("--memory goes with --each or --points");
+    }
+    for (size_t i = BUFFER; i <= DIRECT; i++)
+        *joins &= !pool_option(given, i)->given;
+    *joins &= sites->each || !chosen_stats(given);
+    return true;
+}
+
+static bool join_and_report(const arguments *given, const snapshot *view, site_options where,
+                            match_plan *matches)
+{
+    if (!locate_sites(given, view, &where))
+        return false;
+    matches->site_layer = where.whole_layer;
+    site_source sites = {0};
+    batch plan = {.sites = where.each ? NULL : &sites,
+                  .task = match_task(matches),
+                  .output = &matches->output};
+    run_stats stats = {.algorithm = "join", .page_size = hl_page_size(view->db)};
+    const bool ran = choose_running(given, view, &plan, &stats) &&
+                     (where.each || sites_open(&sites, &where, false)) &&
+                     join_run(&plan, argument(given, query_join_options)->integer,
+                              pool_option(given, BUFFER)->given, &stats.counted) &&
+                     table_finish(plan.output, &(buffer){0});
+    if (ran)
+        sites_report(&sites);
+    sites_close(&sites);
+    return ran && (!chosen_stats(given) || write_stats(chosen_stats(given), &stats));
+}
+
 static bool answer(const arguments *given, const snapshot *view, const site_options *sites,
-                   const hl_query *query)
+                   const hl_query *query, bool joins)
 {
     if (chosen_format(given) == FORMAT_SVG)
         return run_and_draw(given, view, sites, (scene){.query = *query, .id = sites->id});
     match_plan matches;
-    const bool ran =
-        match_plan_make(&matches, query, chosen_format(given), chosen_with(given)) &&
-        run_and_report(given, view, sites, query->algorithm, match_task(&matches), &matches.output);
+    const bool ran = match_plan_make(&matches, query, chosen_format(given), chosen_with(given)) &&
+                     (joins ? join_and_report(given, view, *sites, &matches)
+                            : run_and_report(given, view, sites, query->algorithm,
+                                             match_task(&matches), &matches.output));
     match_plan_free(&matches);
     return ran;
 }
@@ -292,14 +381,16 @@ bool run_query_command(const arguments *given, hl_query query)
     query.count_only = argument(given, &query_answer_options[COUNT])->given;
     query.algorithm = algorithm_name(given);
     site_options sites;
+    bool joins;
     if (!check_site_count(given, query.kind) || !choose_sites(given, &sites) ||
         !check_output(given, &query, &sites) ||
-        !is_algorithm(query.algorithm, query.kind, hl_algorithm_name))
+        !is_algorithm(query.algorithm, query.kind, hl_algorithm_name) ||
+        !choose_join(given, query.kind, &sites, &joins))
         return false;
     snapshot view;
     const bool ran = open_for_queries(given, &view, &query.layer) &&
                      (!users || succeeded(hl_layer_find(view.reader, users, &query.users))) &&
-                     answer(given, &view, &sites, &query);
+                     answer(given, &view, &sites, &query, joins);
     snapshot_close(&view);
     return ran;
 }

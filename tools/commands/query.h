@@ -7,12 +7,12 @@
 #include "tools/draw/scene.h"
 
 extern const option query_site_options[], query_answer_options[], query_run_options[];
-extern const option query_pool_options[], query_study_options[];
+extern const option query_pool_options[], query_study_options[], query_join_options[];
 
 #define QUERY_OPTIONS(formats)                                                                     \
     query_site_options, column_options, formats, query_answer_options, query_run_options,          \
         query_pool_options, query_study_options
-#define QUERY_USAGE "(--id ID | --at X,Y | --ids FILE | --points FILE)"
+#define QUERY_USAGE "(--id ID | --at X,Y | --ids FILE | --points FILE | --each LAYER)"
 
 /* Answers the query for each site. The operands are the database, the facilities and, if there is
  * a third, the users. The command fills in the query's kind and parameters. */
