@@ -63,12 +63,13 @@ static long distinct_reads(const char *command, const char *flags, const char *w
                   NULL, 10);
 }
 
+/* influence reads each page of the trees once, so only the ids that it prints show the policy. */
 Test(cli_flags, the_policy_and_its_seed_reach_the_pool)
 {
     static const char *const commands[] = {
         "knn db f -k 9 --ids ids",    "range db f --radius 0.03 --ids ids",
         "rknn db f u -k 3 --ids ids", "rann db f u --factor 2 --ids ids",
-        "zone db f -k 2 --ids ids",   "influence db f u -k 2",
+        "zone db f -k 2 --ids ids",   "influence db t u -k 2 --top 2000",
         "monitor db f -k 2"};
     cli_sample_database(60);
     cli_ok("sed s/^/watch,/ ids > events");

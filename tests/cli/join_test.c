@@ -6,20 +6,19 @@ Test(cli_join, each_asks_at_a_layer_as_points_does_at_its_dump)
     static const char *const queries[] = {"knn db f -k 2",
                                           "knn db f -k 2 --cache warm",
                                           "range db t --radius 0.2",
-                                          "rknn db f u -k 1",
+                                          "rknn db u f -k 9",
                                           "rknn db f -k 2 --count",
-                                          "rann db f u --factor 1.2",
+                                          "rann db u f --factor 1.2",
                                           "zone db f -k 1 --threads 2",
                                           "zone db f -k 2 --format svg"};
     cli_sample_database(1);
     cli_ok("printf 'id,x,y\\n9,0.5,0.5\\n-4,0.1,0.2\\n5,3,3\\n' | hinterland load db a -;"
            "printf 'id,x,y\\nz,0.5,0.5\\n007,0.1,0.2\\n\"b,c\",3,3\\n' | hinterland load db b -");
     for (size_t i = 0; i < COUNT_OF(queries); i++)
-        cli_ok(
-            "for l in a b; do hinterland dump db $l > sites; hinterland %s --points sites > want;"
-            "test $(wc -l < want) -gt 1; hinterland %s --each $l | grep -v '<title\\|<text' |"
-            "cmp - <(grep -v '<title\\|<text' want); done",
-            queries[i], queries[i]);
+        cli_ok("for l in a b; do hinterland dump db $l > sites;"
+               "hinterland %s --points sites > want; test $(wc -l < want) -gt 1;"
+               "hinterland %s --each $l | cmp - want; done",
+               queries[i], queries[i]);
     require_text(cli_ok("hinterland knn db f -k 2 --each a --count"),
                  "query,count\n-4,2\n5,2\n9,2\n");
 }
@@ -99,4 +98,18 @@ Test(cli_join, refusals)
     cli_fails(2, "goes with --each", "hinterland knn db f -k 1 --at 0,0 --memory 1G");
     cli_fails(2, "--cache runs single",
               "hinterland knn db f -k 1 --each f --memory 1G --cache cold");
+}
+
+/* A bar waits a moment before it shows, so a stalled pipe or a pause makes the jobs long. */
+Test(cli_join, progress_shows_on_a_terminal_only)
+{
+    cli_write("join", "\"$HINTERLAND\" knn db f -k 3 --each f | (sleep 1; cat > rows)\n");
+    cli_write("count", "\"$HINTERLAND\" influence db f -k 100 > rows &\n"
+                       "while ! grep -q counting shown && kill -STOP $! 2> gone; do\n"
+                       "sleep 0.1; kill -CONT $! 2> gone; sleep 0.002; done; wait\n");
+    cli_ok("hinterland generate uniform -n 200000 | hinterland load db f -;"
+           "TERM=xterm script -qec 'sh join' /dev/null > shown; grep -q 'joining .*%%' shown;"
+           "test $(wc -l < rows) = 600001; tail -c 4 shown | cmp - <(printf '\\r\\e[K');"
+           "TERM=xterm script -qec 'bash count' /dev/null > shown; grep -q 'counting .*%%' shown;"
+           "tail -c 4 shown | cmp - <(printf '\\r\\e[K'); sh join 2> said; test ! -s said");
 }
