@@ -10,6 +10,9 @@
 #include "storage/spool.h"
 #include "vortree/validate.h"
 
+/* Progress goes by pages, each of which holds a hundred or so entries. */
+enum { STEPS_PER_PAGE = 128 };
+
 typedef struct checker {
     pager pages;
     uint8_t *claimed; /* by logical page */
@@ -18,6 +21,7 @@ typedef struct checker {
     char first[1024];
     void (*problem)(void *context, const char *message);
     void *context;
+    job_progress progress;
 
     const hl_layer *layer;
     sorter *expected; /* the entries that the B+-tree being checked must have */
@@ -47,7 +51,7 @@ static hl_status claim(void *context, page_id page)
         return PAGE_DAMAGED(page, "it is used twice");
     self->claimed[page] = 1;
     self->claims++;
-    return HL_OK;
+    return progress_add(&self->progress, STEPS_PER_PAGE);
 }
 
 static hl_status expect_leaf(void *context, const node *leaf)
@@ -107,6 +111,7 @@ static hl_status check_names(checker *self)
                    &(btree_visitor){expect_name, claim, self}));
     for (;;) {
         const uint64_t *listed, *recorded;
+        TRY(progress_add(&self->progress, 0));
         TRY(sorter_next(self->expected, &listed));
         TRY(sorter_next(self->names, &recorded));
         if (!listed && !recorded)
@@ -157,6 +162,7 @@ static hl_status check_unclaimed(checker *self, bool walks_were_whole)
     for (page_id page = 1; page < state->map.count; page++) {
         if (self->claimed[page] || state->map.items[page].physical == 0)
             continue;
+        TRY(progress_add(&self->progress, STEPS_PER_PAGE));
         const page_header *contents;
         const hl_status status = walks_were_whole
                                      ? PAGE_DAMAGED(page, "no layer uses it, and it is not free")
@@ -177,6 +183,8 @@ static hl_status check_all(checker *self, const layer_set *set)
     if (!self->claimed)
         return HL_NO_MEMORY;
     for (size_t i = 0; i < set->layers.count; i++)
+        self->progress.total += STEPS_PER_PAGE * set->layers.items[i].pages;
+    for (size_t i = 0; i < set->layers.count; i++)
         TRY(noted(self,
                   layer_blame(&set->layers.items[i], check_layer(self, &set->layers.items[i]))));
     TRY(check_unclaimed(self, self->problems == 0));
@@ -187,11 +195,18 @@ static hl_status check_all(checker *self, const layer_set *set)
 
 hl_status hl_check(hl_db *db, void (*problem)(void *context, const char *message), void *context)
 {
+    return hl_check_with_progress(db, problem, NULL, context);
+}
+
+hl_status hl_check_with_progress(hl_db *db, void (*problem)(void *context, const char *message),
+                                 hl_progress progress, void *context)
+{
     checker *self = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;
     self->problem = problem;
     self->context = context;
+    self->progress = (job_progress){.report = progress, .context = context};
     layer_set *set = NULL;
     store_publish(&db->files, NULL);
     hl_status status = pager_open(&self->pages, &db->files, NULL, &(hl_pool_options){.pages = 256});

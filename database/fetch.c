@@ -1,8 +1,7 @@
 /* hl_fetch and hl_scan: points' ids and values, as text. */
 #include "database/lookup.h"
+#include "database/ordered_points.h"
 #include "database/reader.h"
-#include "rstar/walk.h"
-#include "storage/sorter.h"
 
 /* Records are appended to text, which may move as it grows, so pointers into it are made last. */
 typedef struct fetched {
@@ -102,7 +101,7 @@ hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys
 
 typedef struct scan {
     const hl_layer *layer;
-    sorter *by_key;
+    ordered_points points;
     record_cursor cursor;
     byte_buffer text;
     const char **values;
@@ -110,28 +109,16 @@ typedef struct scan {
     void *context;
 } scan;
 
-static hl_status sort_leaf(void *by_key, const node *leaf)
+static hl_status visit_in_order(scan *self, hl_reader *reader)
 {
-    for (size_t i = 0; i < leaf->boxes.count; i++) {
-        const stored_point point = node_point(leaf, i);
-        TRY(sorter_add(by_key,
-                       (const uint64_t[]){word_of_integer(point.key), word_of_double(point.x),
-                                          word_of_double(point.y)}));
-    }
-    return HL_OK;
-}
-
-static hl_status visit_in_order(scan *self, pager *pages)
-{
-    TRY(tree_walk(&(tree_view){pages, &self->layer->tree, HL_ROLE_FACILITIES},
-                  &(tree_visitor){.leaf = sort_leaf, .context = self->by_key}));
-    for (;;) {
-        const uint64_t *words;
-        TRY(sorter_next(self->by_key, &words));
-        if (!words)
-            return HL_OK;
-        const hl_point point = {integer_of_word(words[0]), double_of_word(words[1]),
-                                double_of_word(words[2])};
+    job_progress progress = reader_progress(reader, 2 * self->layer->tree.root.points);
+    TRY(ordered_points_open(&self->points,
+                            &(tree_view){&reader->pages, &self->layer->tree, HL_ROLE_FACILITIES},
+                            workspace_for_reading(), &progress));
+    for (uint64_t i = 0; i < self->points.count; i++) {
+        hl_point point;
+        TRY(ordered_points_next(&self->points, &point));
+        TRY(progress_add(&progress, 1));
         self->text.count = 0;
         TRY(append_record(self->layer, &self->cursor, point.key, &self->text));
         const hl_record record =
@@ -139,6 +126,7 @@ static hl_status visit_in_order(scan *self, pager *pages)
         if (!self->visit(self->context, &point, &record))
             return FAIL(HL_STOPPED, "the scan was stopped");
     }
+    return HL_OK;
 }
 
 hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
@@ -149,11 +137,8 @@ hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
     scan self = {layer, .cursor = layer_records(&reader->pages, layer), .visit = visit,
                  .context = context};
     self.values = mem_alloc(layer->column_count, sizeof *self.values);
-    hl_status status =
-        self.values ? sorter_open(workspace_for_reading(), 3, &self.by_key) : HL_NO_MEMORY;
-    if (status == HL_OK)
-        status = visit_in_order(&self, &reader->pages);
-    sorter_close(self.by_key);
+    const hl_status status = self.values ? visit_in_order(&self, reader) : HL_NO_MEMORY;
+    ordered_points_close(&self.points);
     records_release(&self.cursor);
     mem_free(self.text.items);
     mem_free((void *)self.values);

@@ -176,6 +176,33 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
  * the loader goes on. The message does not name the line. */
 hl_status hl_load_row(hl_loader *loader, const hl_row *row);
 
+typedef enum hl_value_type {
+    HL_VALUES_TEXT,    /* const char *; NULL is empty */
+    HL_VALUES_INTEGER, /* int64_t */
+    HL_VALUES_NUMBER   /* double, in the shortest form that reads back the same; NaN is empty */
+} hl_value_type;
+
+/* An array with a value for each row. A layer keeps all values as text. */
+typedef struct hl_column {
+    hl_value_type type;
+    const void *values; /* NULL: all empty */
+} hl_column;
+
+typedef struct hl_rows {
+    size_t size; /* sizeof (hl_rows) */
+    size_t count;
+    const double *xy;            /* x, y, x, y and so on */
+    const int64_t *integer_ids;  /* this, */
+    const char *const *text_ids; /* or this, as in hl_row, or neither */
+    const hl_column *columns;    /* one for each of the layer's columns; NULL: all empty */
+} hl_rows;
+
+/* As hl_load_row for each of the rows, which are copied. It may be called many times. The load's
+ * progress callback is called with 0, and after HL_STOPPED the loader should be cancelled.
+ * HL_INVALID: the message names a bad row's position from 0. The rows before it are in, and the
+ * loader goes on. */
+hl_status hl_load_array(hl_loader *loader, const hl_rows *rows);
+
 /* Builds the indexes and frees the loader, whatever it returns. report may be NULL.
  * HL_EXISTS: a repeated id; the message starts "line N: ". HL_STOPPED: progress returned false.
  * HL_INVALID: a VoR-tree needs more than the memory given; the message says how much.
@@ -213,6 +240,10 @@ hl_status hl_backup(hl_db *db, const char *path, bool (*progress)(void *context,
  * free exactly once. problem, which may be NULL, is told of each fault; a structure is followed up
  * to its first. HL_DAMAGED: there was one, and the message is the first. */
 hl_status hl_check(hl_db *db, void (*problem)(void *context, const char *message), void *context);
+
+/* The same, with a progress callback, which may be NULL. Both callbacks are given the context. */
+hl_status hl_check_with_progress(hl_db *db, void (*problem)(void *context, const char *message),
+                                 hl_progress progress, void *context);
 
 /* ---- Readers: a snapshot behind a buffer pool ---- */
 
@@ -259,8 +290,8 @@ hl_status hl_reader_team(const hl_reader *reader, const hl_pool_options *options
 /* Moves to the last commit, keeping the unchanged pages in the pool. Find layers again after it. */
 hl_status hl_reader_refresh(hl_reader *reader);
 
-/* Gives the reader's long calls, such as hl_influence, a callback; NULL takes it away. Clones do
- * not inherit it. */
+/* Gives the reader's long calls a callback: hl_scan, hl_run_batch and hl_influence. NULL takes it
+ * away. Clones do not inherit it. */
 void hl_reader_set_progress(hl_reader *reader, hl_progress progress, void *context);
 void hl_reader_empty_pool(hl_reader *reader);
 void hl_reader_close(hl_reader *reader);
@@ -326,7 +357,7 @@ hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys
                    const hl_record **records);
 
 /* Calls visit for every point in id order, in bounded memory (a large layer is sorted in TMPDIR).
- * visit may use the reader, but not refresh it. HL_STOPPED: visit returned false. */
+ * visit may use the reader, but not refresh it. HL_STOPPED: a callback returned false. */
 hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
                   bool (*visit)(void *context, const hl_point *point, const hl_record *record),
                   void *context);
@@ -453,6 +484,29 @@ hl_status hl_join_layer(hl_join *join, const hl_layer *sites, hl_answer_visitor 
  */
 hl_status hl_join_nearest(hl_join *join, const double *xy, size_t count, int64_t *keys,
                           double *distances);
+
+/* ---- Batches ---- */
+
+/* The sites are given by one of xy, ids, keys and layer. */
+typedef struct hl_batch {
+    size_t size;            /* sizeof (hl_batch) */
+    size_t count;           /* of the sites in an array */
+    const double *xy;       /* new sites, as x, y, x, y and so on; a site's key is its position */
+    const char *const *ids; /* stored facilities */
+    const int64_t *keys;    /* stored facilities */
+    const hl_layer *layer;  /* each of its points as a new site, in id order, with its key */
+    uint32_t threads;       /* each further one adds a pool of the reader's size; 0: one */
+    /* Bytes, at least 1 MiB; 0: 1 GiB. It bounds a join, and the answers that wait for their turn
+     * beyond one for each thread. */
+    uint64_t memory;
+} hl_batch;
+
+/* Gives visit the answer of hl_run at each of the sites, in their order; the query's own site is
+ * not looked at. HL_KNN by "auto" at new sites runs as a join. Errors are those of hl_run. If a
+ * site is at fault, the message names its position from 0, and all before it have been answered.
+ * HL_INVALID: the query is HL_BOX, which has no site. */
+hl_status hl_run_batch(hl_reader *reader, const hl_query *query, const hl_batch *batch,
+                       hl_answer_visitor visit, void *context);
 
 /* ---- Influence zones ---- */
 

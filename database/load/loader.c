@@ -4,6 +4,7 @@
 
 #include "database/db.h"
 #include "database/ids.h"
+#include "database/load/arrays.h"
 #include "database/load/index.h"
 #include "database/load/repeats.h"
 #include "rstar/covering_radius.h"
@@ -83,6 +84,15 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
 hl_status hl_load_row(hl_loader *loader, const hl_row *row)
 {
     const hl_status status = staging_add(&loader->rows, row);
+    return status == HL_INVALID ? status : txn_changed(loader->txn, status);
+}
+
+hl_status hl_load_array(hl_loader *loader, const hl_rows *rows)
+{
+    hl_rows given;
+    TRY(arrays_take(&given, rows, loader->rows.column_count));
+    loader->progress.total = 1; /* so that the share is 0 until hl_load_finish */
+    const hl_status status = arrays_stage(&loader->rows, &given, &loader->progress);
     return status == HL_INVALID ? status : txn_changed(loader->txn, status);
 }
 

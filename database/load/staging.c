@@ -54,16 +54,12 @@ hl_status row_append_values(const hl_row *row, size_t column_count, byte_buffer 
     return HL_OK;
 }
 
-hl_status staging_add(staging *self, const hl_row *row)
+static hl_status add_row(staging *self, const hl_row *row, id_kind kind, int64_t id)
 {
     staged_point point;
-    int64_t id = 0;
     TRY(row_admit(row, self->metric, &point.x, &point.y));
-    if (self->count > 0 && !row->id != (self->ids == IDS_NONE))
+    if (self->count > 0 && (kind == IDS_NONE) != (self->ids == IDS_NONE))
         return FAIL(HL_INVALID, "give ids for all rows or for none");
-    id_kind kind = IDS_NONE;
-    if (row->id)
-        kind = id_parse_integer(row->id, &id) ? IDS_INTEGER : IDS_TEXT;
 
     /* An integer id is not kept as text, and a row with nothing else to keep has no text. */
     if (kind == IDS_TEXT || self->column_count > 0) {
@@ -81,6 +77,20 @@ hl_status staging_add(staging *self, const hl_row *row)
     self->last_id = id;
     self->count++;
     return HL_OK;
+}
+
+hl_status staging_add(staging *self, const hl_row *row)
+{
+    int64_t id = 0;
+    id_kind kind = IDS_NONE;
+    if (row->id)
+        kind = id_parse_integer(row->id, &id) ? IDS_INTEGER : IDS_TEXT;
+    return add_row(self, row, kind, id);
+}
+
+hl_status staging_add_integer(staging *self, const hl_row *row, int64_t id)
+{
+    return add_row(self, row, IDS_INTEGER, id);
 }
 
 hl_status staging_point(staging *self, uint64_t number, staged_point *point)

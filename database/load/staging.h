@@ -34,6 +34,9 @@ void staging_close(staging *self);
 /* HL_INVALID leaves the staging as it was. */
 hl_status staging_add(staging *self, const hl_row *row);
 
+/* The same for a row whose id is this integer. The row's own id is NULL. */
+hl_status staging_add_integer(staging *self, const hl_row *row, int64_t id);
+
 /* Rows are numbered from 0. Reading them in order is fastest. */
 hl_status staging_point(staging *self, uint64_t number, staged_point *point);
 hl_status staging_integer_id(staging *self, uint64_t number, int64_t *id);

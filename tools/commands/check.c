@@ -1,5 +1,6 @@
 #include "tools/cli/failure.h"
 #include "tools/cli/output.h"
+#include "tools/cli/progress.h"
 #include "tools/commands/change.h"
 #include "tools/commands/commands.h"
 
@@ -15,8 +16,15 @@ static void print_problem(void *context, const char *message)
 {
     findings *found = context;
     found->count++;
+    progress_clear();
     buffer_format(&found->line, "%s\n", message);
     (void)write_standard_output(&found->line);
+}
+
+static bool show_progress(void *context, double done)
+{
+    (void)context;
+    return progress_of_call("checking", done);
 }
 
 static bool run(const arguments *given)
@@ -26,7 +34,7 @@ static bool run(const arguments *given)
     hl_db *db = NULL;
     hl_status status = hl_open(path, NULL, &db);
     if (status == HL_OK)
-        status = hl_check(db, print_problem, &found);
+        status = hl_check_with_progress(db, print_problem, show_progress, &found);
     const bool sound = succeeded(status);
     if (status == HL_DAMAGED && found.count == 0)
         print_problem(&found, hl_last_error());
