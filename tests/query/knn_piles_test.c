@@ -80,8 +80,7 @@ Test(knn_piles, little_of_a_pile_is_read)
         if (!greatest_keys)
             require(rows.points_accessed < PILED / 20, "%d points", (int)rows.points_accessed);
         query.count_only = query.ties = true;
-        cr_assert_lt(cost_of(&db, query, PILED - PILED / 3 - !greatest_keys).points_accessed,
-                     PILED / 20);
+        cr_assert_lt(cost_of(&db, query, PILED - PILED / 3).points_accessed, PILED / 20);
         test_db_close(&db);
         free(set.points);
     }
