@@ -30,7 +30,7 @@ static hl_status finish_edits(hl_txn *self)
 {
     TRY(records_flush(&self->records));
     if (self->edited->index == HL_VORTREE)
-        TRY(vortree_fit_frame(&self->voronoi));
+        TRY(vortree_finish(&self->voronoi));
     return covering_radii_refresh(&self->pages, &self->edited->tree);
 }
 

@@ -81,6 +81,8 @@ static hl_status find_sites(builder *self)
         return HL_NO_MEMORY;
     TRY(tree_walk(&(tree_view){self->pages, self->tree, HL_ROLE_OTHER},
                   &(tree_visitor){.leaf = collect_leaf, .context = self}));
+    if (self->points_done < count)
+        return PAGE_DAMAGED(self->tree->root.page, "its tree has fewer points than on record");
     curve_sort(self->points, self->points + count, count);
     mem_discard(self->points + count, count * sizeof *self->points);
     for (size_t i = 0; i < count; i++) {

@@ -3,13 +3,15 @@
 #define VORTREE_REPAIR_H
 
 #include "vortree/delaunay.h"
-#include "vortree/sites.h"
+#include "vortree/hubs.h"
 
 /* Set the first two members and zero the rest. */
 typedef struct diagram_repair {
     pager *pages;
     diagram *target;
     site_ring around; /* afterwards: the ring of the site that came or went */
+    hub_set hubs;     /* the caller must write them */
+    uint64_t links_searched;
     site_ring ring, spliced;
     site_list neighbours, hole;
     ARRAY(site_location) locations;

@@ -14,13 +14,15 @@ typedef struct vortree_editor {
     diagram_repair repair;
     site_ring ring;
     site_list neighbours;
+    uint64_t excess; /* the work of repairs so far, beyond what is usual */
+    bool rebuilds;   /* the diagram has been dropped, and points' links mean nothing */
 } vortree_editor;
 
 hl_status vortree_insert(vortree_editor *self, node_entry point);
 hl_status vortree_delete(vortree_editor *self, const node *leaf, size_t slot);
 
-/* Once a sixteenth of the points lie outside the frame, moves it and measures all maxdists anew. */
-hl_status vortree_fit_frame(vortree_editor *self);
+/* Completes the diagram, which inserts and deletes may have left out of date. */
+hl_status vortree_finish(vortree_editor *self);
 
 void vortree_editor_release(vortree_editor *self);
 
