@@ -59,6 +59,7 @@ const kernel_set KERNEL_SET = {
     .few = DOUBLES > 1 ? 40 : 12,
     .select_up_to = select_up_to,
     .capsule_distances = capsule_distances,
+    .cover_box = cover_box,
     .cover_points = cover_points,
     .rank_nearest = rank_nearest,
     .pick_ring = pick_ring,

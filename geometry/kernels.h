@@ -115,6 +115,11 @@ typedef struct kernel_set {
     void (*capsule_distances)(const capsule_columns *capsules, vec from, unsigned dims,
                               double *least2);
 
+    /* Sets a bit in *whole for each of up to COVERED_POINTS discs that holds all of a box, and
+     * returns one for each that may hold only a part. */
+    uint32_t (*cover_box)(const box *bounds, unsigned dims, const counted_disc *const *discs,
+                          size_t count, uint32_t *whole);
+
     /* For up to COVERED_POINTS points: adds the disc's count to the sum of each that is in it, and
      * gives a bit for each of those in *inside. Returns a bit for each that is neither in nor out.
      */

@@ -110,6 +110,42 @@ static void capsule_distances(const capsule_columns *capsules, vec from, unsigne
     BY_DIMS(dims, capsule_loop, capsules, from, least2);
 }
 
+LOOP uint32_t cover_box_loop(const box bounds, const counted_disc *const *discs, size_t count,
+                             uint32_t *whole, unsigned dims)
+{
+    double columns[5][COVERED_POINTS];
+    for (size_t i = 0; i < (count + DOUBLES - 1) / DOUBLES * DOUBLES; i++) {
+        const counted_disc *disc = discs[i < count ? i : 0];
+        EACH_AXIS columns[axis][i] = along(disc->centre, axis);
+        columns[3][i] = disc->inner2;
+        columns[4][i] = disc->outer2;
+    }
+    uint32_t holds = 0, meets = 0;
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        doubles least2 = d_all(0), most2 = d_all(0);
+        EACH_AXIS
+        {
+            const doubles above = d_load(columns[axis] + i) - d_all(along(bounds.lo, axis));
+            const doubles below = d_all(along(bounds.hi, axis)) - d_load(columns[axis] + i);
+            const doubles nearest = d_min(d_min(above, below), d_all(0)),
+                          farthest = d_max(above, below);
+            least2 = d_mul_add(nearest, nearest, least2);
+            most2 = d_mul_add(farthest, farthest, most2);
+        }
+        holds |= d_below(most2, d_load(columns[3] + i)) << i;
+        meets |= d_up_to(least2, d_load(columns[4] + i)) << i;
+    }
+    const uint32_t live = (uint32_t)((UINT64_C(1) << count) - 1);
+    *whole = holds & live;
+    return meets & ~holds & live;
+}
+
+static uint32_t cover_box(const box *bounds, unsigned dims, const counted_disc *const *discs,
+                          size_t count, uint32_t *whole)
+{
+    return BY_DIMS(dims, cover_box_loop, *bounds, discs, count, whole);
+}
+
 LOOP uint32_t cover_loop(const box_columns points, const counted_disc disc, double *sums,
                          uint32_t *inside, unsigned dims)
 {

@@ -6,7 +6,7 @@
 #define DISC_SLACK 0x1p-42
 
 /* Tuning: wide discs cut the same leaves, so they go down the tree in groups of this many. */
-enum { WIDE_GROUP = 1 << 14 };
+enum { WIDE_GROUP = 1 << 13 };
 
 void disc_counter_release(disc_counter *self)
 {
@@ -90,29 +90,39 @@ static void credit_each(const disc_counter *self, size_t disc_count, size_t firs
 }
 
 /* Credits the discs that hold the whole node, moves those that hold a part to the front, and
- * returns how many those are. No branch depends on which is which. */
+ * returns how many those are. */
 static size_t filter(const disc_counter *self, size_t count, const kd_node *top)
 {
-    const kd_node copy = *top;
+    const kernel_set *kernels = kernels_chosen();
+    const user_disc *discs = self->discs.items;
     uint32_t *order = self->order.items;
     size_t cut = 0;
-    double users = 0;
+    int64_t users = 0;
     fixed_weight weight = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t number = order[i];
-        const user_disc *disc = &self->discs.items[number];
-        const int whole = box_maxdist2(copy.bounds, disc->extent.centre) < disc->extent.inner2;
-        const int meets =
-            kd_mindist2(self->tree, &copy, disc->extent.centre) <= disc->extent.outer2;
-        users += disc->extent.count * whole;
-        if (self->sums->weights)
-            weight += disc->weight & -(fixed_weight)whole;
-        order[i] = order[cut];
-        order[cut] = number;
-        cut += (size_t)(meets & ~whole);
+    for (size_t first = 0; first < count; first += COVERED_POINTS) {
+        const size_t size = MIN(count - first, COVERED_POINTS);
+        const counted_disc *block[COVERED_POINTS];
+        for (size_t i = 0; i < size; i++)
+            block[i] = &discs[order[first + i]].extent;
+        uint32_t whole,
+            part = kernels->cover_box(&top->bounds, self->tree->dims, block, size, &whole);
+        for (; whole != 0; whole &= whole - 1) {
+            const user_disc *disc = &discs[order[first + (size_t)__builtin_ctz(whole)]];
+            users += (int64_t)disc->extent.count;
+            weight += disc->weight;
+        }
+        for (; part != 0; part &= part - 1) {
+            const size_t i = (size_t)__builtin_ctz(part);
+            if (top->capsule != 0 &&
+                kd_mindist2(self->tree, top, block[i]->centre) > block[i]->outer2)
+                continue;
+            const uint32_t number = order[first + i];
+            order[first + i] = order[cut];
+            order[cut++] = number;
+        }
     }
     if (users != 0)
-        credit_locations(self, top->first, top->count, (int64_t)users, weight);
+        credit_locations(self, top->first, top->count, users, weight);
     return cut;
 }
 
