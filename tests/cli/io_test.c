@@ -86,12 +86,14 @@ static void trace_calls(const char *calls, const char *command)
     cli_ok(STRACE " -f -e trace=%s \"$HINTERLAND\" %s > rows", calls, command);
 }
 
-static const char *const queries_of_each_kind[] = {"knn db t -k 3 --points u.csv --count",
-                                                   "range db f --radius 0.1 --ids ids",
-                                                   "rknn db f t -k 4 --ids ids --with note",
-                                                   "rann db f u --factor 2 --ids ids",
-                                                   "zone db f -k 1 --all",
-                                                   "influence db f u -k 2"};
+static const char *const queries_of_each_kind[] = {
+    "knn db t -k 3 --points u.csv --count --cache keep",
+    "knn db t -k 3 --points <(hinterland generate uniform -n 20000) --count --memory 1G",
+    "range db f --radius 0.1 --ids ids",
+    "rknn db f t -k 4 --ids ids --with note",
+    "rann db f u --factor 2 --ids ids",
+    "zone db f -k 1 --all",
+    "influence db f u -k 2"};
 
 /* How the descriptors that read db/pages were opened: "cached", "direct" or both. */
 static const char *ways_of_reading(const char *command, const char *flags)

@@ -38,12 +38,13 @@ Test(cli_join, threads_and_memory_print_what_single_queries_do)
                                           "d -k 1 --ties --format geojson",
                                           "f -k 20 --max-distance 0.01",
                                           "d -k 2 --ties --count --format geojson",
+                                          "f -k 20 --max-distance 0.03 --count",
                                           "none -k 1"};
     cli_sample_database(1);
     cli_ok("seq 600 | awk '{ print $1 %% 7 / 7, $1 %% 9 / 9 }' | hinterland load db d -;"
            "echo x,y | hinterland load db none -");
     for (size_t i = 0; i < COUNT_OF(queries); i++)
-        cli_ok("for sites in '--each t' '--points u.csv'; do "
+        cli_ok("for sites in '--each t' '--each u' '--points u.csv'; do "
                "hinterland knn db %s $sites --cache keep > want;"
                "for how in '' '--threads 3' '--memory 1M --threads 2'; do "
                "hinterland knn db %s $sites $how | cmp - want; done; done",

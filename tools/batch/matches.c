@@ -1,5 +1,6 @@
 #include "tools/batch/matches.h"
 
+#include "base/number.h"
 #include "tools/batch/columns.h"
 #include "tools/cli/failure.h"
 
@@ -94,6 +95,27 @@ static inline void print_label(table_row *row, const answer *found)
         row_integer(row, found->site.key);
 }
 
+/* A join finds a count faster than the general way would print it. Runs of equal counts are the
+ * rule, so the end of the line is formatted only when it changes. */
+static void print_csv_counts(const answer *answers, size_t count, buffer *text)
+{
+    enum { ENDING_BYTES = sizeof ",9223372036854775807\n", LINE_BYTES = 2 * ENDING_BYTES };
+    char *end = buffer_room(text, count * LINE_BYTES + NUMBER_ROOM);
+    char ending[1 + NUMBER_ROOM] = ",";
+    size_t length = 0;
+    for (size_t i = 0; end && i < count; i++) {
+        if (i == 0 || answers[i].count != answers[i - 1].count) {
+            length = 1 + number_print_integer(ending + 1, (int64_t)answers[i].count);
+            ending[length++] = '\n';
+        }
+        end += number_print_integer(end, answers[i].site.key);
+        memcpy(end, ending, ENDING_BYTES);
+        end += length;
+    }
+    if (end)
+        text->size = (size_t)(end - text->data);
+}
+
 static bool print_counts(const void *context, void *state, hl_reader *reader, buffer *text,
                          bool *done)
 {
@@ -102,7 +124,11 @@ static bool print_counts(const void *context, void *state, hl_reader *reader, bu
     if (!fetch_labels(plan, kept, reader))
         return false;
     const answer *answers = (const void *)kept->answers.data;
-    for (size_t i = 0; i < kept->answers.size / sizeof *answers; i++) {
+    const size_t count = kept->answers.size / sizeof *answers;
+    const bool plain = count > 0 && !answers->label && plan->output.format == FORMAT_CSV;
+    if (plain)
+        print_csv_counts(answers, count, text);
+    for (size_t i = 0; !plain && i < count; i++) {
         table_row row = row_begin(&plan->output, text, answers[i].site.x, answers[i].site.y);
         print_label(&row, &answers[i]);
         row_integer(&row, (int64_t)answers[i].count);
