@@ -30,8 +30,6 @@ static hl_status choose_algorithm(const hl_layer *layer, const hl_monitor_option
 {
     const hl_query_kind kind = options->k > 0 ? HL_RKNN : HL_RANN;
     const char *name = options->algorithm ? options->algorithm : "auto";
-    if (options->safe_zones && kind == HL_RANN && strcmp(name, "auto") == 0)
-        name = layer->index == HL_VORTREE ? "voronoi" : "infzone";
     size_t position = 0;
     while ((*out = algorithm_at(kind, position++)) && strcmp((*out)->name, name) != 0)
         continue;
@@ -51,6 +49,8 @@ static hl_status choose_algorithm(const hl_layer *layer, const hl_monitor_option
                     "%s needs a VoR-tree, and layer %s has none; load it with the `index` option "
                     "set to vortree",
                     name, layer->name);
+    if (*out == &monitor_auto && options->safe_zones)
+        *out = &monitor_auto_with_zones;
     return HL_OK;
 }
 
@@ -78,7 +78,8 @@ hl_status hl_monitor_open(hl_reader *reader, const hl_layer *layer,
     if (!self)
         return HL_NO_MEMORY;
     const tree_view view = {&reader->pages, &layer->tree, HL_ROLE_FACILITIES};
-    *self = (hl_monitor){chosen, mem_zeroed(1, chosen->state_size), *options, .layer = layer};
+    *self = (hl_monitor){chosen, mem_zeroed(1, chosen->state_size), *options, .layer = layer,
+                         .tick_number = 1};
     self->options.grid = options->grid ? options->grid : DEFAULT_GRID;
     self->facilities =
         (search){.reader = reader,
@@ -117,6 +118,7 @@ void hl_monitor_close(hl_monitor *monitor)
                             monitor->users.items,
                             monitor->discs.items,
                             monitor->free_users.items,
+                            monitor->stale_users.items,
                             monitor->user_index.slots,
                             monitor->queries.items,
                             monitor->free_slots.items,
@@ -153,7 +155,8 @@ static hl_status note_site(search *found)
 
 static hl_status watch(hl_monitor *self, int64_t key, vec at)
 {
-    if (self->retired_slots.count > self->query_index.count + RETIRED_SLOTS)
+    if (self->retired_slots.count > self->query_index.count + RETIRED_SLOTS ||
+        self->stale_users.count > 2 * self->users.count)
         TRY(users_refresh(self));
     if (self->free_slots.count == 0) {
         TRY(ARRAY_PUSH(self->queries, (watched_query){0}));
@@ -251,7 +254,8 @@ static uint32_t find_user(hl_monitor *self, int64_t key)
 static hl_status move(hl_monitor *self, int64_t key, double x, double y)
 {
     uint32_t index = find_user(self, key);
-    const bool is_current = index != NO_INDEX && !self->users_are_stale;
+    const bool is_current =
+        index != NO_INDEX && !self->users_are_stale && !self->users.items[index].is_stale;
     bool silent = false;
     if (index == NO_INDEX) {
         TRY(users_add(self, key, &index));

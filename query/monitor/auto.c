@@ -1,223 +1,76 @@
-/* Monitoring on a quadtree that grows where users move near queries.
- *
- * The distance to the k-th nearest facility changes no faster than the location does. So one kNN
- * query at a cell's centre bounds it all over the cell, whatever the query: that lists the queries
- * that can matter there, and decides most of them for a user. Most cells list none. */
-#include "query/monitor/monitor.h"
+/* `auto` without safe zones: the bounds of a user's cell decide most of its queries. */
+#include "query/monitor/quadtree.h"
 
-/* Tuning; no answer depends on these. A split costs four kNN queries, so a cell must first be
- * visited a few times. The tree is rebuilt when it has too many cells for its queries, which drops
- * the cells of unwatched ones. */
-enum { VISITS_BEFORE_SPLIT = 8, SPARE_CELLS = 1 << 15, CELLS_PER_QUERY = 512, MAX_CELLS = 1 << 22 };
+/* Tuning. Costs are in tests of a query's neighbours, which are made only for a few queries. */
+enum { SEARCHES_BEFORE_SPLIT = 12, SEARCH_COST = 16, FEW_UNDECIDED = 24 };
 
-/* Needed for correctness, and derived in README.md. SAFETY covers the rounding in a sum of a few
- * distances. */
-#define SAFETY (1 + 0x1p-44)
-
-typedef struct quad {
-    hl_box extent;
-    uint32_t first_child; /* 0 for a leaf */
-    uint32_t visits;
-    slot_list queries; /* of a leaf */
-    vec centre;
-    double radius; /* of a ball around the centre that holds the cell */
-    double kth;    /* the centre's k-th nearest distance; infinite with fewer than k facilities */
-} quad;
-
-typedef struct quadtree {
-    ARRAY(quad) cells;
-    slot_list undecided;
-    ARRAY(hl_box) safe_boxes; /* by user: a box within which its answers do not change */
-} quadtree;
-
-static const hl_box empty_box = {1, 1, 0, 0};
+/* Needed for correctness, and derived in README.md. */
+#define ARC_STEP_ERROR 0x1p-20
 
 /* A query at this squared distance has the user in its answer if the user's k-th nearest
  * distance is at least the value returned. Distances on the sphere are chords. */
 static double min_kth_distance(const search *rules, double distance2)
 {
-    return sqrt(distance2) * (rules->metric == HL_SPHERE ? arc_stretch(distance2) : 1) /
-           rules->factor;
+    return sqrt(distance2) * stretch_for(rules, distance2) / rules->factor;
 }
 
-/* A query farther than this from a user with this k-th nearest distance cannot have it. */
-static double query_maxdist(const search *rules, double kth)
+static void release_query(void *data)
 {
-    return kth * rules->factor *
-           (rules->metric == HL_SPHERE && rules->factor > 1 ? arc_stretch(kth * kth) : 1) * SAFETY;
+    mem_free(((query_neighbours *)data)->items);
 }
 
-static bool matters(const hl_monitor *self, const quad *cell, uint32_t slot)
+/* Far from a road or a shore, answers are slivers, and only much smaller cells avoid them. */
+static bool has_paid_for_split(const hl_monitor *self, const quad *cell)
 {
-    const double distance = sqrt(distance2(cell->centre, self->queries.items[slot].at));
-    return distance <=
-           (query_maxdist(&self->facilities, cell->kth + cell->radius) + cell->radius) * SAFETY;
+    const quadtree *tree = self->state;
+    return cell->cost >= (size_t)SEARCHES_BEFORE_SPLIT * SEARCH_COST &&
+           finder_is_in_memory(&tree->finder) &&
+           tree->cells.count < quadtree_most_cells(self) / 4 * 3;
 }
 
-static double middle(double lo, double hi)
+static bool is_worth_splitting(const hl_monitor *self, quad *cell)
 {
-    const double value = (lo + hi) / 2;
-    return fabs(value) < 1e-50 ? 0 : value;
-}
-
-static hl_status add_cell(hl_monitor *self, hl_box extent, const slot_list *inherited)
-{
-    quadtree *tree = self->state;
-    const hl_metric metric = self->facilities.metric;
-    const double x = middle(extent.x0, extent.x1), y = middle(extent.y0, extent.y1);
-    quad cell = {extent, .centre = metric_position(metric, x, y)};
-    cell.radius = sqrt(box_maxdist2((box){{extent.x0, extent.y0, 0}, {extent.x1, extent.y1, 0}},
-                                    (vec){x, y, 0})) *
-                  SAFETY;
-    if (metric == HL_SPHERE)
-        cell.radius = cell.radius * (M_PI / 180) + UNIT_VECTOR_ERROR;
-    vec kth;
-    bool has_kth;
-    TRY(monitor_kth_nearest(self, x, y, &kth, &has_kth));
-    cell.kth = has_kth ? sqrt(distance2(kth, cell.centre)) : INFINITY;
-    TRY(ARRAY_PUSH(tree->cells, cell));
-    quad *added = &tree->cells.items[tree->cells.count - 1];
-    for (size_t i = 0; i < (inherited ? inherited->count : self->queries.count); i++) {
-        const uint32_t slot = inherited ? inherited->items[i] : (uint32_t)i;
-        if (self->queries.items[slot].serial != 0 && matters(self, added, slot))
-            TRY(ARRAY_PUSH(added->queries, slot));
-    }
-    return HL_OK;
-}
-
-static void clear_cells(quadtree *tree)
-{
-    for (size_t i = 0; i < tree->cells.count; i++)
-        mem_free(tree->cells.items[i].queries.items);
-    tree->cells.count = 0;
-}
-
-/* Users keep their cell numbers, which are only hints and are checked before use. */
-static hl_status reset_tree(hl_monitor *self, hl_box extent)
-{
-    clear_cells(self->state);
-    return add_cell(self, extent, NULL);
-}
-
-static hl_box square_around(hl_box extent)
-{
-    const double half = greater(extent.x1 - extent.x0, extent.y1 - extent.y0),
-                 most = HL_MAX_COORDINATE;
-    const double x = middle(extent.x0, extent.x1), y = middle(extent.y0, extent.y1);
-    return (hl_box){
-        greater(lesser(x - half, extent.x0), -most), greater(lesser(y - half, extent.y0), -most),
-        lesser(greater(x + half, extent.x1), most), lesser(greater(y + half, extent.y1), most)};
-}
-
-static hl_status open_tree(hl_monitor *self)
-{
-    if (self->facilities.metric == HL_SPHERE)
-        return reset_tree(self, (hl_box){-360, -90, 360, 90});
-    return reset_tree(self, square_around(hl_layer_describe(self->layer).bbox));
-}
-
-static void close_tree(hl_monitor *self)
-{
-    quadtree *tree = self->state;
-    clear_cells(tree);
-    mem_free(tree->cells.items);
-    mem_free(tree->undecided.items);
-    mem_free(tree->safe_boxes.items);
-}
-
-/* Adds a query to the leaves where it matters, or takes it out of them. */
-static hl_status update_leaves(hl_monitor *self, uint32_t index, uint32_t slot, bool adding)
-{
-    quad *cell = &((quadtree *)self->state)->cells.items[index];
-    if (!matters(self, cell, slot))
-        return HL_OK;
-    for (uint32_t child = 0; cell->first_child != 0 && child < 4; child++)
-        TRY(update_leaves(self, cell->first_child + child, slot, adding));
-    if (cell->first_child == 0 && adding)
-        return ARRAY_PUSH(cell->queries, slot);
-    slot_list_remove(&cell->queries, slot);
-    return HL_OK;
-}
-
-static hl_status watch(hl_monitor *self, uint32_t slot)
-{
-    return update_leaves(self, 0, slot, true);
-}
-
-static void unwatch(hl_monitor *self, uint32_t slot)
-{
-    (void)update_leaves(self, 0, slot, false);
-}
-
-static hl_status split(hl_monitor *self, uint32_t index)
-{
-    quadtree *tree = self->state;
-    if (tree->cells.count > MIN(SPARE_CELLS + CELLS_PER_QUERY * self->query_index.count, MAX_CELLS))
-        return reset_tree(self, tree->cells.items[0].extent);
-    const quad parent = tree->cells.items[index];
-    const hl_box whole = parent.extent;
-    const double x = middle(whole.x0, whole.x1), y = middle(whole.y0, whole.y1);
-    const uint32_t first = (uint32_t)tree->cells.count;
-    for (unsigned child = 0; child < 4; child++)
-        TRY(add_cell(self,
-                     (hl_box){child & 1 ? x : whole.x0, child & 2 ? y : whole.y0,
-                              child & 1 ? whole.x1 : x, child & 2 ? whole.y1 : y},
-                     &parent.queries));
-    mem_free(parent.queries.items);
-    tree->cells.items[index].queries = (slot_list){0};
-    tree->cells.items[index].first_child = first;
-    return HL_OK;
-}
-
-static bool is_worth_splitting(quad *cell)
-{
-    const hl_box extent = cell->extent;
-    if (++cell->visits % VISITS_BEFORE_SPLIT != 0 || !(5 * cell->radius > cell->kth))
-        return false;
-    const double size = fabs(extent.x0) + fabs(extent.y0) + 1e-30;
-    return (extent.x1 - extent.x0) + (extent.y1 - extent.y0) > size * 0x1p-40;
-}
-
-static bool holds(hl_box extent, const moving_user *user)
-{
-    return (user->x >= extent.x0) & (user->x <= extent.x1) & (user->y >= extent.y0) &
-           (user->y <= extent.y1);
-}
-
-static hl_status find_leaf(hl_monitor *self, moving_user *user)
-{
-    quadtree *tree = self->state;
-    if (user->cell >= tree->cells.count || !holds(tree->cells.items[user->cell].extent, user)) {
-        const hl_box root = tree->cells.items[0].extent;
-        user->cell = 0;
-        if (!holds(root, user))
-            TRY(reset_tree(self, square_around((hl_box){
-                                     lesser(root.x0, user->x), lesser(root.y0, user->y),
-                                     greater(root.x1, user->x), greater(root.y1, user->y)})));
-    }
-    for (const quad *cell; (cell = &tree->cells.items[user->cell])->first_child != 0;)
-        user->cell = cell->first_child + (user->x >= middle(cell->extent.x0, cell->extent.x1)) +
-                     2U * (user->y >= middle(cell->extent.y0, cell->extent.y1));
-    return HL_OK;
+    const bool is_large = ++cell->visits % VISITS_BEFORE_SPLIT == 0 && 5 * cell->radius > cell->kth;
+    return (is_large || has_paid_for_split(self, cell)) && can_be_split(cell->extent);
 }
 
 /* Bounds on the distance from a user to its k-th nearest facility. */
 typedef struct kth_bounds {
     double low, high;
+    const nearest_facilities *searched; /* NULL if the user needed no search */
 } kth_bounds;
 
-static hl_status verify_undecided(hl_monitor *self, const moving_user *user, vec at,
-                                  kth_bounds *kth)
+/* Drops the undecided queries that their own neighbours prune, up to the first that they do not:
+ * that one needs a search, which decides them all. */
+static hl_status drop_pruned(hl_monitor *self, vec at)
 {
-    const slot_list *undecided = &((const quadtree *)self->state)->undecided;
+    quadtree *tree = self->state;
+    slot_list *undecided = &tree->undecided;
+    for (bool pruned = true; pruned && undecided->count > 0; undecided->count -= pruned) {
+        const watched_query *query = &self->queries.items[undecided->items[undecided->count - 1]];
+        TRY(finder_neighbours_prune(&tree->finder, self, query->data, query->at, at, &pruned));
+    }
+    return HL_OK;
+}
+
+static hl_status verify_undecided(hl_monitor *self, const moving_user *user, vec at,
+                                  nearest_facilities *nearest, kth_bounds *kth)
+{
+    quadtree *tree = self->state;
+    const slot_list *undecided = &tree->undecided;
     const search *rules = &self->facilities;
+    if (finder_is_in_memory(&tree->finder) && undecided->count <= FEW_UNDECIDED) {
+        tree->cells.items[user->cell].cost += undecided->count;
+        TRY(drop_pruned(self, at));
+    }
     if (undecided->count == 0)
         return HL_OK;
-    if (undecided->count == 1 && rules->metric == HL_SPHERE)
-        return monitor_verify(self, at, undecided->items[0]);
-    vec facility;
-    bool has_kth; /* always true here: with fewer than k facilities every query is decided */
-    TRY(monitor_kth_nearest(self, user->x, user->y, &facility, &has_kth));
+    /* There are k facilities: with fewer, every query is decided. */
+    const uint64_t searches = tree->finder.searches;
+    TRY(finder_search(&tree->finder, self, user->x, user->y, at, kth->high * SAFETY, nearest));
+    kth->searched = nearest;
+    tree->cells.items[user->cell].cost += tree->finder.searches != searches ? SEARCH_COST : 0;
+    const vec facility = nearest->kth;
     kth->low = kth->high = sqrt(distance2(at, facility));
     for (size_t i = 0; i < undecided->count; i++)
         if (!metric_prunes(rules->metric, at, facility, rules->factor,
@@ -226,23 +79,37 @@ static hl_status verify_undecided(hl_monitor *self, const moving_user *user, vec
     return HL_OK;
 }
 
-/* On the plane, a step changes d(user, q) - factor * kth by at most 1 + factor times its length.
- * The box is empty if some query is too close to call. */
-static hl_box safe_box_of(const hl_monitor *self, const quad *cell, vec at, kth_bounds kth)
+/* How far a user may go. A step changes d(user, q) - factor * kth by at most 1 + factor times its
+ * length. A query at the k-th facility keeps the user until the next location overtakes it. */
+static double safe_step(const hl_monitor *self, const quad *cell, vec at, kth_bounds kth)
 {
-    const double factor = self->facilities.factor, low = factor * kth.low / SAFETY,
-                 high = factor * kth.high * SAFETY;
+    const search *rules = &self->facilities;
+    const double high = query_maxdist(rules, kth.high);
     double clearance = INFINITY;
-    for (size_t i = 0; i < cell->queries.count; i++) {
-        const double distance = sqrt(distance2(at, self->queries.items[cell->queries.items[i]].at));
-        clearance = lesser(clearance, greater(low - distance * SAFETY, distance / SAFETY - high));
+    for (size_t i = 0; i < cell->queries.count && clearance > 0; i++) {
+        const vec q = self->queries.items[cell->queries.items[i]].at;
+        const double query2 = distance2(at, q), distance = sqrt(query2);
+        const double low =
+            kth.searched && vec_equal(q, kth.searched->kth) ? kth.searched->next : kth.low;
+        clearance = lesser(clearance, greater(low * (rules->factor / SAFETY) -
+                                                  distance * stretch_for(rules, query2) * SAFETY,
+                                              distance * (1 / SAFETY) - high));
     }
+    return clearance / (1 + rules->factor);
+}
+
+/* The box is the user's place alone if some query is too close to call. */
+static hl_box safe_box_of(const hl_monitor *self, const quad *cell, const moving_user *user,
+                          double step)
+{
+    const double x = user->x, y = user->y;
+    if (self->facilities.metric == HL_SPHERE)
+        step = (step - (compares_arcs(&self->facilities) ? ARC_STEP_ERROR : UNIT_VECTOR_ERROR)) *
+               (180 / M_PI);
     /* Less than 1 / sqrt(2) of the step, and less what adding it to a coordinate may round. */
-    const double half = 0.7 * clearance / (1 + factor) - (fabs(at.x) + fabs(at.y)) * 0x1p-50;
-    if (!(half > 0))
-        return empty_box;
-    return (hl_box){greater(at.x - half, cell->extent.x0), greater(at.y - half, cell->extent.y0),
-                    lesser(at.x + half, cell->extent.x1), lesser(at.y + half, cell->extent.y1)};
+    const double half = greater(0.7 * step - (fabs(x) + fabs(y)) * 0x1p-50, 0);
+    return (hl_box){greater(x - half, cell->extent.x0), greater(y - half, cell->extent.y0),
+                    lesser(x + half, cell->extent.x1), lesser(y + half, cell->extent.y1)};
 }
 
 static hl_status evaluate_candidates(hl_monitor *self, const moving_user *user, hl_box *safe_box)
@@ -251,8 +118,10 @@ static hl_status evaluate_candidates(hl_monitor *self, const moving_user *user, 
     quad *cell = &tree->cells.items[user->cell];
     const search *rules = &self->facilities;
     const vec at = metric_position(rules->metric, user->x, user->y);
-    const double off_centre = sqrt(distance2(at, cell->centre)),
-                 possible = query_maxdist(rules, cell->kth + off_centre);
+    const double off_centre = sqrt(distance2(at, cell->centre));
+    kth_bounds kth = {cell->kth / SAFETY - off_centre * SAFETY, kth_at_most(cell, at, off_centre),
+                      NULL};
+    const double possible = query_maxdist(rules, kth.high);
     tree->undecided.count = 0;
     for (size_t i = 0; i < cell->queries.count; i++) {
         const uint32_t slot = cell->queries.items[i];
@@ -264,19 +133,20 @@ static hl_status evaluate_candidates(hl_monitor *self, const moving_user *user, 
         else
             TRY(ARRAY_PUSH(tree->undecided, slot));
     }
-    kth_bounds kth = {cell->kth / SAFETY - off_centre * SAFETY, cell->kth + off_centre};
-    TRY(verify_undecided(self, user, at, &kth));
-    *safe_box = rules->metric == HL_PLANE ? safe_box_of(self, cell, at, kth) : empty_box;
+    nearest_facilities nearest;
+    TRY(verify_undecided(self, user, at, &nearest, &kth));
+    *safe_box = safe_box_of(self, cell, user, safe_step(self, cell, at, kth));
     /* For a user who stands on the k-th facility, no cell would ever be small enough. */
-    return off_centre != cell->kth && is_worth_splitting(cell) ? split(self, user->cell) : HL_OK;
+    return off_centre != cell->kth && is_worth_splitting(self, cell)
+               ? quadtree_split(self, user->cell)
+               : HL_OK;
 }
 
 static hl_status evaluate(hl_monitor *self, uint32_t index)
 {
     quadtree *tree = self->state;
-    moving_user *user = &self->users.items[index];
-    TRY(ARRAY_RESERVE(tree->safe_boxes, self->users.count));
-    TRY(find_leaf(self, user));
+    const moving_user *user = &self->users.items[index];
+    TRY(quadtree_find_leaf(self, index));
     const quad *cell = &tree->cells.items[user->cell];
     tree->safe_boxes.items[index] = cell->extent;
     return cell->queries.count == 0
@@ -287,17 +157,13 @@ static hl_status evaluate(hl_monitor *self, uint32_t index)
 /* Most moves stay within the safe box, and need no visit to the tree. */
 static bool is_unchanged(const hl_monitor *self, uint32_t index)
 {
-    return holds(((const quadtree *)self->state)->safe_boxes.items[index],
-                 &self->users.items[index]);
+    return extent_holds(((const quadtree *)self->state)->safe_boxes.items[index],
+                        &self->users.items[index]);
 }
 
-const monitor_algorithm monitor_auto = {.name = "auto",
+const monitor_algorithm monitor_auto = {QUADTREE_ALGORITHM,
                                         .for_rknn = true,
-                                        .for_rann = true,
-                                        .state_size = sizeof(quadtree),
-                                        .open = open_tree,
-                                        .close = close_tree,
-                                        .watch = watch,
-                                        .unwatch = unwatch,
+                                        .query_size = sizeof(query_neighbours),
+                                        .release_query = release_query,
                                         .evaluate = evaluate,
                                         .is_unchanged = is_unchanged};

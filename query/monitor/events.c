@@ -33,8 +33,19 @@ static hl_status net_out(hl_monitor *self)
             events[kept++] = event;
     }
     self->pending.count = kept;
-    self->pending_limit = 2 * kept;
+    self->pending_limit = kept;
+    self->repeats = 0;
     return HL_OK;
+}
+
+/* Cancels opposite events now and then, so that memory stays bounded between ticks. A user's first
+ * change in a tick has nothing to cancel. */
+hl_status events_expect(hl_monitor *self, moving_user *user, size_t count)
+{
+    if (user->changed_in == self->tick_number)
+        self->repeats += count;
+    user->changed_in = self->tick_number;
+    return self->repeats > self->pending_limit + FEW_EVENTS ? net_out(self) : HL_OK;
 }
 
 hl_status events_note(hl_monitor *self, const moving_user *user, uint32_t slot, int32_t change)
@@ -42,9 +53,6 @@ hl_status events_note(hl_monitor *self, const moving_user *user, uint32_t slot, 
     const uint64_t serial = self->queries.items[slot].serial;
     if (serial == 0)
         return HL_OK;
-    /* Cancel opposite events now and then, so that memory stays bounded between ticks. */
-    if (self->pending.count > self->pending_limit + FEW_EVENTS)
-        TRY(net_out(self));
     return ARRAY_PUSH(self->pending,
                       (pending_event){word_of_integer(user->key), serial, slot, change});
 }
@@ -59,7 +67,8 @@ hl_status events_publish(hl_monitor *self)
         self->events.items[i] = (hl_event){self->queries.items[event->slot].key,
                                            integer_of_word(event->key_word), event->change > 0};
     }
-    self->pending.count = 0;
+    self->pending.count = self->pending_limit = 0;
+    self->tick_number++;
     self->stats.events += self->events.count;
     return HL_OK;
 }

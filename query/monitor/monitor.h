@@ -18,6 +18,8 @@ typedef struct moving_user {
     uint32_t answer_count;
     uint32_t *answers; /* the queries whose answer has this user (the qList), ascending */
     bool present, zone_changed;
+    bool is_stale;       /* a query has come that may have this user in its answer */
+    uint32_t changed_in; /* the number of the last tick in which its answers changed */
 } moving_user;
 
 typedef struct watched_query {
@@ -35,8 +37,8 @@ typedef struct safe_disc {
 typedef struct monitor_algorithm {
     const char *name;
     bool for_rknn, for_rann, planar, needs_vortree;
-    /* Set if watch and unwatch bring the users up to date. Otherwise all users are evaluated
-     * again before the next tick, once for any number of watches. */
+    /* Set if watch and unwatch bring the users up to date or mark them as stale. Otherwise all
+     * users are evaluated again before the next tick, once for any number of watches. */
     bool updates_users;
     size_t state_size, query_size; /* the monitor allocates both, zeroed */
     hl_status (*open)(hl_monitor *self);
@@ -53,8 +55,8 @@ typedef struct monitor_algorithm {
     void (*describe_zone)(const hl_monitor *self, uint32_t user, hl_safe_zone *zone);
 } monitor_algorithm;
 
-extern const monitor_algorithm monitor_auto, monitor_zones, monitor_lazy, monitor_voronoi,
-    monitor_circles;
+extern const monitor_algorithm monitor_auto, monitor_auto_with_zones, monitor_zones, monitor_lazy,
+    monitor_voronoi, monitor_circles;
 
 /* An event that waits for the tick, unless its opposite comes first. */
 typedef struct pending_event {
@@ -72,8 +74,8 @@ struct hl_monitor {
     bool broken, users_are_stale;
 
     ARRAY(moving_user) users;
-    ARRAY(safe_disc) discs; /* by user, if the algorithm gives safe zones */
-    slot_list free_users;
+    ARRAY(safe_disc) discs;            /* by user, if the algorithm gives safe zones */
+    slot_list free_users, stale_users; /* the second may list some that no longer are */
     index_map user_index;
     uint64_t key_offset; /* the key of the last user looked up, minus its index */
     ARRAY(watched_query) queries;
@@ -83,12 +85,14 @@ struct hl_monitor {
 
     slot_list found;
     double safe_radius;
-    ARRAY(pending_event) pending; /* with twice the room, for sorting */
-    size_t pending_limit;
+    ARRAY(pending_event) pending;  /* with twice the room, for sorting */
+    size_t pending_limit, repeats; /* repeats are changes after a user's first in a tick */
+    uint32_t tick_number;
     ARRAY(hl_event) events;
     slot_list rezoned;
     ARRAY(hl_safe_zone) zones;
     hl_monitor_stats stats;
+    uint64_t evaluations; /* of users */
 };
 
 static inline void slot_list_remove(slot_list *self, uint32_t slot)
@@ -100,6 +104,12 @@ static inline void slot_list_remove(slot_list *self, uint32_t slot)
     self->count = kept;
 }
 
+/* Bounds the straight distance between two places by the distance between their coordinates. */
+static inline double straight_at_most(hl_metric metric, double apart)
+{
+    return metric == HL_SPHERE ? apart * (M_PI / 180) + UNIT_VECTOR_ERROR : apart;
+}
+
 /* users.c */
 
 hl_status users_add(hl_monitor *self, int64_t key, uint32_t *index);
@@ -108,7 +118,10 @@ hl_status users_remove(hl_monitor *self, uint32_t index);
 /* Asks the algorithm which answers a user is in, and records the changes as events. */
 hl_status users_evaluate(hl_monitor *self, uint32_t user);
 
-/* Evaluates all users again if the set of queries has changed, and frees the retired slots. */
+/* Has a user evaluated at its next move or the next refresh, whichever comes first. */
+hl_status users_mark_stale(hl_monitor *self, uint32_t user);
+
+/* Evaluates the users that a change of queries has left stale, and frees the retired slots. */
 hl_status users_refresh(hl_monitor *self);
 
 /* Takes a query that is no longer watched out of a user's list. */
@@ -119,6 +132,10 @@ hl_safe_zone users_safe_zone(const hl_monitor *self, uint32_t user);
 hl_status users_collect_zones(hl_monitor *self);
 
 /* verify.c */
+
+/* The layer must have count facilities. The rows are valid until the reader's next query. */
+hl_status monitor_nearest(hl_monitor *self, double x, double y, uint64_t count,
+                          const hl_match **rows);
 
 /* Finds the k-th nearest facility. *found is false if there are fewer than k. */
 hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found);
@@ -131,6 +148,8 @@ hl_status monitor_verify(hl_monitor *self, vec user, uint32_t slot);
 
 /* events.c */
 
+/* Call before noting how a user's list has changed. count is at least the number of changes. */
+hl_status events_expect(hl_monitor *self, moving_user *user, size_t count);
 hl_status events_note(hl_monitor *self, const moving_user *user, uint32_t slot, int32_t change);
 hl_status events_publish(hl_monitor *self);
 

@@ -38,6 +38,7 @@ static hl_status adopt_found(hl_monitor *self, moving_user *user)
     if (count == user->answer_count &&
         (count == 0 || memcmp(now, before, count * sizeof *now) == 0))
         return HL_OK;
+    TRY(events_expect(self, user, count + user->answer_count));
     for (size_t i = 0, j = 0; i < count || j < user->answer_count;) {
         const uint32_t entered = i < count ? now[i] : NO_INDEX,
                        left = j < user->answer_count ? before[j] : NO_INDEX;
@@ -71,6 +72,8 @@ static hl_status issue_zone(hl_monitor *self, uint32_t index)
 hl_status users_evaluate(hl_monitor *self, uint32_t user)
 {
     self->found.count = 0;
+    self->evaluations++;
+    self->users.items[user].is_stale = false;
     TRY(self->algorithm->evaluate(self, user));
     TRY(adopt_found(self, &self->users.items[user]));
     return self->algorithm->describe_zone ? issue_zone(self, user) : HL_OK;
@@ -107,15 +110,25 @@ hl_status users_add(hl_monitor *self, int64_t key, uint32_t *index)
     moving_user *user = &self->users.items[*index];
     /* The slot may still be listed in `rezoned` for a former user. That entry serves the new
      * one. */
-    *user =
-        (moving_user){key, .cell = NO_INDEX, .present = true, .zone_changed = user->zone_changed};
+    *user = (moving_user){key, .cell = NO_INDEX, .present = true,
+                          .zone_changed = user->zone_changed, .changed_in = user->changed_in};
     if (self->algorithm->describe_zone)
         self->discs.items[*index] = (safe_disc){.radius = -1};
     return index_map_add(&self->user_index, key, *index);
 }
 
+hl_status users_mark_stale(hl_monitor *self, uint32_t user)
+{
+    self->users.items[user].is_stale = true;
+    return ARRAY_PUSH(self->stale_users, user);
+}
+
 hl_status users_refresh(hl_monitor *self)
 {
+    for (size_t i = 0; i < self->stale_users.count; i++)
+        if (self->users.items[self->stale_users.items[i]].is_stale)
+            TRY(users_evaluate(self, self->stale_users.items[i]));
+    self->stale_users.count = 0;
     for (uint32_t user = 0; self->users_are_stale && user < self->users.count; user++)
         if (self->users.items[user].present)
             TRY(users_evaluate(self, user));
@@ -148,7 +161,7 @@ hl_status users_remove(hl_monitor *self, uint32_t index)
         self->algorithm->remove(self, index);
     mem_free(self->users.items[index].answers);
     self->users.items[index].answers = NULL;
-    self->users.items[index].present = false;
+    self->users.items[index].present = self->users.items[index].is_stale = false;
     index_map_remove(&self->user_index, self->users.items[index].key);
     self->free_users.items[self->free_users.count++] = index;
     return HL_OK;

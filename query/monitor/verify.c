@@ -2,23 +2,30 @@
 #include "query/closer.h"
 #include "query/monitor/monitor.h"
 
-hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found)
+hl_status monitor_nearest(hl_monitor *self, double x, double y, uint64_t count,
+                          const hl_match **rows)
 {
-    const search *shared = &self->facilities;
-    *found = shared->limit <= self->layer->tree.root.points;
-    if (!*found)
-        return HL_OK;
     hl_result nearest;
     TRY(hl_run(
-        shared->reader,
-        &(hl_query){
-            .kind = HL_KNN, .layer = self->layer, .site = {.x = x, .y = y}, .k = shared->limit},
+        self->facilities.reader,
+        &(hl_query){.kind = HL_KNN, .layer = self->layer, .site = {.x = x, .y = y}, .k = count},
         &nearest));
-    if (nearest.count < shared->limit)
+    *rows = nearest.rows;
+    if (nearest.count < count)
         return FAIL(HL_DAMAGED, "layer %s has fewer points than on record; restore a backup",
                     self->layer->name);
-    *kth = metric_position(shared->metric, nearest.rows[shared->limit - 1].x,
-                           nearest.rows[shared->limit - 1].y);
+    return HL_OK;
+}
+
+hl_status monitor_kth_nearest(hl_monitor *self, double x, double y, vec *kth, bool *found)
+{
+    const uint64_t k = self->facilities.limit;
+    *found = k <= self->layer->tree.root.points;
+    if (!*found)
+        return HL_OK;
+    const hl_match *rows;
+    TRY(monitor_nearest(self, x, y, k, &rows));
+    *kth = metric_position(self->facilities.metric, rows[k - 1].x, rows[k - 1].y);
     return HL_OK;
 }
 

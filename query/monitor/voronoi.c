@@ -5,6 +5,7 @@
  * sigLists are valid only within the diagram's frame. Users beyond it are kept apart and tested
  * against all queries. Cells are in memory only while they have a user or a query. */
 #include "query/monitor/monitor.h"
+#include "query/monitor/user_list.h"
 #include "query/voronoi/significant.h"
 #include "vortree/locate.h"
 
@@ -16,16 +17,12 @@ typedef struct live_cell {
     uint32_t first_user, user_count; /* the count includes those beyond the frame */
 } live_cell;
 
-typedef struct user_links {
-    uint32_t previous, next;
-    bool beyond_frame;
-} user_links;
-
 typedef struct cell_index {
     ARRAY(live_cell) cells;
     slot_list free_cells;
     index_map by_site;
-    ARRAY(user_links) links; /* by user */
+    ARRAY(user_link) links;   /* by user */
+    ARRAY(bool) beyond_frame; /* by user */
     uint32_t first_beyond;
     significant_search significant;
     site_ring ring;
@@ -52,8 +49,9 @@ static void close_index(hl_monitor *self)
         mem_free(index->cells.items[i].queries.items);
     }
     significant_release(&index->significant);
-    void *const blocks[] = {index->cells.items, index->free_cells.items, index->by_site.slots,
-                            index->links.items, index->ring.items,       index->neighbours.items};
+    void *const blocks[] = {index->cells.items,     index->free_cells.items,   index->by_site.slots,
+                            index->links.items,     index->beyond_frame.items, index->ring.items,
+                            index->neighbours.items};
     for (size_t i = 0; i < COUNT_OF(blocks); i++)
         mem_free(blocks[i]);
 }
@@ -92,31 +90,14 @@ static uint32_t *list_head(cell_index *index, uint32_t cell, bool beyond_frame)
     return beyond_frame ? &index->first_beyond : &index->cells.items[cell].first_user;
 }
 
-static void unlink_user(cell_index *index, uint32_t user, uint32_t cell)
-{
-    const user_links links = index->links.items[user];
-    if (links.next != NO_INDEX)
-        index->links.items[links.next].previous = links.previous;
-    *(links.previous != NO_INDEX ? &index->links.items[links.previous].next
-                                 : list_head(index, cell, links.beyond_frame)) = links.next;
-}
-
-static void link_user(cell_index *index, uint32_t user, uint32_t cell, bool beyond_frame)
-{
-    uint32_t *head = list_head(index, cell, beyond_frame);
-    index->links.items[user] = (user_links){NO_INDEX, *head, beyond_frame};
-    if (*head != NO_INDEX)
-        index->links.items[*head].previous = user;
-    *head = user;
-}
-
 static void remove_user(hl_monitor *self, uint32_t user)
 {
     cell_index *index = self->state;
     const uint32_t cell = self->users.items[user].cell;
     if (cell == NO_INDEX)
         return;
-    unlink_user(index, user, cell);
+    user_list_remove(index->links.items, list_head(index, cell, index->beyond_frame.items[user]),
+                     user);
     index->cells.items[cell].user_count--;
     drop_if_idle(index, cell);
 }
@@ -170,11 +151,13 @@ static hl_status evaluate(hl_monitor *self, uint32_t user)
     const bool beyond_frame = !box_contains(box_of_extent(self->layer->voronoi.frame), at);
     uint32_t position = moved->cell;
     TRY(ARRAY_RESERVE(index->links, self->users.count));
+    TRY(ARRAY_RESERVE(index->beyond_frame, self->users.count));
     TRY(find_cell(self, at, &position));
-    if (position != moved->cell || beyond_frame != index->links.items[user].beyond_frame) {
+    if (position != moved->cell || beyond_frame != index->beyond_frame.items[user]) {
         index->cells.items[position].user_count++;
         remove_user(self, user);
-        link_user(index, user, position, beyond_frame);
+        user_list_add(index->links.items, list_head(index, position, beyond_frame), user);
+        index->beyond_frame.items[user] = beyond_frame;
         moved->cell = position;
     }
     const live_cell *cell = &index->cells.items[position];
@@ -261,7 +244,7 @@ static void describe_zone(const hl_monitor *self, uint32_t user, hl_safe_zone *z
     if (is_empty(self))
         return;
     const live_cell *cell = &index->cells.items[self->users.items[user].cell];
-    if (!index->links.items[user].beyond_frame)
+    if (!index->beyond_frame.items[user])
         zone->box = self->layer->voronoi.frame;
     zone->facility = (hl_vertex){cell->facility.x, cell->facility.y};
     zone->rivals = cell->rivals.items;

@@ -14,6 +14,7 @@ static const hl_monitor_options monitors[] = {{.k = 2, .algorithm = "auto"},
                                               {.k = 2, .algorithm = "lazy", .grid = 2},
                                               {.factor = 2, .algorithm = "auto"},
                                               {.factor = 2, "voronoi", .safe_zones = true},
+                                              {.factor = 2, "auto", .safe_zones = true},
                                               {.factor = 2, "infzone", 2, true}};
 
 /* A grid of 2 has its lines on the axes, and bisectors and circles pass through whole numbers. */

@@ -197,11 +197,15 @@ static void replay_each_algorithm(const scene *world, test_shape shape, hl_monit
 {
     const hl_query_kind kind = options.k ? HL_RKNN : HL_RANN;
     for (size_t i = 0; (options.algorithm = hl_monitor_algorithm_name(kind, i)); i++) {
-        options.safe_zones = kind == HL_RANN && i > 0 && options.factor != 2;
+        options.safe_zones = kind == HL_RANN && options.factor != 2;
         const size_t silent = run_replay(world, shape, options);
         const bool covered = shape == SHAPE_UNIFORM && world->facilities.count > 100;
         require(!options.safe_zones || !covered || silent > 100, "%s saved %zu reports",
                 options.algorithm, silent);
+        if (options.safe_zones && i == 0) {
+            options.safe_zones = false;
+            run_replay(world, shape, options);
+        }
     }
 }
 
