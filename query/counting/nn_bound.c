@@ -5,6 +5,10 @@
 #include "query/counting/tuning.h"
 #include "rstar/covering_radius.h"
 
+/* Tuning: from this factor on, the users that a loose bound lets through cost more than cutting
+ * the boxes of leaves too. */
+#define LEAF_CUT_FACTOR 1.7
+
 hl_status nn_bound_start(nn_bound *self, const search *owner)
 {
     const rtree *tree = owner->facilities.tree;
@@ -158,5 +162,6 @@ hl_status nn_bound_tighten(nn_bound *self, hl_box users, bool is_leaf, double en
     /* Step 0 holds the root's own extent and covering radius, since leaves are never read. */
     if (*bound2 >= enough2)
         tighten_by(self, &self->steps[0], &users, bound2);
-    return tighten_part(self, users, 1, is_leaf ? 0 : MAX_CUTS, enough2, bound2);
+    const bool cuts = !is_leaf || self->owner->factor >= LEAF_CUT_FACTOR;
+    return tighten_part(self, users, 1, cuts ? MAX_CUTS : 0, enough2, bound2);
 }

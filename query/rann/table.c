@@ -1,7 +1,6 @@
-#include "query/counting/counting.h"
 #include "query/rann/rann.h"
 
-const algorithm rann_algorithms[] = {{"auto", .run = count_users},
+const algorithm rann_algorithms[] = {{"auto", .run = rann_auto},
                                      {"brute", .run = rann_brute},
                                      {"standard", .run = rann_standard, .planar = true},
                                      {"irq", .run = rann_irq, .planar = true},
