@@ -160,7 +160,7 @@ static hl_status check_unclaimed(checker *self, bool walks_were_whole)
     char first[sizeof self->first];
     (void)snprintf(first, sizeof first, "%s", self->first);
     for (page_id page = 1; page < state->map.count; page++) {
-        if (self->claimed[page] || state->map.items[page].physical == 0)
+        if (self->claimed[page] || page_map_get(&state->map, page).physical == 0)
             continue;
         TRY(progress_add(&self->progress, STEPS_PER_PAGE));
         const page_header *contents;

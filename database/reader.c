@@ -119,6 +119,11 @@ void hl_reader_close(hl_reader *reader)
     mem_free(reader);
 }
 
+uint32_t hl_format_version(const hl_reader *reader)
+{
+    return reader->pages.state->format_version;
+}
+
 size_t hl_layer_count(const hl_reader *reader)
 {
     return reader->layers->layers.count;

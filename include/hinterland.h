@@ -32,7 +32,7 @@ extern "C" {
 #endif
 
 #define HL_VERSION "0.1.0"
-#define HL_FORMAT_VERSION 1
+#define HL_FORMAT_VERSION 2 /* of new databases; see hl_format_version */
 
 #define HL_MIN_PAGE_SIZE 1024
 #define HL_MAX_PAGE_SIZE 65536
@@ -319,6 +319,10 @@ typedef struct hl_layer_info {
     const char *const *columns;
     size_t column_count;
 } hl_layer_info;
+
+/* The file format of the reader's snapshot. A database keeps its format until hl_compact upgrades
+ * it. */
+uint32_t hl_format_version(const hl_reader *reader);
 
 size_t hl_layer_count(const hl_reader *reader);
 

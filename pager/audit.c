@@ -8,7 +8,7 @@ static hl_status audit_length(const pager *pages)
     const snapshot *state = pages->state;
     uint64_t size, needed = 1;
     for (size_t page = 1; page < state->map.count; page++)
-        needed = MAX(needed, (uint64_t)state->map.items[page].physical + 1);
+        needed = MAX(needed, (uint64_t)page_map_get(&state->map, page).physical + 1);
     TRY(file_size(&pages->pages, &size));
     if (size < needed * pages->page_size)
         return FAIL(HL_DAMAGED, "%s is cut short; restore a backup", pages->pages.path);
@@ -22,9 +22,15 @@ hl_status audit_file(const pager *pages)
     if (!stored)
         return HL_NO_MEMORY;
     uint8_t *expected = stored + pages->page_size;
-    file_header_fill((void *)expected, pages->page_size);
     hl_status status = file_read(&pages->pages, 0, stored, pages->page_size);
-    if (status == HL_OK && memcmp(stored, expected, pages->page_size) != 0)
+    /* An upgrade leaves the header as the file's first format wrote it. */
+    bool sound = false;
+    for (uint32_t version = 1; status == HL_OK && version <= pages->state->format_version;
+         version++) {
+        file_header_fill((void *)expected, pages->page_size, version);
+        sound |= memcmp(stored, expected, pages->page_size) == 0;
+    }
+    if (status == HL_OK && !sound)
         status = FAIL(HL_DAMAGED, "the header of %s is damaged; backup makes a copy with a new one",
                       pages->pages.path);
     mem_free(stored);
@@ -34,7 +40,7 @@ hl_status audit_file(const pager *pages)
 static hl_status count_uses(const snapshot *state, uint8_t *seen)
 {
     for (size_t page = 1; page < state->map.count; page++) {
-        const uint32_t physical = state->map.items[page].physical;
+        const uint32_t physical = page_map_get(&state->map, page).physical;
         if (physical != 0 && seen[physical]++)
             return FAIL(HL_DAMAGED, "physical page %u has two logical pages", physical);
     }

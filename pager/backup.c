@@ -21,7 +21,7 @@ static hl_status copy_pages(void *context, const file *target)
     uint64_t offset = state->page_size;
     size_t filled = 0;
     for (page_id number = 1; number < state->map.count; number++) {
-        if (state->map.items[number].physical != 0) {
+        if (page_map_get(&state->map, number).physical != 0) {
             const page_header *page;
             TRY(pager_read_any(&self->source, number, &page));
             memcpy(self->batch + filled, page, state->page_size);
@@ -37,6 +37,19 @@ static hl_status copy_pages(void *context, const file *target)
     return HL_OK;
 }
 
+/* In the copy the pages follow each other in the order of their logical numbers. */
+static hl_status close_gaps(snapshot *copy)
+{
+    copy->physical_count = 1;
+    for (size_t number = 1; number < copy->map.count; number++) {
+        page_mapping *mapping;
+        TRY(page_map_edit(&copy->map, number, &mapping));
+        if (mapping->physical != 0)
+            mapping->physical = copy->physical_count++;
+    }
+    return HL_OK;
+}
+
 hl_status store_backup(store *source, const char *path, job_progress progress)
 {
     copier self = {.batch = mem_alloc(BATCH_BYTES, 1), .progress = progress};
@@ -46,11 +59,9 @@ hl_status store_backup(store *source, const char *path, job_progress progress)
                            : HL_NO_MEMORY;
     if (status == HL_OK)
         status = snapshot_successor(self.source.state, &copy);
+    if (status == HL_OK)
+        status = close_gaps(copy);
     if (status == HL_OK) {
-        copy->physical_count = 1;
-        for (size_t number = 1; number < copy->map.count; number++)
-            if (copy->map.items[number].physical != 0)
-                copy->map.items[number].physical = copy->physical_count++;
         self.progress.total = (uint64_t)copy->physical_count * copy->page_size;
         status = store_create(source, path, &(store_seed){copy, copy_pages, &self});
     }

@@ -25,13 +25,13 @@ hl_status page_writer_before_read(page_writer *self, uint32_t physical)
 
 static bool is_committed(const page_writer *self, page_id number)
 {
-    return number < self->base->map.count &&
-           self->base->map.items[number].physical == self->next->map.items[number].physical;
+    return page_map_get(&self->base->map, number).physical ==
+           page_map_get(&self->next->map, number).physical;
 }
 
 void page_writer_release(page_writer *self, page_id number)
 {
-    const uint32_t physical = self->next->map.items[number].physical;
+    const uint32_t physical = page_map_get(&self->next->map, number).physical;
     if (physical != NOT_WRITTEN)
         space_give_back(&self->space, physical,
                         is_committed(self, number) ? PHYSICAL_RELEASED : PHYSICAL_AVAILABLE);
@@ -40,7 +40,8 @@ void page_writer_release(page_writer *self, page_id number)
 hl_status page_writer_put(page_writer *self, page_id number, const page_header *contents)
 {
     const uint32_t page_size = self->next->page_size;
-    page_mapping *mapping = &self->next->map.items[number];
+    page_mapping *mapping;
+    TRY(page_map_edit(&self->next->map, number, &mapping));
     ASSERT(atomic_load(&self->next->references) == 1); /* P4 */
     if (mapping->physical == NOT_WRITTEN || is_committed(self, number)) {
         page_writer_release(self, number);

@@ -73,29 +73,25 @@ hl_status pager_open_common(pager *self, const hl_pool_options *options, size_t 
     return common_pool_open(&self->common, page_count, self->page_size, readers);
 }
 
-static bool same_page(const snapshot *last, const snapshot *next, page_id page)
-{
-    return page < next->map.count &&
-           next->map.items[page].physical == last->map.items[page].physical &&
-           next->map.items[page].crc == last->map.items[page].crc;
-}
-
-static bool same_pages(const snapshot *last, const snapshot *next)
-{
-    return last == next ||
-           (last->map.count == next->map.count &&
-            memcmp(last->map.items, next->map.items, last->map.count * sizeof(page_mapping)) == 0);
-}
-
 /* Checksums are compared too: if another database was copied over the files, the same physical page
  * and generation may have other contents. */
 static void forget_changed_pages(pager *self, const snapshot *next)
 {
-    if (self->common.pool && !same_pages(self->state, next))
+    const page_map *last = &self->state->map;
+    if (last->count != next->map.count)
         common_pool_leave(&self->common);
-    for (uint32_t at = 1; at <= self->pool.filled; at++)
-        if (!same_page(self->state, next, self->pool.frames[at].page))
-            pool_vacate(&self->pool, at);
+    for (size_t chunk = 0; next != self->state && chunk < last->chunks.count; chunk++) {
+        if (page_maps_agree(last, &next->map, chunk))
+            continue;
+        common_pool_leave(&self->common);
+        const size_t end = MIN((chunk + 1) * CHUNK_MAPPINGS, self->pool.page_limit);
+        for (size_t page = chunk * CHUNK_MAPPINGS; page < end; page++) {
+            const page_mapping before = page_map_get(last, page),
+                               now = page_map_get(&next->map, page);
+            if (self->pool.frame_of[page] != 0 && memcmp(&before, &now, sizeof now) != 0)
+                pool_vacate(&self->pool, self->pool.frame_of[page]);
+        }
+    }
 }
 
 hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const snapshot *next),
@@ -151,7 +147,7 @@ static hl_status read_and_verify(void *context, page_id number, page_header *pag
 {
     page_request *asked = context;
     pager *self = asked->pages;
-    const page_mapping mapping = self->state->map.items[number];
+    const page_mapping mapping = page_map_get(&self->state->map, number);
     if (self->writer)
         TRY(page_writer_before_read(self->writer, mapping.physical));
     const hl_status status = file_read(&self->pages, (uint64_t)mapping.physical * self->page_size,
@@ -175,7 +171,7 @@ static hl_status read_from_file(void *context, page_id number, page_header *page
     const hl_status status = read_and_verify(context, number, page);
     if (status != HL_DAMAGED || self->writer)
         return status;
-    return store_blame_page(self->store, number, self->state->map.items[number]);
+    return store_blame_page(self->store, number, page_map_get(&self->state->map, number));
 }
 
 static const page_header *find_in_pool(pager *self, page_id number)
@@ -200,7 +196,7 @@ static hl_status resume_after_fork(pager *self)
 static hl_status bring_into_pool(page_request *asked, page_id number, const page_header **page)
 {
     pager *self = asked->pages;
-    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
+    if (page_map_get(&self->state->map, number).physical == 0)
         return PAGE_DAMAGED(number, "it is referred to but does not exist");
     if (self->pages.entry->inherited && !self->writer)
         TRY(resume_after_fork(self));

@@ -54,17 +54,14 @@ hl_status pager_reserve(pager *self, page_id *number)
 {
     page_writer *writer = self->writer;
     snapshot *state = self->state;
-    while (writer->lowest_unused < state->map.count &&
-           state->map.items[writer->lowest_unused].physical != 0)
-        writer->lowest_unused++;
-    if (writer->lowest_unused == state->map.count) {
-        if (state->map.count >= UINT32_MAX - 1)
-            return FAIL(HL_IO, "the database is full at 2^32 pages; use a larger page size");
-        TRY(pool_cover(&self->pool, state->map.count + 1));
-        TRY(ARRAY_PUSH(state->map, (page_mapping){0}));
-    }
+    writer->lowest_unused = page_map_next_unused(&state->map, writer->lowest_unused);
+    if (writer->lowest_unused >= UINT32_MAX - 1)
+        return FAIL(HL_IO, "the database is full at 2^32 pages; use a larger page size");
+    page_mapping *mapping;
+    TRY(pool_cover(&self->pool, writer->lowest_unused + 1));
+    TRY(page_map_edit(&state->map, writer->lowest_unused, &mapping));
     *number = (page_id)writer->lowest_unused;
-    state->map.items[*number].physical = NOT_WRITTEN;
+    mapping->physical = NOT_WRITTEN;
     writer->growth++;
     return HL_OK;
 }
@@ -95,12 +92,14 @@ hl_status pager_edit(pager *self, page_id number, page_kind kind, page_header **
 hl_status pager_free(pager *self, page_id number)
 {
     page_writer *writer = self->writer;
-    if (number >= self->state->map.count || self->state->map.items[number].physical == 0)
+    if (page_map_get(&self->state->map, number).physical == 0)
         return PAGE_DAMAGED(number, "it is freed but does not exist");
+    page_mapping *mapping;
+    TRY(page_map_edit(&self->state->map, number, &mapping));
     if (self->pool.frame_of[number] != 0)
         pool_vacate(&self->pool, self->pool.frame_of[number]);
     page_writer_release(writer, number);
-    self->state->map.items[number] = (page_mapping){0};
+    *mapping = (page_mapping){0};
     writer->lowest_unused = MIN(writer->lowest_unused, number);
     writer->growth--;
     return HL_OK;
@@ -138,7 +137,7 @@ static hl_status move_down(pager *self, const page_id *owners, page_header *page
         if (number == NO_PAGE)
             continue;
         TRY(file_read(&self->pages, (uint64_t)physical * self->page_size, page, self->page_size));
-        if (page_crc(page, self->page_size) != base->map.items[number].crc)
+        if (page_crc(page, self->page_size) != page_map_get(&base->map, number).crc)
             return PAGE_DAMAGED(number, "it fails its checksum");
         TRY(pager_put(self, number, page));
     }
@@ -153,7 +152,7 @@ hl_status pager_pack(pager *self)
     hl_status status = HL_NO_MEMORY;
     if (owners && page) {
         for (page_id number = 1; number < base->map.count; number++)
-            owners[base->map.items[number].physical] = number;
+            owners[page_map_get(&base->map, number).physical] = number;
         status = move_down(self, owners, page);
     }
     mem_free(owners);
@@ -195,11 +194,10 @@ hl_status pager_commit(pager *self)
     if (writer->base->generation == FIRST_GENERATION)
         TRY(directory_sync(self->store->directory));
     pool_close(&self->pool);
-    while (next->map.count > 1 && next->map.items[next->map.count - 1].physical == 0)
-        next->map.count--;
+    TRY(page_map_trim(&next->map));
     ASSERT(writer->batch_count == 0); /* P6 */
     for (size_t number = 1; number < next->map.count; number++)
-        ASSERT(next->map.items[number].physical != NOT_WRITTEN); /* P6 */
+        ASSERT(page_map_get(&next->map, number).physical != NOT_WRITTEN); /* P6 */
     TRY(space_record(&writer->space, writer->base, next));
     yield_to_catalog_readers(self);
     /* If the commit reports a failure it may still have reached the disk, so no page is cut off. */

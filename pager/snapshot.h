@@ -3,15 +3,7 @@
 #ifndef PAGER_SNAPSHOT_H
 #define PAGER_SNAPSHOT_H
 
-#include <stdatomic.h>
-
-#include "pager/page.h"
-
-/* Where a logical page is. The checksum exposes a lost write, which leaves a valid old page. */
-typedef struct page_mapping {
-    uint32_t physical; /* 0: the logical number is not in use */
-    uint32_t crc;
-} page_mapping;
+#include "pager/page_map.h"
 
 typedef struct free_extent {
     uint32_t first, count;
@@ -21,10 +13,11 @@ typedef struct free_extent {
 typedef struct snapshot {
     atomic_size_t references;
     uint64_t generation;
+    uint32_t format_version;
     uint32_t page_size;
     uint32_t physical_count; /* pages of the file, with its header */
-    ARRAY(page_mapping) map; /* by logical number */
-    ARRAY(uint32_t) chunk_crcs;
+    page_map map;
+    uint32_t digest; /* of its records, once it is committed */
     ARRAY(free_extent) free;
     byte_buffer layers; /* opaque here */
 } snapshot;
@@ -32,8 +25,10 @@ typedef struct snapshot {
 /* The state of a new database, before its first commit. */
 hl_status snapshot_empty(uint32_t page_size, snapshot **out);
 
-/* *overtaken: it failed, but a later commit may be the cause. */
-hl_status snapshot_load(const char *catalog_path, snapshot **out, bool *overtaken);
+/* Reads the last commit. What has not changed since earlier, which may be NULL, is shared with that
+ * and not read. *overtaken: it failed, but a later commit may be the cause. */
+hl_status snapshot_load(const char *catalog_path, const snapshot *earlier, snapshot **out,
+                        bool *overtaken);
 
 /* Compares the whole root record with the last commit, not only the generation, since another
  * database may have been copied over the files. */

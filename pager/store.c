@@ -21,12 +21,12 @@ enum { DEFAULT_PAGE_SIZE = 4096 };
  * which is no database, from a database that has lost its catalog. */
 #define UNFINISHED_NAME "catalog.new"
 
-void file_header_fill(page_header *page, uint32_t page_size)
+void file_header_fill(page_header *page, uint32_t page_size, uint32_t format_version)
 {
     const struct {
         char magic[16];
         uint32_t format_version, page_size;
-    } body = {"Hinterland pages", HL_FORMAT_VERSION, page_size};
+    } body = {"Hinterland pages", format_version, page_size};
     memset(page, 0, page_size);
     page->kind = PAGE_FILE_HEADER;
     memcpy(page + 1, &body, sizeof body);
@@ -70,7 +70,7 @@ static hl_status write_first_pages(const char *path, const store_seed *seed)
     hl_status status =
         header ? file_open(&pages, path, O_WRONLY | O_CREAT | O_TRUNC) : HL_NO_MEMORY;
     if (status == HL_OK) {
-        file_header_fill(header, page_size);
+        file_header_fill(header, page_size, seed->state->format_version);
         status = file_write(&pages, 0, header, page_size);
     }
     if (status == HL_OK && seed->write_pages)
@@ -354,15 +354,16 @@ void store_publish(store *self, snapshot *committed)
 }
 
 /* A reader that commits have overtaken asks the next ones for more time. */
-static hl_status load_last_commit(const store *self, const file *pages, snapshot **out)
+static hl_status load_last_commit(const store *self, const file *pages, const snapshot *earlier,
+                                  snapshot **out)
 {
     bool overtaken;
-    hl_status status = snapshot_load(self->catalog_path, out, &overtaken);
+    hl_status status = snapshot_load(self->catalog_path, earlier, out, &overtaken);
     while (overtaken) {
         uint64_t seen;
         TRY(catalog_peek(self->catalog_path, &seen));
         TRY(read_lock_take(pages, READ_LOCK_RETRY, seen & MAX_GENERATION));
-        status = snapshot_load(self->catalog_path, out, &overtaken);
+        status = snapshot_load(self->catalog_path, earlier, out, &overtaken);
         read_lock_drop(pages, READ_LOCK_RETRY, seen & MAX_GENERATION);
     }
     return status;
@@ -378,8 +379,10 @@ static hl_status last_commit(store *self, const file *pages, snapshot **out)
         TRY(snapshot_is_last(*out, self->catalog_path, &is_last));
     if (is_last)
         return HL_OK;
-    snapshot_release(*out);
-    TRY(load_last_commit(self, pages, out));
+    snapshot *earlier = *out;
+    const hl_status status = load_last_commit(self, pages, earlier, out);
+    snapshot_release(earlier);
+    TRY(status);
     if (self->page_size != 0 && (*out)->page_size != self->page_size)
         return replaced(self);
     replace_newest(self, snapshot_share(*out));
@@ -391,9 +394,9 @@ hl_status store_blame_page(store *self, page_id number, page_mapping mapping)
     char damage[MESSAGE_BYTES];
     (void)snprintf(damage, sizeof damage, "%s", hl_last_error());
     snapshot *last = NULL;
-    const bool in_use = last_commit(self, &self->pages, &last) != HL_OK ||
-                        (number < last->map.count &&
-                         memcmp(&last->map.items[number], &mapping, sizeof mapping) == 0);
+    const bool loaded = last_commit(self, &self->pages, &last) == HL_OK;
+    const page_mapping now = loaded ? page_map_get(&last->map, number) : mapping;
+    const bool in_use = memcmp(&now, &mapping, sizeof mapping) == 0;
     snapshot_release(last);
     return in_use ? FAIL(HL_DAMAGED, "%s", damage)
                   : FAIL(HL_IO, "%s no longer holds this reader's snapshot; refresh the reader",

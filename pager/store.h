@@ -49,6 +49,6 @@ hl_status store_blame_page(store *self, page_id number, page_mapping mapping);
 void store_publish(store *self, snapshot *committed);
 
 /* Fills in the whole of physical page 0, which tells a person or file(1) what the file is. */
-void file_header_fill(page_header *page, uint32_t page_size);
+void file_header_fill(page_header *page, uint32_t page_size, uint32_t format_version);
 
 #endif

@@ -140,10 +140,10 @@ static int open_environment(catalog *self, size_t room)
     return code;
 }
 
-static hl_status start_reading(catalog *self)
+static hl_status start_reading(catalog *self, hl_status (*check)(const catalog_file *raw))
 {
     TRY(open_raw(&self->raw, self->path, O_RDONLY));
-    return catalog_file_inspect(&self->raw, check_structure);
+    return catalog_file_inspect(&self->raw, check);
 }
 
 static hl_status start_writing(catalog *self, size_t room)
@@ -172,13 +172,15 @@ static hl_status start_writing(catalog *self, size_t room)
     return checked(self->path, mdb_dbi_open(self->txn, NULL, 0, &self->records));
 }
 
-static hl_status begin(const char *path, bool write, size_t room, catalog **out)
+/* For writing if there is no check. */
+static hl_status begin(const char *path, hl_status (*check)(const catalog_file *raw), size_t room,
+                       catalog **out)
 {
     catalog *self = *out = mem_zeroed(1, sizeof *self);
     if (!self)
         return HL_NO_MEMORY;
     self->path = path;
-    const hl_status status = write ? start_writing(self, room) : start_reading(self);
+    const hl_status status = check ? start_reading(self, check) : start_writing(self, room);
     if (status != HL_OK) {
         catalog_end(self);
         *out = NULL;
@@ -188,12 +190,17 @@ static hl_status begin(const char *path, bool write, size_t room, catalog **out)
 
 hl_status catalog_begin_read(const char *path, catalog **out)
 {
-    return begin(path, false, 0, out);
+    return begin(path, check_structure, 0, out);
+}
+
+hl_status catalog_begin_reread(const char *path, catalog **out)
+{
+    return begin(path, check_order, 0, out);
 }
 
 hl_status catalog_begin_write(const char *path, size_t room, catalog **out)
 {
-    return begin(path, true, room, out);
+    return begin(path, NULL, room, out);
 }
 
 uint64_t catalog_generation(const catalog *self)

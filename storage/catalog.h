@@ -27,6 +27,9 @@ hl_status catalog_has(const char *path, catalog_key key, const void *bytes, size
 
 hl_status catalog_begin_read(const char *path, catalog **out);
 
+/* The same for a file that has been read before. It verifies only what it reads. */
+hl_status catalog_begin_reread(const char *path, catalog **out);
+
 /* room bounds the bytes of the records to be put. A missing file is made. */
 hl_status catalog_begin_write(const char *path, size_t room, catalog **out);
 

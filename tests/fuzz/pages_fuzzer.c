@@ -71,7 +71,7 @@ static void find_owners(void)
 static void read_fixture(void)
 {
     file pages;
-    must(snapshot_load(FIXTURE "/catalog.mdb", &original.state, &(bool){false}));
+    must(snapshot_load(FIXTURE "/catalog.mdb", NULL, &original.state, &(bool){false}));
     must(file_open(&pages, FIXTURE "/pages", O_RDONLY));
     must(file_size(&pages, &original.size));
     original.pages = mem_alloc(original.size, 1);
@@ -117,7 +117,8 @@ static void edit_bytes(uint8_t *bytes, size_t size, const edit *change)
 static unsigned apply(snapshot *state, uint8_t *pages, const edit *change)
 {
     const page_id number = (page_id)(change->page % state->map.count);
-    page_mapping *mapping = &state->map.items[number];
+    page_mapping *mapping;
+    must(page_map_edit(&state->map, number, &mapping));
     if (mapping->physical == 0) {
         edit_bytes(state->layers.items, state->layers.count, change);
         return ~0U;

@@ -82,12 +82,13 @@ static void describe(buffer *out, const snapshot *view, uint64_t format)
     const size_t count = hl_layer_count(view->reader);
     if (format == AS_TEXT)
         buffer_format(out, "format %d, pages of %" PRIu32 " bytes, %zu layer%s\n",
-                      HL_FORMAT_VERSION, hl_page_size(view->db), count, count == 1 ? "" : "s");
+                      (int)hl_format_version(view->reader), hl_page_size(view->db), count,
+                      count == 1 ? "" : "s");
     else if (format == AS_CSV)
         buffer_add_text(out, "name,points,metric,index,x0,y0,x1,y1,height,pages\n");
     else
         buffer_format(out, "{\"format_version\": %d, \"page_size\": %" PRIu32 ", \"layers\": [",
-                      HL_FORMAT_VERSION, hl_page_size(view->db));
+                      (int)hl_format_version(view->reader), hl_page_size(view->db));
     for (size_t i = 0; i < count; i++) {
         const hl_layer_info layer = hl_layer_describe(hl_layer_at(view->reader, i));
         if (format == AS_JSON && i > 0)
