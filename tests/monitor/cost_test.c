@@ -94,7 +94,7 @@ static uint64_t points_accessed(const scene *world)
 }
 
 static void require_members(const scene *world, const hl_monitor_options *options, point_set users,
-                            size_t query, bool *member)
+                            size_t query, const bool *member)
 {
     oracle view = oracle_open_on(world->metric, world->facilities, &users,
                                  world->facilities.points[query], false);
