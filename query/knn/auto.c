@@ -148,11 +148,12 @@ static hl_status search_leaves(nearest *self, search *owner)
     return HL_OK;
 }
 
-static bool is_in_reach(const nearest *self, const search *owner, vec at)
+static inline bool is_in_reach(const nearest *self, const search *owner, vec at)
 {
     return distance2(at, owner->q) <= self->bound && knn_within_radius(owner, at);
 }
 
+/* Starts the answer again, from the piles and the points together. */
 static hl_status break_ties(nearest *self, search *owner)
 {
     tie_break *ties = &self->ties;
@@ -162,8 +163,11 @@ static hl_status break_ties(nearest *self, search *owner)
         if (is_in_reach(self, owner, ties->contenders.items[i].point.at))
             ties->contenders.items[kept++] = ties->contenders.items[i];
     for (size_t i = 0; i < self->points.count; i++)
-        ties->contenders.items[kept++] = (contender){self->points.items[i], 1, NO_PAGE, 0};
+        if (is_in_reach(self, owner, self->points.items[i].at))
+            ties->contenders.items[kept++] = (contender){self->points.items[i], 1, NO_PAGE, 0};
     ties->contenders.count = kept;
+    owner->count = 0;
+    TRY(answer_start(owner));
     return tie_break_answer(ties, owner, self->wanted);
 }
 
@@ -182,15 +186,15 @@ hl_status knn_auto(search *owner)
     TRY(search_leaves(self, owner));
     if (self->ranked.count > self->wanted)
         tighten(self);
-    size_t kept = 0;
-    for (size_t i = 0; i < self->points.count; i++)
-        if (is_in_reach(self, owner, self->points.items[i].at))
-            self->points.items[kept++] = self->points.items[i];
-    self->points.count = kept;
-    if (kept > self->wanted + FEW_TIES || self->ties.contenders.count > 0)
+    if (self->ties.contenders.count > 0)
         return break_ties(self, owner);
-    for (size_t i = 0; i < kept; i++)
+    for (size_t i = 0; i < self->points.count; i++) {
+        if (!is_in_reach(self, owner, self->points.items[i].at))
+            continue;
+        if (owner->count > self->wanted + FEW_TIES)
+            return break_ties(self, owner);
         TRY(answer_add(owner, &self->points.items[i]));
+    }
     search_counters(owner)->candidates += owner->count;
     return answer_keep_nearest(owner, owner->query->k);
 }

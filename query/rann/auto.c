@@ -7,7 +7,7 @@
 #include "vortree/cell.h"
 
 /* Counting pays while the facilities near q prune most of the users around them. */
-#define MAX_COUNTING_FACTOR 3
+#define MAX_COUNTING_FACTOR 4.5
 
 /* Cells pay up to this factor, unless a maxdist is so many times a leaf's covering radius. */
 #define MAX_CELL_FACTOR 24

@@ -126,25 +126,26 @@ static void prune_by_leaf(const local_search *self, const node *leaf, open_user 
 static size_t users_in_reach(const search *owner, box facilities, open_user *const *group,
                              size_t count, open_user **near)
 {
-    size_t found = 0, kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        near[found] = group[i];
-        found += box_mindist2(facilities, group[i]->point.at) <= group[i]->range.outer2;
-    }
     const bool is_pile = vec_equal(facilities.lo, facilities.hi);
-    for (size_t i = 0; i < found; i++) {
-        open_user *user = near[kept] = near[i];
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        open_user *user = group[i];
+        if (box_mindist2(facilities, user->point.at) > user->range.outer2)
+            continue;
         user->pruned = is_pile ? prunes(owner, user, facilities.lo)
                                : box_maxdist2(facilities, user->point.at) < user->range.inner2;
-        kept += !user->pruned;
+        if (!is_pile && !user->pruned)
+            near[found++] = user;
     }
-    return is_pile ? 0 : kept;
+    return found;
 }
 
-/* Marks the users that a subtree's facilities prune. The group is not empty, and is overwritten. */
+/* Marks the users that a subtree's facilities prune. The group is overwritten. */
 static hl_status prune_group(const local_search *self, const subtree *facilities, open_user **group,
                              size_t count)
 {
+    if (count == 0)
+        return HL_OK;
     node opened;
     TRY(tree_read(&self->owner->facilities, facilities->page, facilities->level, &opened));
     if (opened.level == 0) {
@@ -163,8 +164,7 @@ static hl_status prune_group(const local_search *self, const subtree *facilities
     for (size_t child = 0; child < child_count && count > 0; child++) {
         const size_t found =
             users_in_reach(self->owner, children[child].bounds, group, count, near);
-        if (found > 0)
-            TRY(prune_group(self, &children[child], near, found));
+        TRY(prune_group(self, &children[child], near, found));
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
             group[kept] = group[i];
