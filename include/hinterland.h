@@ -547,6 +547,20 @@ typedef struct hl_zone_result {
  * Errors are those of hl_run. */
 hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result);
 
+/* Gives the zones of many sites faster than hl_zone does. The layer is held in memory, and the
+ * facilities at one location share one zone. */
+typedef struct hl_zones hl_zones;
+
+/* The query's site is ignored. memory is in bytes; 0: 1 GiB. A layer that does not fit, at 192
+ * bytes a point, stays in its pages. It reports to the reader's progress callback. */
+hl_status hl_zones_open(hl_reader *reader, const hl_zone_query *query, uint64_t memory,
+                        hl_zones **zones);
+
+/* As hl_zone, with any reader for which the layer is valid. Threads may call it at once, each with
+ * its own reader. The result is valid until that reader's next zone, or hl_zones_close. */
+hl_status hl_zones_at(hl_zones *zones, hl_reader *reader, hl_site site, hl_zone_result *result);
+void hl_zones_close(hl_zones *zones);
+
 /* ---- Influence ---- */
 
 typedef struct hl_influence_query {
