@@ -1,9 +1,11 @@
 /* hl_zone: chooses the clip box and draws the zone for the layer's metric. */
 #include "query/zone/arrangement.h"
+#include "query/zone/draw.h"
 #include "query/zone/outline.h"
 
 typedef struct request {
     const hl_zone_query *query;
+    zone_source source;
     hl_zone_result *result;
 } request;
 
@@ -31,11 +33,14 @@ static hl_status draw_zone(search *self)
 {
     const request *asked = self->context;
     TRY(choose_clip(self, asked->query, &asked->result->clip));
-    return self->metric == HL_SPHERE ? sphere_draw_zone(self, asked->result)
-                                     : plane_draw_zone(self, asked->result);
+    const k_level *zone;
+    TRY(zone_refine(self, asked->source, asked->result->clip, &zone));
+    return self->metric == HL_SPHERE ? sphere_draw_zone(self, zone, asked->result)
+                                     : plane_draw_zone(self, zone, asked->result);
 }
 
-hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result)
+hl_status zone_draw(hl_reader *reader, const hl_zone_query *query, zone_source source,
+                    hl_zone_result *result)
 {
     static const algorithm drawing = {"zone", draw_zone, .largest_k = ZONE_LARGEST_K};
     /* The query is bichromatic so that the search's limit is k, not k + 1. */
@@ -48,9 +53,14 @@ hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result 
     hl_result found;
     *result = (hl_zone_result){0};
     const hl_status status =
-        search_run(reader, &reverse, &drawing, &(request){query, result}, &found);
+        search_run(reader, &reverse, &drawing, &(request){query, source, result}, &found);
     if (status != HL_OK)
         *result = (hl_zone_result){0};
     result->site = found.site;
     return status;
+}
+
+hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result)
+{
+    return zone_draw(reader, query, (zone_source){0}, result);
 }

@@ -285,16 +285,8 @@ hl_status arrangement_start(arrangement *self, vec q, uint32_t k, box universe)
     self->bisectors.count = self->active.count = self->deep.count = self->batched = 0;
     self->steps = 0;
     self->nearest_foot2 = INFINITY;
-    universe = box_including(universe, q);
-    const vec below = vec_minus(q, universe.lo), above = vec_minus(universe.hi, q);
-    /* The margin exceeds the rounding error of the mirror images, and the least stored
-     * coordinate. */
-    const double margin =
-        (below.x + above.x + below.y + above.y) / 1024 + (fabs(q.x) + fabs(q.y)) * 0x1p-48 + 1e-50;
-    const vec mirrors[UNIVERSE_SIDES] = {{q.x + (2 * above.x + margin), q.y, 0},
-                                         {q.x, q.y + (2 * above.y + margin), 0},
-                                         {q.x - (2 * below.x + margin), q.y, 0},
-                                         {q.x, q.y - (2 * below.y + margin), 0}};
+    vec mirrors[UNIVERSE_SIDES];
+    universe_mirrors(q, universe, mirrors);
     for (size_t i = 0; i < UNIVERSE_SIDES; i++)
         TRY(add_bisector(self, (bisector){mirrors[i], 0, k}));
     return classify_vertices(self, 0);

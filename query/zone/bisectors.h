@@ -16,6 +16,21 @@
  * of weight k, which prunes everything beyond that side. */
 enum { UNIVERSE_SIDES = 4 };
 
+/* Places those facilities, so that their rectangle is a little larger than the universe and q. */
+static inline void universe_mirrors(vec q, box universe, vec mirrors[UNIVERSE_SIDES])
+{
+    universe = box_including(universe, q);
+    const vec below = vec_minus(q, universe.lo), above = vec_minus(universe.hi, q);
+    /* The margin exceeds the rounding error of the mirror images, and the least stored
+     * coordinate. */
+    const double margin =
+        (below.x + above.x + below.y + above.y) / 1024 + (fabs(q.x) + fabs(q.y)) * 0x1p-48 + 1e-50;
+    mirrors[0] = (vec){q.x + (2 * above.x + margin), q.y, 0};
+    mirrors[1] = (vec){q.x, q.y + (2 * above.y + margin), 0};
+    mirrors[2] = (vec){q.x - (2 * below.x + margin), q.y, 0};
+    mirrors[3] = (vec){q.x, q.y - (2 * below.y + margin), 0};
+}
+
 typedef struct bisector {
     vec facility;
     int64_t key;     /* the key of the first facility found at this location */

@@ -255,24 +255,24 @@ static bool are_indistinct(level_corner a, level_corner b)
     return distance2(a.offset, b.offset) < SNAP_DISTANCE * SNAP_DISTANCE;
 }
 
-hl_status geodesic_path_build(geodesic_path *self, const sphere_zone *zone, hl_box clip)
+hl_status geodesic_path_build(geodesic_path *self, const k_level *zone, hl_box clip)
 {
     self->clip = clip;
     self->segments.count = 0;
     if (zone->corners.count == 0)
         return HL_OK;
-    self->site = zone->q;
+    self->site = zone->rivals.q;
     self->deviation_at_site = greater(MIN_DEVIATION, sqrt(zone->r_min2) / 16);
     const level_corner *corners = zone->corners.items;
     size_t end = zone->corners.count;
     while (end > 1 && are_indistinct(corners[0], corners[end - 1]))
         end--;
-    const waypoint first = waypoint_at(self, vec_plus(zone->q, corners[0].offset));
+    const waypoint first = waypoint_at(self, vec_plus(zone->rivals.q, corners[0].offset));
     waypoint from = first;
     for (size_t i = 1, last = 0; i < end; i++) {
         if (are_indistinct(corners[last], corners[i]))
             continue;
-        const waypoint to = waypoint_at(self, vec_plus(zone->q, corners[i].offset));
+        const waypoint to = waypoint_at(self, vec_plus(zone->rivals.q, corners[i].offset));
         TRY(add_edge(self, from, to));
         from = to;
         last = i;

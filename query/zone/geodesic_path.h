@@ -30,7 +30,7 @@ typedef struct geodesic_path {
 } geodesic_path;
 
 /* The box's longitudes are from -180 to 180. */
-hl_status geodesic_path_build(geodesic_path *self, const sphere_zone *zone, hl_box clip);
+hl_status geodesic_path_build(geodesic_path *self, const k_level *zone, hl_box clip);
 
 /* Splits the segments at the longitudes of each other's ends. Straight segments between the same
  * meridians keep the order of their arcs from south to north, however thin a spike is. */

@@ -3,6 +3,7 @@
 #define QUERY_ZONE_OUTLINE_H
 
 #include "query/search.h"
+#include "query/zone/level.h"
 
 hl_box plane_default_clip(const search *self);
 
@@ -11,7 +12,7 @@ hl_box sphere_default_clip(const search *self);
 hl_box sphere_wrap_clip(hl_box clip);
 
 /* These fill in the result's parts, area and clipped flag, given result->clip. */
-hl_status plane_draw_zone(const search *self, hl_zone_result *result);
-hl_status sphere_draw_zone(const search *owner, hl_zone_result *result);
+hl_status plane_draw_zone(const search *self, const k_level *zone, hl_zone_result *result);
+hl_status sphere_draw_zone(const search *owner, const k_level *zone, hl_zone_result *result);
 
 #endif

@@ -1,10 +1,8 @@
 /* The outline of a zone on the plane. */
 #include "query/zone/fill.h"
 #include "query/zone/outline.h"
-#include "query/zone/zone.h"
 
 typedef struct outline {
-    influence_zone zone;
     filler fill;
     ring_set rings;
 } outline;
@@ -12,7 +10,6 @@ typedef struct outline {
 static void release_outline(void *scratch)
 {
     outline *self = scratch;
-    zone_release(&self->zone);
     fill_release(&self->fill);
     rings_release(&self->rings);
 }
@@ -46,18 +43,19 @@ static bool are_indistinct(vec q, vec a, vec b)
            fabs(a.y - b.y) <= 0x1p-48 * size + 0x1p-52 * fabs(q.y);
 }
 
-static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_result *result)
+static hl_status round_zone(const k_level *zone, ring_set *out, hl_zone_result *result)
 {
     const box clip = {{result->clip.x0, result->clip.y0, 0}, {result->clip.x1, result->clip.y1, 0}};
-    const zone_vertex *all = zone->vertices.items;
-    size_t end = zone->vertices.count;
-    while (end > 1 && are_indistinct(zone->q, all[0].offset, all[end - 1].offset))
+    const vec q = zone->rivals.q;
+    const level_corner *all = zone->corners.items;
+    size_t end = zone->corners.count;
+    while (end > 1 && are_indistinct(q, all[0].offset, all[end - 1].offset))
         end--;
     rings_clear(out);
     for (size_t i = 0, last = 0; i < end; i++) {
-        const vec at = vec_plus(zone->q, all[i].offset);
+        const vec at = vec_plus(q, all[i].offset);
         result->clipped |= !box_contains(clip, at);
-        if (i > 0 && are_indistinct(zone->q, all[last].offset, all[i].offset))
+        if (i > 0 && are_indistinct(q, all[last].offset, all[i].offset))
             continue;
         last = i;
         TRY(ARRAY_PUSH(out->vertices, (hl_vertex){at.x, at.y}));
@@ -66,10 +64,10 @@ static hl_status round_zone(const influence_zone *zone, ring_set *out, hl_zone_r
 }
 
 /* Turns the rounded vertices into valid polygons within the box. Most zones need no repair. */
-static hl_status make_polygons(outline *self, const hl_zone_result *result)
+static hl_status make_polygons(outline *self, vec q, const hl_zone_result *result)
 {
     const hl_ring ring = {self->rings.vertices.items, self->rings.vertices.count, false};
-    if (!result->clipped && ring_is_star(ring, (hl_vertex){self->zone.q.x, self->zone.q.y}))
+    if (!result->clipped && ring_is_star(ring, (hl_vertex){q.x, q.y}))
         return rings_close(&self->rings);
     fill_start(&self->fill, result->clip);
     for (size_t i = 0; i < ring.count; i++)
@@ -80,15 +78,13 @@ static hl_status make_polygons(outline *self, const hl_zone_result *result)
     return HL_OK;
 }
 
-hl_status plane_draw_zone(const search *self, hl_zone_result *result)
+hl_status plane_draw_zone(const search *self, const k_level *zone, hl_zone_result *result)
 {
     outline *work = reader_scratch(self->reader, &outline_kind);
     if (!work)
         return HL_NO_MEMORY;
-    const hl_box clip = result->clip;
-    TRY(zone_build(&work->zone, self, (box){{clip.x0, clip.y0, 0}, {clip.x1, clip.y1, 0}}, NULL));
-    TRY(round_zone(&work->zone, &work->rings, result));
-    TRY(make_polygons(work, result));
+    TRY(round_zone(zone, &work->rings, result));
+    TRY(make_polygons(work, self->q, result));
     TRY(rings_publish(&work->rings, result));
     for (size_t i = 0; i < result->part_count; i++)
         result->area += ring_area(result->parts[i]);

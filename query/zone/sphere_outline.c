@@ -7,7 +7,7 @@
 #include "query/zone/geodesic_path.h"
 
 typedef struct sphere_outline {
-    sphere_zone zone;
+    const k_level *zone;
     geodesic_path boundary;
     filler fill;
     ring_set rings;
@@ -23,7 +23,6 @@ typedef struct coverage {
 static void release_outline(void *scratch)
 {
     sphere_outline *self = scratch;
-    sphere_zone_release(&self->zone);
     geodesic_path_release(&self->boundary);
     fill_release(&self->fill);
     rings_release(&self->rings);
@@ -79,7 +78,7 @@ static coverage measure_coverage(const geodesic_path *boundary, hl_box window, d
  * area up to a multiple of the sphere's, and sphere_zone_is_large settles the multiple. */
 static double winding_below(const sphere_outline *self, double area)
 {
-    return round(((sphere_zone_is_large(&self->zone) ? 3 : 1) * M_PI - area) / (4 * M_PI));
+    return round(((sphere_zone_is_large(self->zone) ? 3 : 1) * M_PI - area) / (4 * M_PI));
 }
 
 static hl_status draw_window(sphere_outline *self, hl_box window, double depth,
@@ -170,19 +169,19 @@ static bool goes_beyond(const sphere_outline *self, hl_box clip)
     }
     const double behind = (clip.x0 + clip.x1) / 2 + (wraps ? 0 : 180);
     if (clip.x1 - clip.x0 < 360)
-        return sphere_zone_holds(&self->zone, behind, 0);
-    return (clip.y0 > -90 && sphere_zone_holds(&self->zone, 0, (clip.y0 - 90) / 2)) ||
-           (clip.y1 < 90 && sphere_zone_holds(&self->zone, 0, (clip.y1 + 90) / 2));
+        return sphere_zone_holds(self->zone, behind, 0);
+    return (clip.y0 > -90 && sphere_zone_holds(self->zone, 0, (clip.y0 - 90) / 2)) ||
+           (clip.y1 < 90 && sphere_zone_holds(self->zone, 0, (clip.y1 + 90) / 2));
 }
 
-hl_status sphere_draw_zone(const search *owner, hl_zone_result *result)
+hl_status sphere_draw_zone(const search *owner, const k_level *zone, hl_zone_result *result)
 {
     sphere_outline *self = reader_scratch(owner->reader, &outline_kind);
     if (!self)
         return HL_NO_MEMORY;
     const hl_box clip = result->clip;
-    TRY(sphere_zone_build(&self->zone, owner));
-    TRY(geodesic_path_build(&self->boundary, &self->zone, clip));
+    self->zone = zone;
+    TRY(geodesic_path_build(&self->boundary, self->zone, clip));
     TRY(draw(self, (hl_vertex){remainder(owner->site.x, 360), owner->site.y}, result));
     TRY(rings_publish(&self->rings, result));
     result->area = greater(result->area, 0) * HL_EARTH_RADIUS * HL_EARTH_RADIUS;

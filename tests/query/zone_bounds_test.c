@@ -74,7 +74,7 @@ static double path_deviation(vec a, vec b)
 {
     const vec site = {0, 0, -1}, normal = unit_vector(vec_cross(a, vec_minus(b, a)));
     level_corner corners[] = {{.offset = vec_minus(a, site)}, {.offset = vec_minus(b, site)}};
-    const sphere_zone zone = {.q = site, .corners = {corners, 2, 2}, .r_min2 = 1};
+    const k_level zone = {.rivals.q = site, .corners = {corners, 2, 2}, .r_min2 = 1};
     geodesic_path path = {0};
     require_ok(geodesic_path_build(&path, &zone, (hl_box){-180, -90, 180, 90}));
     double worst = 0;

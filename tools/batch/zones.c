@@ -8,7 +8,19 @@ typedef struct kept_zone {
     const char *label; /* NULL: none is kept */
     bool stored;
     hl_zone_result zone;
+    hl_zones *zones; /* the plan's, once this thread has seen them */
 } kept_zone;
+
+static bool hold_layer(const zone_plan *plan, hl_reader *reader, hl_zones **zones)
+{
+    held_layer *held = plan->held;
+    pthread_mutex_lock(&held->lock);
+    const bool opened =
+        held->zones || succeeded(hl_zones_open(reader, &plan->query, 0, &held->zones));
+    *zones = held->zones;
+    pthread_mutex_unlock(&held->lock);
+    return opened;
+}
 
 static bool run_zone(const void *context, void *state, hl_reader *reader, const site *where,
                      const char *label, bool *full)
@@ -21,7 +33,10 @@ static bool run_zone(const void *context, void *state, hl_reader *reader, const 
         !box_holds(query.clip, hl_layer_describe(query.layer).metric, where->x, where->y))
         query.has_clip = false;
     *full = true; /* the vertices last only until the next zone */
-    if (!succeeded(hl_zone(reader, &query, &kept->zone)))
+    if (plan->held && !kept->zones && !hold_layer(plan, reader, &kept->zones))
+        return false;
+    if (!succeeded(kept->zones ? hl_zones_at(kept->zones, reader, query.site, &kept->zone)
+                               : hl_zone(reader, &query, &kept->zone)))
         return false;
     kept->label = label;
     kept->stored = where->stored;
@@ -114,6 +129,8 @@ bool zone_plan_make(zone_plan *plan, hl_reader *reader, const site_options *site
 
 void zone_plan_free(zone_plan *plan)
 {
+    if (plan->held)
+        hl_zones_close(plan->held->zones);
     table_free(&plan->output);
     buffer_free(&plan->with);
 }

@@ -5,9 +5,18 @@
 #include "tools/batch/batch.h"
 #include "tools/draw/map.h"
 
-/* Start from {.query = ..., .output.format = ...}. */
+#include <pthread.h>
+
+/* The layer in memory. The first thread to need it reads it, so that its work is counted. */
+typedef struct held_layer {
+    pthread_mutex_t lock;
+    hl_zones *zones;
+} held_layer;
+
+/* Start from {.query = ..., .held = ..., .output.format = ...}. */
 typedef struct zone_plan {
     hl_zone_query query; /* all but the site */
+    held_layer *held;    /* NULL: each zone is drawn from the pages */
     bool clip_may_grow;  /* a new site outside the clip box gets the library's default instead */
     table output;
     bool text_sites;

@@ -3,6 +3,8 @@
 #include "tools/commands/commands.h"
 #include "tools/commands/query.h"
 
+#include <string.h>
+
 enum { K, CLIP, ALL };
 
 static const option options[] = {
@@ -33,6 +35,15 @@ static bool check_usage(const arguments *given, const site_options *sites)
                "--with adds a stored facility's columns, so it goes with --id, --ids or --all");
 }
 
+/* --cache is for measuring what each query reads, so the layer must then stay in its pages. */
+static bool measures_cache(const arguments *given)
+{
+    const option *entry = query_run_options;
+    while (strcmp(entry->name, "--cache") != 0)
+        entry++;
+    return argument(given, entry)->given;
+}
+
 static bool answer(const arguments *given, const snapshot *view, const site_options *sites,
                    const hl_zone_query *query)
 {
@@ -46,7 +57,10 @@ static bool answer(const arguments *given, const snapshot *view, const site_opti
                     .zone_only = true,
                     .has_clip = query->has_clip,
                     .clip = query->clip});
-    zone_plan plan = {.query = *query, .output.format = chosen_format(given)};
+    held_layer held = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    zone_plan plan = {.query = *query,
+                      .held = sites->whole_layer && !measures_cache(given) ? &held : NULL,
+                      .output.format = chosen_format(given)};
     const bool ran = zone_plan_make(&plan, view->reader, sites, chosen_with(given)) &&
                      run_and_report(given, view, sites, algorithm, zone_task(&plan), &plan.output);
     zone_plan_free(&plan);
