@@ -435,7 +435,8 @@ const char *hl_algorithm_name(hl_query_kind kind, size_t position);
 /* ---- The kNN join ---- */
 
 /* Finds the k nearest facilities of very many new sites, a group of nearby sites at a time. Each
- * answer is the one that hl_run gives for HL_KNN. After a failure the join can still be used. */
+ * answer is the one that hl_run gives for HL_KNN. After a failure the join can still be used. Like
+ * hl_influence, it may take 512 KiB of stack on very skewed points. */
 typedef struct hl_join hl_join;
 
 typedef struct hl_join_options {
@@ -446,7 +447,8 @@ typedef struct hl_join_options {
     uint32_t threads; /* 0: one */
     /* Bytes, at least 1 MiB; 0: 1 GiB. A stored layer is indexed in memory if three quarters of
      * this hold it, at 112 bytes a point; if not, the sites take turns at its pages, in order of
-     * place. An array of facilities is always indexed, beyond this limit. */
+     * place. An array of facilities is always indexed, beyond this limit. So is what each thread
+     * needs for one answer, about 200 bytes a row. */
     uint64_t memory;
     hl_progress progress; /* may be NULL */
     void *context;

@@ -1,15 +1,18 @@
 /* The join's public calls: they cut the sites into batches that fit, and give answers in order. */
 #include "base/options.h"
 #include "base/parallel.h"
-#include "base/radix.h"
+#include "database/ordered_points.h"
 #include "query/join/join.h"
-#include "rstar/walk.h"
-#include "storage/sorter.h"
 
-enum { MIN_MEMORY = 1 << 20, DEFAULT_MEMORY = 1 << 30, MAX_BATCH = 1 << 22 };
+enum {
+    MIN_MEMORY = 1 << 20,
+    DEFAULT_MEMORY = 1 << 30,
+    MAX_BATCH = 1 << 22,
+    AMPLE_BATCH_BYTES = 64 << 20
+};
 
 /* An answer that outgrows its slots is worked out again alone, so these decide only the speed. */
-enum { SLOTS_FOR_TIES = 8, SLOTS_WITHIN_RADIUS = 256 };
+enum { SLOTS_FOR_TIES = 8, MOST_SLOTS_FOR_A_PILE = 1024, SLOTS_WITHIN_RADIUS = 256 };
 
 static hl_status take_options(hl_join *self, const hl_join_options *given)
 {
@@ -78,22 +81,16 @@ void hl_join_close(hl_join *join)
 /* The sites come from an array, or from a layer's points sorted by key. */
 typedef struct site_source {
     const double *xy;
-    sorter *sorted;
+    ordered_points *sorted;
     uint64_t taken, count;
 } site_source;
 
 static hl_status take_sites(const hl_join *self, site_source *source, hl_point *sites, size_t count)
 {
-    for (size_t i = 0; i < count; i++, source->taken++) {
-        const uint64_t *words;
-        if (!source->sorted) {
-            TRY(admit_array_point(self->metric, source->xy, source->taken, "site", &sites[i]));
-            continue;
-        }
-        TRY(sorter_next(source->sorted, &words));
-        sites[i] = (hl_point){integer_of_word(words[0]), double_of_word(words[1]),
-                              double_of_word(words[2])};
-    }
+    for (size_t i = 0; i < count; i++, source->taken++)
+        TRY(source->sorted
+                ? ordered_points_next(source->sorted, &sites[i])
+                : admit_array_point(self->metric, source->xy, source->taken, "site", &sites[i]));
     return HL_OK;
 }
 
@@ -104,17 +101,21 @@ static size_t slots_for(const hl_join *self)
         return 0;
     const uint64_t usual =
         MIN(options->k, options->bounded ? SLOTS_WITHIN_RADIUS : self->facility_count);
-    return MIN(usual + (options->ties ? SLOTS_FOR_TIES : 0), self->facility_count);
+    return MIN(usual + (options->ties
+                            ? SLOTS_FOR_TIES + MIN(self->largest_pile, MOST_SLOTS_FOR_A_PILE)
+                            : 0),
+               self->facility_count);
 }
 
-/* A batch takes what memory the index leaves, up to a half. */
+/* A batch takes what memory the index leaves, up to a half. One much larger than the index would be
+ * no faster. */
 static size_t batch_size(const hl_join *self, uint64_t sites, size_t slots)
 {
-    const uint64_t memory = self->options.memory;
-    const uint64_t index =
-        self->indexed && self->reader ? self->facility_count * BYTES_PER_INDEXED_FACILITY : 0;
-    const uint64_t fitting = MIN(memory / 2, (memory - index) / 4 * 3) /
-                             (BYTES_PER_JOINED_SITE + slots * sizeof(hl_match));
+    const uint64_t memory = self->options.memory,
+                   index = self->facility_count * BYTES_PER_INDEXED_FACILITY;
+    const uint64_t left = memory - (self->indexed && self->reader ? index : 0);
+    const uint64_t bytes = MIN(MIN(memory / 2, left / 4 * 3), MAX(index, AMPLE_BATCH_BYTES));
+    const uint64_t fitting = bytes / (BYTES_PER_JOINED_SITE + slots * sizeof(hl_match));
     const uint64_t batches = sites / MAX(MIN(fitting, MAX_BATCH), 1) + 1;
     return sites / batches + 1;
 }
@@ -189,24 +190,6 @@ hl_status hl_join_nearest(hl_join *join, const double *xy, size_t count, int64_t
     return status;
 }
 
-typedef struct site_sorter {
-    hl_join *join;
-    site_source source;
-} site_sorter;
-
-static hl_status sort_leaf(void *context, const node *leaf)
-{
-    site_sorter *self = context;
-    for (size_t i = 0; i < leaf->boxes.count; i++) {
-        const stored_point point = node_point(leaf, i);
-        TRY(sorter_add(self->source.sorted,
-                       (const uint64_t[]){word_of_integer(point.key), word_of_double(point.x),
-                                          word_of_double(point.y)}));
-    }
-    self->source.count += leaf->boxes.count;
-    return progress_add(&self->join->progress, 0);
-}
-
 hl_status hl_join_layer(hl_join *join, const hl_layer *sites, hl_answer_visitor visit,
                         void *context)
 {
@@ -218,15 +201,17 @@ hl_status hl_join_layer(hl_join *join, const hl_layer *sites, hl_answer_visitor 
     TRY(join_prepare(join, sites->tree.root.points));
     workspace space = workspace_for_reading();
     space.memory = MIN(space.memory, MAX(join->options.memory / 16, MIN_MEMORY));
-    site_sorter sorting = {.join = join};
-    TRY(sorter_open(space, 3, &sorting.source.sorted));
+    ordered_points sorted;
     reader_phase(reader, HL_PHASE_LOOKUP);
-    hl_status status =
-        layer_blame(sites, tree_walk(&(tree_view){&reader->pages, &sites->tree, HL_ROLE_USERS},
-                                     &(tree_visitor){.leaf = sort_leaf, .context = &sorting}));
+    join->progress.total += sites->tree.root.points;
+    hl_status status = layer_blame(
+        sites,
+        ordered_points_open(&sorted, &(tree_view){&reader->pages, &sites->tree, HL_ROLE_USERS},
+                            space, &join->progress));
     reader_phase(reader, HL_PHASE_OUTPUT);
     if (status == HL_OK)
-        status = join_in_batches(join, &sorting.source, visit, context);
-    sorter_close(sorting.source.sorted);
+        status = join_in_batches(join, &(site_source){.sorted = &sorted, .count = sorted.count},
+                                 visit, context);
+    ordered_points_close(&sorted);
     return status;
 }

@@ -146,12 +146,14 @@ void join_release(hl_join *self)
 }
 
 /* scratch has room for two records of two words for each facility. */
-static void order_members_by_key(const facility_index *index, uint64_t *scratch)
+static void order_members_by_key(hl_join *self, uint64_t *scratch)
 {
+    const facility_index *index = &self->index;
     const kd_tree *tree = &index->tree;
     for (size_t i = 0; kd_has_duplicates(tree) && i < tree->location_count; i++) {
         uint32_t *members = tree->members + tree->locations[i].number;
         const size_t count = tree->locations[i].spare;
+        self->largest_pile = MAX(self->largest_pile, (uint32_t)count);
         for (size_t m = 0; count > 1 && m < count; m++) {
             scratch[2 * m] = index->listed[members[m]].key_word;
             scratch[2 * m + 1] = members[m];
@@ -170,7 +172,7 @@ hl_status join_index(hl_join *self)
         scratch ? kd_tree_build(&self->index.tree, scratch, &self->progress) : HL_NO_MEMORY;
     self->indexed = status == HL_OK;
     if (self->indexed)
-        order_members_by_key(&self->index, scratch);
+        order_members_by_key(self, scratch);
     mem_release(scratch, bytes);
     return status;
 }

@@ -26,6 +26,7 @@ struct hl_join {
     const hl_layer *layer;
     facility_index index;
     bool indexed;
+    uint32_t largest_pile; /* the greatest multiplicity in the index, if any is above 1 */
     uint64_t sites_seen;
     job_progress progress;
     join_worker *workers;

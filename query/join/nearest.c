@@ -5,6 +5,10 @@
 /* These decide only the speed. A cell is a group that is not halved any more. */
 enum { CELL_USERS = 24, CHEAP_RANKING = 64, LONGEST_LOCAL_LIST = 768, CANDIDATES_PER_USER = 8 };
 
+/* Beyond this k, putting a user's neighbours in order outweighs finding them, and lists for groups
+ * would only take memory. */
+enum { LARGEST_ORDERED_K = 1024 };
+
 typedef struct group {
     cell_range users;
     box bounds;
@@ -326,7 +330,8 @@ static hl_status visit(nearest_search *self, cell_range users, shortlist known)
     const bool is_cell = users.count <= CELL_USERS;
     bool done = false;
     /* Half of a crowded group is likely to be crowded too, so that is not tried. */
-    if (known.crowded) {
+    if (known.crowded ||
+        (self->rules.ordered && isinf(self->rules.straight) && self->rules.k > LARGEST_ORDERED_K)) {
         known.crowded = false;
     } else if (self->usual2 == 0 ||
                near.radius * near.radius <= self->usual2 * (is_cell ? 0.25 : 0.5) ||
