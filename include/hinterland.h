@@ -439,7 +439,8 @@ const char *hl_algorithm_name(hl_query_kind kind, size_t position);
 /* ---- The kNN join ---- */
 
 /* Finds the k nearest facilities of very many new sites, a group of nearby sites at a time. Each
- * answer is the one that hl_run gives for HL_KNN. After a failure the join can still be used. */
+ * answer is the one that hl_run gives for HL_KNN. After a failure the join can still be used. Like
+ * hl_influence, it may take 512 KiB of stack on very skewed points. */
 typedef struct hl_join hl_join;
 
 typedef struct hl_join_options {
@@ -450,7 +451,8 @@ typedef struct hl_join_options {
     uint32_t threads; /* 0: one */
     /* Bytes, at least 1 MiB; 0: 1 GiB. A stored layer is indexed in memory if three quarters of
      * this hold it, at 112 bytes a point; if not, the sites take turns at its pages, in order of
-     * place. An array of facilities is always indexed, beyond this limit. */
+     * place. An array of facilities is always indexed, beyond this limit. So is what each thread
+     * needs for one answer, about 200 bytes a row. */
     uint64_t memory;
     hl_progress progress; /* may be NULL */
     void *context;
@@ -550,6 +552,20 @@ typedef struct hl_zone_result {
  * closed over a pole, and a widely spread layer's default box is the globe.
  * Errors are those of hl_run. */
 hl_status hl_zone(hl_reader *reader, const hl_zone_query *query, hl_zone_result *result);
+
+/* Gives the zones of many sites faster than hl_zone does. The layer is held in memory, and the
+ * facilities at one location share one zone. */
+typedef struct hl_zones hl_zones;
+
+/* The query's site is ignored. memory is in bytes; 0: 1 GiB. A layer that does not fit, at 192
+ * bytes a point, stays in its pages. It reports to the reader's progress callback. */
+hl_status hl_zones_open(hl_reader *reader, const hl_zone_query *query, uint64_t memory,
+                        hl_zones **zones);
+
+/* As hl_zone, with any reader for which the layer is valid. Threads may call it at once, each with
+ * its own reader. The result is valid until that reader's next zone, or hl_zones_close. */
+hl_status hl_zones_at(hl_zones *zones, hl_reader *reader, hl_site site, hl_zone_result *result);
+void hl_zones_close(hl_zones *zones);
 
 /* ---- Influence ---- */
 
