@@ -72,7 +72,7 @@ static hl_status rebuild(compaction *self, hl_layer *layer)
     TRY(copy_records_and_names(self, &fresh));
     TRY(index_pack(self->pages, &fresh, self->space, &self->progress, feed_points, self));
     if (fresh.index == HL_VORTREE)
-        TRY(diagram_build(self->pages, &fresh.tree, &fresh.voronoi, &self->progress));
+        TRY(diagram_build(self->pages, &fresh.tree, &fresh.voronoi, self->space, &self->progress));
     fresh.pages = (uint64_t)(pager_growth(self->pages) - growth);
     TRY(layer_walk_pages(self->pages, layer, pager_free_visited, self->pages));
     *layer = fresh;
@@ -88,7 +88,7 @@ static hl_status rebuild_layers(hl_txn *txn, const hl_load_options *options)
         const uint64_t points = layer->tree.root.points;
         self.progress.total += (3U + layer_has_records(layer)) * points;
         if (layer->index == HL_VORTREE) {
-            TRY(diagram_fits(points, self.space.memory));
+            TRY(diagram_fits(points));
             self.progress.total += DIAGRAM_STEPS_PER_POINT * points;
         }
     }

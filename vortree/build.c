@@ -32,10 +32,15 @@ typedef struct builder {
     site_list neighbours;
 } builder;
 
-hl_status diagram_fits(uint64_t points, uint64_t memory)
+hl_status diagram_fits(uint64_t points)
 {
     if (points > MAX_DELAUNAY_SITES / 2)
         return FAIL(HL_INVALID, "a VoR-tree is built of at most %d points", MAX_DELAUNAY_SITES / 2);
+    return HL_OK;
+}
+
+static hl_status memory_suffices(uint64_t points, uint64_t memory)
+{
     const uint64_t needed = points * DIAGRAM_BYTES_PER_POINT;
     if (needed > memory)
         return FAIL(HL_INVALID,
@@ -206,8 +211,10 @@ static hl_status build(builder *self)
     return tree_relink(self->pages, self->tree, next_link, self);
 }
 
-hl_status diagram_build(pager *pages, rtree *tree, diagram *self, job_progress *progress)
+hl_status diagram_build(pager *pages, rtree *tree, diagram *self, workspace space,
+                        job_progress *progress)
 {
+    TRY(memory_suffices(tree->root.points, space.memory));
     builder state = {pages, tree, self, progress, .point_count = tree->root.points};
     const hl_status status = state.point_count > 0 ? build(&state) : HL_OK;
     release_points(&state);

@@ -3,14 +3,16 @@
 #define VORTREE_BUILD_H
 
 #include "base/progress.h"
+#include "storage/sorter.h"
 #include "vortree/sites.h"
 
 enum { DIAGRAM_BYTES_PER_POINT = 100, DIAGRAM_STEPS_PER_POINT = 3 };
 
-/* HL_INVALID, saying how much is needed, if so many points do not fit the memory. */
-hl_status diagram_fits(uint64_t points, uint64_t memory);
+/* HL_INVALID if so many points are more than a build can number. */
+hl_status diagram_fits(uint64_t points);
 
 /* The tree has the linked layout, and the diagram is empty. */
-hl_status diagram_build(pager *pages, rtree *tree, diagram *self, job_progress *progress);
+hl_status diagram_build(pager *pages, rtree *tree, diagram *self, workspace space,
+                        job_progress *progress);
 
 #endif

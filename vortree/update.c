@@ -166,7 +166,7 @@ static hl_status rebuild(vortree_editor *self)
     self->rebuilds = false;
     self->excess = 0;
     return diagram_build(self->tree->pages, self->tree->tree, self->repair.target,
-                         &(job_progress){0});
+                         (workspace){NULL, SIZE_MAX}, &(job_progress){0});
 }
 
 /* Whether repairs have wasted as much as a new diagram would cost, and there is room to build it.

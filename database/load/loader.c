@@ -261,7 +261,7 @@ static hl_status write_layer(hl_loader *self, hl_load_report *report)
     hl_layer *layer = &self->layer, *replaced = layer_set_get(self->txn->layers, layer->name);
     self->progress.total = STEPS_PER_ROW * self->rows.count;
     if (layer->index == HL_VORTREE) {
-        TRY(diagram_fits(self->rows.count, self->space.memory));
+        TRY(diagram_fits(self->rows.count));
         self->progress.total += DIAGRAM_STEPS_PER_POINT * self->rows.count;
     }
     TRY(resolve_ids(self, report));
@@ -272,7 +272,7 @@ static hl_status write_layer(hl_loader *self, hl_load_report *report)
     TRY(write_index(self));
     staging_close(&self->rows);
     if (layer->index == HL_VORTREE)
-        TRY(diagram_build(pages, &layer->tree, &layer->voronoi, &self->progress));
+        TRY(diagram_build(pages, &layer->tree, &layer->voronoi, self->space, &self->progress));
     layer->pages = (uint64_t)(pager_growth(pages) - growth);
     report->points = layer->tree.root.points;
     if (replaced)
