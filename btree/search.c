@@ -26,6 +26,22 @@ static uint32_t keys_up_to(const int64_t *keys, uint32_t count, int64_t key)
     return low + 1;
 }
 
+/* Ids are mostly consecutive. Then the parent tells where in a leaf the key and its value are, and
+ * they can come from memory together with the header. */
+static void prefetch_entry(const pager *pages, const btree *self, page_id leaf, uint64_t slot)
+{
+    const size_t capacity =
+        (pages->page_size - sizeof(page_header)) / (sizeof(int64_t) + self->value_bytes);
+    if (slot >= capacity)
+        return;
+    const size_t key = sizeof(page_header) + slot * sizeof(int64_t);
+    const size_t value =
+        sizeof(page_header) + capacity * sizeof(int64_t) + slot * self->value_bytes;
+    pager_prefetch(pages, leaf, 0, 1);
+    pager_prefetch(pages, leaf, key, key + 1);
+    pager_prefetch(pages, leaf, value, value + 1);
+}
+
 hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role role,
                         btree_path *path)
 {
@@ -43,6 +59,8 @@ hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role ro
         path->pages[level] = number;
         path->slots[level] = slot;
         number = (page_id)btree_page_get(&page, slot).value;
+        if (level == 1)
+            prefetch_entry(pages, self, number, (uint64_t)key - (uint64_t)page.keys[slot]);
     }
     TRY(read_page(pages, self, number, 0, role, &page));
     const uint32_t after = keys_up_to(page.keys, page.header->count, key);

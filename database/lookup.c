@@ -51,6 +51,12 @@ hl_status locate_key(pager *pages, const hl_layer *layer, int64_t key, node *lea
     TRY(btree_get(pages, &layer->ids, key, HL_ROLE_IDS, &page, &found));
     if (!found)
         return unknown_key(layer, key);
+    /* The keys are wanted first, and tree_read asks only for the positions. */
+    const node_layout *layout = &layer->tree.layout;
+    const size_t column = sizeof key * layout->leaf_capacity;
+    const size_t keys = NODE_COLUMNS_START + layout->axes * column;
+    pager_prefetch(pages, (page_id)page, 0, 1);
+    pager_prefetch(pages, (page_id)page, keys, keys + column);
     TRY(tree_read(&(tree_view){pages, &layer->tree, HL_ROLE_FACILITIES}, (page_id)page, 0, leaf));
     *slot = kernels_chosen()->find_key(leaf->keys, leaf->boxes.count, key);
     if (*slot == leaf->boxes.count)

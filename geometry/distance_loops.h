@@ -125,32 +125,55 @@ static size_t select_up_to(const double *values, size_t count, double bound, uin
     return found;
 }
 
-LOOP size_t pick_ring_step(const box_columns *points, vec origin, double low, double high,
-                           const picked *out, size_t found, size_t i, unsigned live, unsigned dims)
+LOOP unsigned lanes_in_ring(const box_columns *points, vec origin, double low, double high,
+                            size_t i, unsigned dims)
 {
-    doubles offset[3], sum = d_all(0);
-    EACH_AXIS
+    unsigned mask = 0;
+    EACH_PART
     {
-        offset[axis] = d_load(points->lo + axis * points->stride + i) - d_all(along(origin, axis));
-        sum = d_mul_add(offset[axis], offset[axis], sum);
+        doubles sum = d_all(0);
+        EACH_AXIS
+        {
+            const doubles offset = d_load(points->lo + axis * points->stride + i + part * DOUBLES) -
+                                   d_all(along(origin, axis));
+            sum = d_mul_add(offset, offset, sum);
+        }
+        mask |= d_within(d_all(low), sum, d_all(high)) << part * DOUBLES;
     }
-    const unsigned chosen = d_below(d_all(low), sum) & d_up_to(sum, d_all(high)) & live;
-    if (!chosen)
-        return 0;
-    EACH_AXIS
-    {
-        d_store_chosen(out->offset[axis] + found, chosen, offset[axis]);
-    }
-    d_store_chosen(out->distance2 + found, chosen, sum);
-    return add_positions(out->index + found, chosen, i);
+    return mask;
 }
 
+/* Fills in the offsets and distances of the points whose positions have been written. */
+LOOP void measure_picks(const box_columns *points, vec origin, size_t count, const picked *out,
+                        unsigned dims)
+{
+    store_positions(out->index + count, (1U << POSITIONS) - 1, 0);
+    for (size_t i = 0; i < count; i += DOUBLES) {
+        doubles offset[3], sum = d_all(0);
+        EACH_AXIS
+        {
+            offset[axis] = d_gather(points->lo + axis * points->stride, out->index + i) -
+                           d_all(along(origin, axis));
+            sum = d_mul_add(offset[axis], offset[axis], sum);
+        }
+        EACH_AXIS
+        {
+            d_store(out->offset[axis] + i, offset[axis]);
+        }
+        d_store(out->distance2 + i, sum);
+    }
+}
+
+/* Which points are picked cannot be predicted, so nothing branches on it. */
 LOOP size_t pick_ring_loop(const box_columns points, vec origin, double low, double high,
                            const picked out, unsigned dims)
 {
     size_t found = 0;
-    EACH_VECTOR(points.count, DOUBLES,
-                found += pick_ring_step(&points, origin, low, high, &out, found, i, live, dims));
+    EACH_VECTOR(points.count, POSITIONS,
+                found +=
+                add_positions(out.index + found,
+                              lanes_in_ring(&points, origin, low, high, i, dims) & live, i));
+    measure_picks(&points, origin, found, &out, dims);
     return found;
 }
 

@@ -32,6 +32,9 @@
 /* On the sphere, sectors ignore facilities within this chord (1.3 m) of the query. */
 #define NEAREST_FOR_SECTORS 2e-7
 
+/* On the sphere, a user is placed in a sector only within this chord of the query. */
+#define LONGEST_FOR_SECTORS 1.0
+
 /* This factor covers the roundings in RANN's nearest-neighbour bound. */
 #define NN_BOUND_ABOVE (1 + 0x1p-40)
 

@@ -2,6 +2,8 @@
  * d_ is a vector of doubles, f_ of floats, i_ of integers; comparisons give a bit for each lane. */
 #ifdef KERNEL_SET
 
+#include <string.h>
+
 #define LOOP static inline __attribute__((always_inline))
 #define EACH_AXIS _Pragma("GCC unroll 3") for (unsigned axis = 0; axis < dims; axis++)
 
@@ -45,9 +47,20 @@ LOOP size_t add_positions(uint32_t *to, unsigned chosen, size_t first)
     return lanes_in(chosen);
 }
 
+/* The same for a vector of floats, which may have more lanes. */
+LOOP size_t add_float_positions(uint32_t *to, unsigned chosen, size_t first)
+{
+    size_t found = 0;
+    for (size_t part = 0; part < FLOATS; part += POSITIONS, chosen >>= POSITIONS)
+        found += add_positions(to + found, chosen & ((1U << POSITIONS) - 1), first + part);
+    return found;
+}
+
 #include "geometry/distance_loops.h"
 #include "geometry/nearest_loops.h"
 #include "geometry/rival_loops.h"
+#include "geometry/sector_loops.h"
+#include "geometry/split_loops.h"
 
 const kernel_set KERNEL_SET = {
     .name = KERNEL_NAME,
@@ -67,10 +80,13 @@ const kernel_set KERNEL_SET = {
     .make_rivals = make_rivals,
     .make_probes = make_probes,
     .make_ball_probes = make_ball_probes,
+    .range_of = range_of,
+    .split_probes = split_probes,
     .count_rivals = count_rivals,
     .select_below = select_below,
     .filter_rivals = filter_rivals,
     .count_sectors = count_sectors,
+    .pick_sectors = pick_sectors,
     .prune_rings = prune_rings,
 };
 

@@ -89,6 +89,12 @@ typedef struct sector_fan {
     float least_offset; /* nearer rivals are left out */
 } sector_fan;
 
+/* How far the answer can go in each sector. Sector 0 starts at east, and sector 4 at north. */
+typedef struct sector_bounds {
+    vec east, north;
+    float radius2[SECTORS]; /* squared, at the rivals' scale; may be infinite */
+} sector_bounds;
+
 typedef struct kernel_set {
     const char *name;
 
@@ -149,6 +155,14 @@ typedef struct kernel_set {
     /* Makes a probe of each box's bounding ball. Only RkNN can use these. */
     void (*make_ball_probes)(const box_columns *boxes, vec origin, double scale, const probes *out);
 
+    /* Finds the least and the greatest of one or more values. */
+    void (*range_of)(const float *values, size_t count, float *least, float *greatest);
+
+    /* Moves the probes that are below a cut on one axis to the front, and returns how many. Their
+     * index moves with them, but their counts do not. Nothing past count is changed. */
+    size_t (*split_probes)(const probes *users, uint32_t *index, size_t count, unsigned dims,
+                           unsigned cut_axis, float cut);
+
     /* Adds to each probe's sure and possible counts. It may stop counting for a probe whose sure
      * count has reached enough. */
     void (*count_rivals)(const probes *users, size_t user_count, const rivals *list, size_t count,
@@ -163,9 +177,14 @@ typedef struct kernel_set {
                             const rivals *out, uint64_t *sure);
 
     /* For each radius, counts in each sector the rivals that certainly win all of it beyond that
-     * radius, and writes the least of those counts. */
+     * radius. The radii must be positive and finite. */
     void (*count_sectors)(const sector_fan *fan, const rivals *list, size_t count, unsigned dims,
-                          const float radii[TRIAL_RADII], uint32_t fewest[TRIAL_RADII]);
+                          const float radii[TRIAL_RADII], uint32_t counts[TRIAL_RADII][SECTORS]);
+
+    /* Selects the points that are within their sector's radius. Their scaled distances from origin
+     * must be below LARGEST_PROBE, and on the sphere their chords below LONGEST_FOR_SECTORS. */
+    size_t (*pick_sectors)(const box_columns *points, vec origin, double scale,
+                           const sector_bounds *bounds, const picked *out);
 
     /* For RANN. Returns a bit for each ring between consecutive radii, set if in every sector some
      * rival certainly wins all of the ring. */

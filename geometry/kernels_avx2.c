@@ -13,14 +13,13 @@ typedef __m256d doubles;
 typedef __m256 floats;
 typedef __m256i integers;
 
-/* Packs the numbers of the lanes that an 8-bit mask chooses, four bits each. */
+/* Packs the numbers of the lanes that an 8-bit mask chooses, a byte each. */
 #define PACKED_LANE(mask, lane)                                                                    \
-    (((mask) >> (lane)&1U) * (lane) << 4 * __builtin_popcount((mask) & ((1U << (lane)) - 1)))
+    ((uint64_t)((mask) >> (lane)&1U) * (lane)                                                      \
+     << 8 * __builtin_popcount((mask) & ((1U << (lane)) - 1)))
 #define CHOSEN(m)                                                                                  \
     (PACKED_LANE(m, 1) | PACKED_LANE(m, 2) | PACKED_LANE(m, 3) | PACKED_LANE(m, 4) |               \
      PACKED_LANE(m, 5) | PACKED_LANE(m, 6) | PACKED_LANE(m, 7))
-/* A double takes two lanes. */
-#define CHOSEN_PAIRS(m) CHOSEN(((m)&1U) * 3 | ((m)&2U) * 6 | ((m)&4U) * 12 | ((m)&8U) * 24)
 #define FOUR(of, first) of(first), of((first) + 1), of((first) + 2), of((first) + 3)
 #define SIXTEEN(of, first)                                                                         \
     FOUR(of, first), FOUR(of, (first) + 4), FOUR(of, (first) + 8), FOUR(of, (first) + 12)
@@ -28,15 +27,12 @@ typedef __m256i integers;
     SIXTEEN(of, first), SIXTEEN(of, (first) + 16), SIXTEEN(of, (first) + 32),                      \
         SIXTEEN(of, (first) + 48)
 
-static const uint32_t chosen_pairs[16] = {SIXTEEN(CHOSEN_PAIRS, 0U)};
-static const uint32_t chosen_lanes[256] = {SIXTY_FOUR(CHOSEN, 0U), SIXTY_FOUR(CHOSEN, 64U),
+static const uint64_t chosen_lanes[256] = {SIXTY_FOUR(CHOSEN, 0U), SIXTY_FOUR(CHOSEN, 64U),
                                            SIXTY_FOUR(CHOSEN, 128U), SIXTY_FOUR(CHOSEN, 192U)};
 
-/* A lane's number is in its lowest three bits, which is all that a permutation reads. */
-static inline __m256i spread_out(uint32_t numbers)
+static inline __m256i lanes_of(unsigned mask)
 {
-    return _mm256_srlv_epi32(_mm256_set1_epi32((int)numbers),
-                             _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+    return _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)&chosen_lanes[mask]));
 }
 
 #define d_all _mm256_set1_pd
@@ -78,24 +74,33 @@ static inline doubles d_choose(unsigned mask, doubles a, doubles b)
     return _mm256_blendv_pd(b, a, _mm256_castsi256_pd(signs));
 }
 
-static inline void d_store_chosen(double *to, unsigned mask, doubles a)
+static inline unsigned d_within(doubles low, doubles a, doubles high)
 {
-    const __m256i order = spread_out(chosen_pairs[mask]);
-    d_store(to, _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(a), order)));
+    return (unsigned)_mm256_movemask_pd(
+        _mm256_and_pd(_mm256_cmp_pd(low, a, _CMP_LT_OQ), _mm256_cmp_pd(a, high, _CMP_LE_OQ)));
+}
+
+/* Four loads are faster than the gather instruction on AMD processors. */
+static inline doubles d_gather(const double *from, const uint32_t *at)
+{
+    return _mm256_setr_pd(from[at[0]], from[at[1]], from[at[2]], from[at[3]]);
 }
 
 #define f_all _mm256_set1_ps
 #define f_load _mm256_loadu_ps
+#define f_store _mm256_storeu_ps
 #define f_min _mm256_min_ps
 #define f_max _mm256_max_ps
 #define f_abs(a) _mm256_andnot_ps(f_all(-0.0F), a)
 #define f_mul_add _mm256_fmadd_ps
 #define f_mul_sub _mm256_fmsub_ps
 #define f_below(a, b) ((unsigned)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ)))
+#define f_if_below(a, b, then, other) _mm256_blendv_ps(other, then, _mm256_cmp_ps(a, b, _CMP_LT_OQ))
+#define f_narrow(parts) _mm256_set_m128(_mm256_cvtpd_ps((parts)[1]), _mm256_cvtpd_ps((parts)[0]))
 
 static inline void f_store_chosen(float *to, unsigned mask, floats a)
 {
-    _mm256_storeu_ps(to, _mm256_permutevar8x32_ps(a, spread_out(chosen_lanes[mask])));
+    _mm256_storeu_ps(to, _mm256_permutevar8x32_ps(a, lanes_of(mask)));
 }
 
 #define i_zero _mm256_setzero_si256
@@ -104,6 +109,13 @@ static inline void f_store_chosen(float *to, unsigned mask, floats a)
 #define i_add_if(t, a, test, b) _mm256_sub_epi32(t, _mm256_castps_si256(_mm256_cmp_ps(a, b, test)))
 #define i_add_below(t, a, b) i_add_if(t, a, _CMP_LT_OQ, b)
 #define i_add_not_below(t, a, b) i_add_if(t, a, _CMP_NLT_UQ, b)
+
+/* For a >= 0, where neither is NaN. Such floats are ordered as their bits are, and more of the
+ * processor's units compare integers. */
+static inline integers i_add_exceeded(integers t, floats a, floats b)
+{
+    return _mm256_sub_epi32(t, _mm256_cmpgt_epi32(_mm256_castps_si256(b), _mm256_castps_si256(a)));
+}
 
 /* A masked store is slow on AMD processors. */
 static inline void i_store_chosen(uint32_t *to, unsigned mask, integers t)
@@ -121,8 +133,7 @@ static inline unsigned i_below(integers t, int32_t bound)
 
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)
 {
-    const __m256i lanes = _mm256_and_si256(spread_out(chosen_lanes[mask]), _mm256_set1_epi32(7));
-    i_store(to, _mm256_add_epi32(_mm256_set1_epi32((int)first), lanes));
+    i_store(to, _mm256_add_epi32(_mm256_set1_epi32((int)first), lanes_of(mask)));
 }
 
 static inline unsigned keys_equal(const int64_t *keys, int64_t key)

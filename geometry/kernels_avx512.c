@@ -27,7 +27,8 @@ typedef __m512i integers;
 #define d_add_up_to(sum, a, b)                                                                     \
     _mm512_mask_add_pd(sum, _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ), sum, d_all(1))
 #define d_choose(mask, a, b) _mm512_mask_blend_pd((__mmask8)(mask), b, a)
-#define d_store_chosen(to, mask, a) d_store(to, _mm512_mask_compress_pd(a, (__mmask8)(mask), a))
+#define d_within(low, a, high) (d_below(low, a) & d_up_to(a, high))
+#define d_gather(from, at) _mm512_i32gather_pd(_mm256_loadu_si256((const void *)(at)), from, 8)
 #define d_store_floats(to, a) _mm256_storeu_ps(to, _mm512_cvtpd_ps(a))
 
 static inline doubles d_tag(doubles a, uint64_t tag)
@@ -39,12 +40,18 @@ static inline doubles d_tag(doubles a, uint64_t tag)
 
 #define f_all _mm512_set1_ps
 #define f_load _mm512_loadu_ps
+#define f_store _mm512_storeu_ps
 #define f_min _mm512_min_ps
 #define f_max _mm512_max_ps
 #define f_abs _mm512_abs_ps
 #define f_mul_add _mm512_fmadd_ps
 #define f_mul_sub _mm512_fmsub_ps
 #define f_below(a, b) ((unsigned)_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ))
+#define f_if_below(a, b, then, other)                                                              \
+    _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), other, then)
+#define f_narrow(parts)                                                                            \
+    _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_cvtpd_ps((parts)[0])),                        \
+                       _mm512_cvtpd_ps((parts)[1]), 1)
 #define f_store_chosen(to, mask, a)                                                                \
     _mm512_storeu_ps(to, _mm512_mask_compress_ps(a, (__mmask16)(mask), a))
 
@@ -56,6 +63,7 @@ static inline doubles d_tag(doubles a, uint64_t tag)
 #define i_add_if(t, a, test, b)                                                                    \
     _mm512_mask_sub_epi32(t, _mm512_cmp_ps_mask(a, b, test), t, _mm512_set1_epi32(-1))
 #define i_add_below(t, a, b) i_add_if(t, a, _CMP_LT_OQ, b)
+#define i_add_exceeded i_add_below
 #define i_add_not_below(t, a, b) i_add_if(t, a, _CMP_NLT_UQ, b)
 
 static inline void store_positions(uint32_t *to, unsigned mask, size_t first)

@@ -24,7 +24,8 @@ typedef uint32_t integers;
 #define d_up_to(a, b) ((unsigned)((a) <= (b)))
 #define d_add_up_to(sum, a, b) ((sum) + d_up_to(a, b))
 #define d_choose(mask, a, b) ((mask)&1 ? (a) : (b))
-#define d_store_chosen(to, mask, a) d_store(to, a)
+#define d_within(low, a, high) (d_below(low, a) & d_up_to(a, high))
+#define d_gather(from, at) ((from)[*(at)])
 #define d_store_floats(to, a) (*(to) = (float)(a))
 
 static inline double d_tag(double a, uint64_t tag)
@@ -38,11 +39,14 @@ static inline double d_tag(double a, uint64_t tag)
 
 #define f_all(a) ((float)(a))
 #define f_load d_load
+#define f_store d_store
 #define f_abs fabsf
 #define f_mul_add d_mul_add
 #define f_mul_sub(a, b, c) ((a) * (b) - (c))
 #define f_below d_below
-#define f_store_chosen d_store_chosen
+#define f_if_below(a, b, then, other) ((a) < (b) ? (then) : (other))
+#define f_narrow(parts) ((float)(parts)[0])
+#define f_store_chosen(to, mask, a) d_store(to, a)
 
 static inline float f_min(float a, float b)
 {
@@ -60,6 +64,7 @@ static inline float f_max(float a, float b)
 #define i_store_chosen(to, mask, t) i_store(to, t)
 #define i_below(t, bound) ((unsigned)((t) < (uint32_t)(bound)))
 #define i_add_below(t, a, b) ((t) + f_below(a, b))
+#define i_add_exceeded i_add_below
 #define i_add_not_below(t, a, b) ((t) + 1 - f_below(a, b))
 
 #define store_positions(to, mask, first) (*(to) = (uint32_t)(first))

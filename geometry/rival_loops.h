@@ -150,10 +150,9 @@ static size_t select_below(const uint32_t *counts, size_t count, uint64_t enough
 {
     size_t found = 0;
     for (size_t i = 0; i < count; i += FLOATS) {
-        unsigned chosen =
+        const unsigned chosen =
             i_below(i_load(counts + i), as_lane_count(enough)) & lanes_below(count, i, FLOATS);
-        for (size_t part = 0; part < FLOATS; part += POSITIONS, chosen >>= POSITIONS)
-            found += add_positions(out + found, chosen & ((1U << POSITIONS) - 1), i + part);
+        found += add_float_positions(out + found, chosen, i);
     }
     return found;
 }
@@ -193,100 +192,6 @@ static size_t filter_rivals(const probe_box *users, const rivals *list, size_t c
                             const rivals *out, uint64_t *sure)
 {
     return BY_DIMS(dims, filter_rivals_loop, *users, *list, count, *out, sure);
-}
-
-/* Returns the lesser product of a rival's normal with a sector's two edges, less the slack. If
- * positive, it is a lower bound for every direction in the sector. */
-LOOP floats least_slope(const sector_fan *fan, size_t sector, const rivals *list, size_t j,
-                        float slack, unsigned dims)
-{
-    floats first = f_all(-slack), second = first;
-    EACH_AXIS
-    {
-        const floats normal = f_all(list->normal[axis][j]);
-        first = f_mul_add(normal, f_load(fan->edge[axis] + sector), first);
-        second = f_mul_add(normal, f_load(fan->edge[axis] + sector + 1), second);
-    }
-    return f_min(first, second);
-}
-
-LOOP void count_sectors_loop(const sector_fan *fan, const rivals list, size_t count,
-                             const float *radii, uint32_t *fewest, unsigned dims)
-{
-    uint32_t counts[TRIAL_RADII][SECTORS];
-    for (size_t sector = 0; sector < SECTORS; sector += FLOATS) {
-        integers winners[TRIAL_RADII] = {i_zero(), i_zero(), i_zero(), i_zero()};
-        for (size_t j = 0; j < count; j++) {
-            if (dims == 3 && list.offset[j] < fan->least_offset)
-                continue;
-            const floats slope = least_slope(fan, sector, &list, j, (float)PROBE_ERROR, dims);
-            const floats offset = f_all(list.offset[j]);
-#pragma GCC unroll 4
-            for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
-                winners[trial] = i_add_below(winners[trial], offset, slope * f_all(radii[trial]));
-        }
-#pragma GCC unroll 4
-        for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
-            i_store(counts[trial] + sector, winners[trial]);
-    }
-    for (unsigned trial = 0; trial < TRIAL_RADII; trial++) {
-        uint32_t smallest = UINT32_MAX;
-        for (size_t sector = 0; sector < SECTORS; sector++)
-            smallest = counts[trial][sector] < smallest ? counts[trial][sector] : smallest;
-        fewest[trial] = smallest;
-    }
-}
-
-static void count_sectors(const sector_fan *fan, const rivals *list, size_t count, unsigned dims,
-                          const float radii[TRIAL_RADII], uint32_t fewest[TRIAL_RADII])
-{
-    BY_DIMS(dims, count_sectors_loop, fan, *list, count, radii, fewest);
-}
-
-/* A rival that wins at two radii wins between them. README.md derives the slack, under Rings. */
-LOOP unsigned prune_rings_loop(const sector_fan *fan, const rivals list, size_t count,
-                               const bisector_params params, const float *radii, unsigned dims)
-{
-    const double chord = dims == 3 ? radii[RINGS] / params.scale : 0;
-    const double weight = params.weight + params.arc_error * chord * chord;
-    const float slack = (float)(PROBE_ERROR + chord * chord / 7);
-    unsigned pruned = chord <= 0.5 ? (1U << RINGS) - 1 : 0;
-    float bias[RINGS + 1];
-    for (unsigned ring = 0; ring <= RINGS; ring++)
-        bias[ring] = (float)(weight * radii[ring] * radii[ring]);
-    for (size_t sector = 0; sector < SECTORS; sector += FLOATS) {
-        floats best[RINGS];
-#pragma GCC unroll 8
-        for (unsigned ring = 0; ring < RINGS; ring++)
-            best[ring] = f_all(0);
-        for (size_t j = 0; j < count; j++) {
-            const float length = fabsf(list.normal[0][j]) + fabsf(list.normal[1][j]) +
-                                 (dims == 3 ? fabsf(list.normal[2][j]) : 0);
-            if (!(length > fan->least_offset && length < (float)LARGEST_PROBE))
-                continue;
-            const floats slope = least_slope(fan, sector, &list, j, length * slack, dims);
-            const floats offset = f_all(list.offset[j]);
-            floats inner = f_mul_sub(slope, f_all(radii[0]), offset) - f_all(bias[0]);
-#pragma GCC unroll 8
-            for (unsigned ring = 0; ring < RINGS; ring++) {
-                const floats outer =
-                    f_mul_sub(slope, f_all(radii[ring + 1]), offset) - f_all(bias[ring + 1]);
-                best[ring] = f_max(f_min(inner, outer), best[ring]);
-                inner = outer;
-            }
-        }
-#pragma GCC unroll 8
-        for (unsigned ring = 0; ring < RINGS; ring++)
-            pruned &= ~((unsigned)(f_below(f_all(0), best[ring]) != lanes_below(FLOATS, 0, FLOATS))
-                        << ring);
-    }
-    return pruned;
-}
-
-static unsigned prune_rings(const sector_fan *fan, const rivals *list, size_t count,
-                            const bisector_params *params, const float radii[RINGS + 1])
-{
-    return BY_DIMS(params->dims, prune_rings_loop, fan, *list, count, *params, radii);
 }
 
 #endif

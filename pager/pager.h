@@ -58,6 +58,27 @@ static inline uint32_t pager_ready_frame(const pager *self, page_id number)
     return number < self->pool.page_limit && !self->options.trace ? self->pool.frame_of[number] : 0;
 }
 
+static inline void prefetch_bytes(const void *start, size_t first, size_t end)
+{
+    enum { CACHE_LINE = 64 };
+#pragma GCC unroll 4
+    for (size_t offset = first; offset < end; offset += CACHE_LINE)
+        __builtin_prefetch((const uint8_t *)start + offset);
+    /* GCC takes a function that only prefetches for one with no effect, and drops its calls. */
+    __asm__ volatile("");
+}
+
+/* Asks the processor for some bytes of a page, if it is in the pool. This is not a request: it
+ * reads nothing, and leaves the order of eviction alone. */
+static inline void pager_prefetch(const pager *self, page_id number, size_t first, size_t end)
+{
+    const uint32_t at = pager_ready_frame(self, number);
+    if (at == 0)
+        return;
+    __builtin_prefetch(&self->pool.frames[at]);
+    prefetch_bytes(pool_address(&self->pool, at), first, end);
+}
+
 static inline hl_status pager_hit(pager *self, uint32_t at, const page_header **page)
 {
     *page = pool_page(&self->pool, at);

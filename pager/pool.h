@@ -57,11 +57,16 @@ static inline void pool_expose(pool *self, void *frame)
     self->exposed = frame;
 }
 
+static inline uint8_t *pool_address(const pool *self, uint32_t at)
+{
+    return slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
+}
+
 /* Returns a frame's bytes. Those of any other frame must not be used afterwards. */
 static inline page_header *pool_page(pool *self, uint32_t at)
 {
     ASSERT(at >= 1 && at <= self->filled);
-    void *frame = slabs_at(&self->bytes, (size_t)(at - 1) * self->page_size);
+    void *frame = pool_address(self, at);
     pool_expose(self, frame);
     return frame;
 }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { KEPT_AXES = 3 };
+enum { KEPT_AXES = 3, MOST_PREFETCHED = 4 };
 
 void frontier_release(frontier *self)
 {
@@ -103,6 +103,17 @@ hl_status frontier_open(frontier *self, frontier_entry entry, node *opened)
     block->keys[entry.slot] = INFINITY;
     rescan(self, entry.block);
     return add_block(self, &opened->boxes, opened->children, opened->level - 1);
+}
+
+void frontier_prefetch(const frontier *self, frontier_entry entry, double distance2)
+{
+    const frontier_block *block = &self->blocks.items[entry.block];
+    uint32_t near[self->stride + LANE_SLACK];
+    const size_t count =
+        self->kernels->select_up_to(block->keys, block->boxes.count, distance2, near);
+    for (size_t i = 0; i < MIN(count, MOST_PREFETCHED); i++)
+        if (near[i] != entry.slot)
+            tree_prefetch_leaf(self->view, block->children[near[i]]);
 }
 
 void frontier_take(frontier *self, frontier_entry entry, double distance2)

@@ -48,6 +48,9 @@ static inline frontier_entry frontier_nearest(const frontier *self)
  * frontier_take says how much of it has been used. */
 hl_status frontier_open(frontier *self, frontier_entry entry, node *opened);
 
+/* Prefetches a few of the leaves beside an entry that are within a squared distance. */
+void frontier_prefetch(const frontier *self, frontier_entry entry, double distance2);
+
 /* Marks the leaf's points up to this squared distance as used; all, if it is infinite. */
 void frontier_take(frontier *self, frontier_entry entry, double distance2);
 

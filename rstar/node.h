@@ -150,6 +150,18 @@ hl_status node_vet(const void *layout, const page_header *page, page_id number);
 /* Points the view at a copy of its page, which then outlives other requests. */
 void node_keep(const node_layout *layout, node *self, void *copy, uint32_t page_size);
 
+/* Where the columns that a search scans end in a leaf. */
+static inline size_t leaf_positions_end(const node_layout *layout)
+{
+    return NODE_COLUMNS_START + sizeof(double) * layout->dims * layout->leaf_capacity;
+}
+
+/* For a leaf that will be read soon, so that the waits for several overlap. */
+static inline void tree_prefetch_leaf(const tree_view *view, page_id number)
+{
+    pager_prefetch(view->pages, number, 0, leaf_positions_end(&view->tree->layout));
+}
+
 /* Levels fall by one from a node to its children, so no walk can loop. It is for the caller to
  * count a leaf's points as accessed. */
 static inline hl_status tree_read(const tree_view *view, page_id number, unsigned level, node *out)
@@ -158,9 +170,8 @@ static inline hl_status tree_read(const tree_view *view, page_id number, unsigne
     const node_layout *layout = &view->tree->layout;
     TRY(pager_read_vetted(view->pages, number, layout->form, view->role, node_vet, layout, &page));
     /* A leaf is seldom in the processor's cache, and asking for all of it overlaps the misses. */
-    const size_t wanted = level == 0 ? sizeof(double) * layout->dims * layout->leaf_capacity : 0;
-    for (size_t offset = 0; offset < wanted; offset += 64)
-        __builtin_prefetch((const uint8_t *)page + NODE_COLUMNS_START + offset);
+    if (level == 0)
+        prefetch_bytes(page, 0, leaf_positions_end(layout));
     if (page->level != level)
         return PAGE_DAMAGED(number, "its level or count does not fit its tree");
     node_view(layout, page, out);

@@ -61,6 +61,8 @@ static hl_status queue_children(counting *self, const user_box *parent, const ri
     for (size_t i = 0; i < count; i++)
         self->waiting.items[self->waiting.count++] = (user_box){
             node_subtree(&inner, chosen[i]), node_extent(&inner, chosen[i]), parent->bound2};
+    for (size_t i = 0; inner.level == 1 && count <= FEW_CHILDREN && i < count; i++)
+        tree_prefetch_leaf(&self->owner->users, inner.children[chosen[i]]);
     return HL_OK;
 }
 
@@ -138,6 +140,12 @@ static hl_status visit_children(counting *self, const user_box *parent, rival_co
     return HL_OK;
 }
 
+static hl_status accept_all(search *owner, const subtree *users)
+{
+    search_counters(owner)->candidates += users->count;
+    return answer_add_subtree(owner, &owner->users, users);
+}
+
 static hl_status decide(counting *self, const user_box *next, rival_count *current)
 {
     const subtree *users = &next->users;
@@ -146,10 +154,8 @@ static hl_status decide(counting *self, const user_box *next, rival_count *curre
     while (current->sure + current->count < owner->limit) {
         bool found;
         TRY(facility_cursor_more(&self->rivals, &users->bounds, &found));
-        if (!found) {
-            search_counters(owner)->candidates += users->count;
-            return answer_add_subtree(owner, &owner->users, users);
-        }
+        if (!found)
+            return accept_all(owner, users);
         TRY(rival_count_update(self, current));
     }
     if (current->sure >= owner->limit)
@@ -162,6 +168,9 @@ static hl_status visit(counting *self, user_box *next, const rival_count *outer)
 {
     const vec q = self->owner->q;
     const box *bounds = &next->users.bounds;
+    /* Nothing is closer to a user at q, which floats cannot tell. */
+    if (vec_equal(bounds->lo, q) && vec_equal(bounds->hi, q))
+        return accept_all(self->owner, &next->users);
     if (self->owner->factor > 1) {
         const double nearest2 = box_mindist2(*bounds, q);
         const facility_cursor *source = &self->rivals;
@@ -187,8 +196,7 @@ hl_status count_users(search *owner)
     const subtree all = tree_whole(users);
     if (owner->limit > owner->facilities.tree->root.points) {
         search_phase(owner, HL_PHASE_FILTERING);
-        search_counters(owner)->candidates += all.count;
-        return answer_add_subtree(owner, &owner->users, &all);
+        return accept_all(owner, &all);
     }
     counting *self = reader_scratch(owner->reader, &counting_kind);
     if (!self)

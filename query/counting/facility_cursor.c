@@ -63,6 +63,17 @@ static hl_status take_leaf(facility_cursor *self, frontier_entry entry, const no
     return HL_OK;
 }
 
+/* Facilities at q win no user, so an entry that holds only those is dropped unread. */
+static bool drop_if_at_query(facility_cursor *self, frontier_entry entry)
+{
+    const frontier_block *block = &self->unread.blocks.items[entry.block];
+    if (block->keys[entry.slot] > 0 ||
+        box_maxdist2(columns_box(&block->boxes, entry.slot), self->owner->q) > 0)
+        return false;
+    frontier_take(&self->unread, entry, INFINITY);
+    return true;
+}
+
 /* Finds an unread entry in a ball that holds every RANN rival of the region. Raises *farthest2 so
  * that the caller reads all of that ball from the leaf. */
 static bool find_by_factor(const facility_cursor *self, const box *region, frontier_entry *entry,
@@ -84,7 +95,7 @@ hl_status facility_cursor_more(facility_cursor *self, const box *region, bool *f
     double farthest2 = box_maxdist2(*region, self->owner->q);
     *found = self->owner->factor == 1 ? frontier_find_rival(&self->unread, region, &entry)
                                       : find_by_factor(self, region, &entry, &farthest2);
-    if (!*found)
+    if (!*found || drop_if_at_query(self, entry))
         return HL_OK;
     node opened;
     TRY(frontier_open(&self->unread, entry, &opened));
@@ -126,6 +137,8 @@ static hl_status gather(facility_cursor *self, double *radius2)
             *radius2 = wider(self, *radius2, wanted);
         }
         const frontier_entry entry = frontier_nearest(unread);
+        if (drop_if_at_query(self, entry))
+            continue;
         node opened;
         TRY(frontier_open(unread, entry, &opened));
         if (opened.level > 0)
@@ -133,6 +146,7 @@ static hl_status gather(facility_cursor *self, double *radius2)
         if (*radius2 == 0) {
             *radius2 = first_radius2(self, entry, &opened, wanted);
             self->params.scale = *radius2 > 0 ? 1 / sqrt(*radius2) : 1;
+            frontier_prefetch(unread, entry, *radius2);
         }
         TRY(take_leaf(self, entry, &opened, *radius2));
     }
@@ -150,6 +164,8 @@ static void set_sector_edges(facility_cursor *self)
         return;
     vec east, north;
     metric_tangents(owner->metric, owner->q, &east, &north);
+    self->sectors.east = east;
+    self->sectors.north = north;
     const float along[3] = {(float)east.x, (float)east.y, (float)east.z};
     const float across[3] = {(float)north.x, (float)north.y, (float)north.z};
     for (unsigned axis = 0; axis < 3; axis++) {
@@ -164,21 +180,35 @@ static void set_sector_edges(facility_cursor *self)
     self->fan_is_planar = owner->metric == HL_PLANE;
 }
 
-/* Sets the bound to the least of the ascending radii beyond which every sector is pruned. */
+/* Lowers each sector's bound to the least of the radii beyond which it is pruned. Returns true if
+ * every sector has a bound, and sets the bound of the whole answer then. */
 static bool try_radii(facility_cursor *self, const float radii[TRIAL_RADII])
 {
-    uint32_t fewest[TRIAL_RADII];
+    uint32_t counts[TRIAL_RADII][SECTORS];
     self->kernels->count_sectors(&self->fan, &self->all.columns, MIN(self->all.count, UINT32_MAX),
-                                 self->params.dims, radii, fewest);
-    for (unsigned trial = TRIAL_RADII; trial-- > 0 && fewest[trial] >= self->owner->limit;) {
-        const double radius = radii[trial] * (1 + PROBE_ERROR) / self->params.scale;
-        self->bound2 = radius * radius;
+                                 self->params.dims, radii, counts);
+    float squares[TRIAL_RADII + 1] = {[TRIAL_RADII] = INFINITY}, widest2 = 0;
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++) {
+        const double radius = radii[trial] * (1 + PROBE_ERROR);
+        squares[trial] = (float)(radius * radius);
     }
+    /* The radii ascend, and so do a sector's counts. */
+    uint32_t failed[SECTORS] = {0};
+    const uint32_t limit = (uint32_t)MIN(self->owner->limit - 1, UINT32_MAX);
+    for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
+        for (unsigned s = 0; s < SECTORS; s++)
+            failed[s] += counts[trial][s] <= limit;
+    for (unsigned s = 0; s < SECTORS; s++) {
+        float *radius2 = &self->sectors.radius2[s];
+        *radius2 = MIN(*radius2, squares[failed[s]]);
+        widest2 = MAX(widest2, *radius2);
+    }
+    self->bound2 = widest2 / self->params.scale / self->params.scale;
     return self->bound2 < INFINITY;
 }
 
-/* Looks for a radius beyond which every sector is pruned. If a sector has too few facilities, as at
- * a coast, there is no bound and the descent alone prunes. */
+/* Looks for the radius beyond which each sector is pruned. If a sector has too few facilities, as
+ * at a coast, it has no bound and the descent alone prunes there. */
 static void find_bound(facility_cursor *self, double radius2)
 {
     static const double steps[TRIAL_RADII] = {0.2, 0.7, 1.5, 3.5};
@@ -191,8 +221,11 @@ static void find_bound(facility_cursor *self, double radius2)
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
         radii[trial] = (float)(expected * (1.24 + steps[trial] * (1 / sqrt(k) + 0.01)));
     set_sector_edges(self);
+    for (unsigned s = 0; s < SECTORS; s++)
+        self->sectors.radius2[s] = INFINITY;
     if (try_radii(self, radii))
         return;
+    self->is_lopsided = true;
     static const float wider_steps[TRIAL_RADII] = {1.3F, 1.8F, 2.7F, 5};
     const float largest = radii[TRIAL_RADII - 1];
     for (unsigned trial = 0; trial < TRIAL_RADII; trial++)
@@ -247,6 +280,7 @@ hl_status facility_cursor_start(facility_cursor *self, search *owner)
     set_params(self);
     self->all.count = 0;
     self->bound2 = INFINITY;
+    self->is_lopsided = false;
     self->annulus_inner2 = self->annulus_outer2 = 0;
     TRY(picked_reserve(&self->from_leaf, &self->picked_capacity, layout->leaf_capacity));
     TRY(rival_store_reserve(&self->all, 0));

@@ -39,6 +39,8 @@ typedef struct facility_cursor {
     size_t picked_capacity;
     sector_fan fan;
     bool fan_is_planar;
+    sector_bounds sectors;
+    bool is_lopsided; /* the sectors' bounds differ enough to be worth testing for each user */
 } facility_cursor;
 
 /* Reads the facilities around q, and bounds the answer with them. */

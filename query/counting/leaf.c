@@ -48,28 +48,13 @@ static void scan(counting *self, size_t first, size_t count, const rival_store *
 
 static probe_box extent_of(const counting *self, size_t first, size_t count)
 {
-    const probes *users = &self->leaf.probes;
     float lo[3] = {0}, hi[3] = {0};
-    for (unsigned axis = 0; axis < self->rivals.params.dims; axis++) {
-        const float *at = users->at[axis] + first;
-        float least = at[0], most = at[0];
-        for (size_t i = 1; i < count; i++) {
-            least = at[i] < least ? at[i] : least;
-            most = at[i] > most ? at[i] : most;
-        }
-        lo[axis] = least;
-        hi[axis] = most;
-    }
+    for (unsigned axis = 0; axis < self->rivals.params.dims; axis++)
+        self->rivals.kernels->range_of(self->leaf.probes.at[axis] + first, count, &lo[axis],
+                                       &hi[axis]);
     return probe_box_between(&self->rivals.params, (vec){lo[0], lo[1], lo[2]},
                              (vec){hi[0], hi[1], hi[2]});
 }
-
-#define SWAP(type, column, i, j)                                                                   \
-    do {                                                                                           \
-        const type swapped = (column)[i];                                                          \
-        (column)[i] = (column)[j];                                                                 \
-        (column)[j] = swapped;                                                                     \
-    } while (0)
 
 /* Moves the users in the lower half of the box's longest side to the front, and counts them. */
 static size_t halve(const counting *self, size_t first, size_t count, const probe_box *extent)
@@ -77,17 +62,10 @@ static size_t halve(const counting *self, size_t first, size_t count, const prob
     const leaf_users *users = &self->leaf;
     unsigned longest = extent->half[1] > extent->half[0];
     longest = extent->half[2] > extent->half[longest] ? 2 : longest;
-    size_t front = first;
-    for (size_t i = first; i < first + count; i++) {
-        const bool lower = users->probes.at[longest][i] < extent->centre[longest];
-        for (unsigned axis = 0; axis < self->rivals.params.dims; axis++)
-            SWAP(float, users->probes.at[axis], i, front);
-        SWAP(float, users->probes.bias, i, front);
-        SWAP(float, users->probes.margin, i, front);
-        SWAP(uint32_t, users->picks.index, i, front);
-        front += lower;
-    }
-    return front - first;
+    const probes part = probes_from(&users->probes, first);
+    return self->rivals.kernels->split_probes(&part, users->picks.index + first, count,
+                                              self->rivals.params.dims, longest,
+                                              extent->centre[longest]);
 }
 
 /* Returns true if no unread facility can win a user in the box, allowing for its float rounding. */
@@ -168,8 +146,7 @@ static hl_status complete_user(counting *self, size_t user, vec at)
     return HL_OK;
 }
 
-/* Drops the pruned users, and copies the others from the page. */
-static void keep_survivors(counting *self, const node *leaf)
+static void drop_pruned(counting *self)
 {
     leaf_users *users = &self->leaf;
     const probes *counts = &users->probes;
@@ -183,7 +160,35 @@ static void keep_survivors(counting *self, const node *leaf)
         counts->margin[kept] = counts->margin[i];
         counts->sure[kept] = counts->sure[i];
         counts->possible[kept] = counts->possible[i];
-        users->kept.items[kept] = node_point(leaf, users->picks.index[i]);
+        users->picks.index[kept] = users->picks.index[i];
+    }
+}
+
+/* A list starts with the rivals nearest to q. If it is far longer than it takes to prune a user,
+ * those alone prune most users, and only the others meet the whole list. */
+static hl_status count_picked(counting *self, const rival_count *current)
+{
+    leaf_users *users = &self->leaf;
+    const uint64_t nearest = SIEVE_SHARE * users->needed + SIEVE_EXTRA;
+    if (current->count <= 2 * nearest || users->count <= SMALL_GROUP)
+        return count_group(self, 0, users->count, current, current);
+    set_counts(users, 0, users->count, 0);
+    scan(self, 0, users->count, &self->stack, current->first, nearest);
+    const size_t before = users->count;
+    drop_pruned(self);
+    search_counters(self->owner)->verified += before - users->count;
+    return users->count > 0 ? count_part(self, 0, users->count, current, current) : HL_OK;
+}
+
+static void copy_survivors(counting *self, const node *leaf)
+{
+    leaf_users *users = &self->leaf;
+    /* The keys are in another part of the page, which would have to come from memory. */
+    const bool needs_keys = !self->owner->counts_only || self->owner->skips_site;
+    for (size_t i = 0; i < users->count; i++) {
+        const size_t slot = users->picks.index[i];
+        users->kept.items[i] =
+            needs_keys ? node_point(leaf, slot) : (stored_point){.at = node_position(leaf, slot)};
     }
 }
 
@@ -204,6 +209,21 @@ static hl_status decide_survivors(counting *self)
     return HL_OK;
 }
 
+static size_t pick_users(const counting *self, const user_box *leaf, const node *opened)
+{
+    const facility_cursor *source = &self->rivals;
+    const vec q = self->owner->q;
+    const double scale = source->params.scale;
+    if (source->is_lopsided) {
+        const double farthest = sqrt(box_maxdist2(leaf->users.bounds, q));
+        if (farthest * scale < LARGEST_PROBE &&
+            (source->params.dims == 2 || farthest < LONGEST_FOR_SECTORS))
+            return source->kernels->pick_sectors(&opened->boxes, q, scale, &source->sectors,
+                                                 &self->leaf.picks);
+    }
+    return source->kernels->pick_ring(&opened->boxes, q, -1, leaf->bound2, &self->leaf.picks);
+}
+
 hl_status count_leaf(counting *self, const user_box *leaf, const rival_count *current)
 {
     search *owner = self->owner;
@@ -211,15 +231,15 @@ hl_status count_leaf(counting *self, const user_box *leaf, const rival_count *cu
     leaf_users *users = &self->leaf;
     node opened;
     TRY(tree_read(&owner->users, leaf->users.page, 0, &opened));
-    users->count =
-        source->kernels->pick_ring(&opened.boxes, owner->q, -1, leaf->bound2, &users->picks);
+    users->count = pick_users(self, leaf, &opened);
     search_counters(owner)->points_accessed += users->count;
     search_counters(owner)->candidates += users->count;
     if (users->count == 0)
         return HL_OK;
     source->kernels->make_probes(&users->picks, users->count, &source->params, &users->probes);
     users->needed = owner->limit - current->sure;
-    TRY(count_group(self, 0, users->count, current, current));
-    keep_survivors(self, &opened);
+    TRY(count_picked(self, current));
+    drop_pruned(self);
+    copy_survivors(self, &opened);
     return decide_survivors(self);
 }

@@ -8,7 +8,10 @@ enum {
     SPLIT_CHILDREN_LIST = 2048, /* a longer list of rivals splits a node's children in two */
     SPLIT_GROUP_LIST = 192,     /* a longer list splits a group of users within a leaf */
     SMALL_GROUP = 32,           /* a group of up to this many users is never split */
-    MAX_CUTS = 3                /* how deep a box is cut to fit the facilities' entries */
+    SIEVE_SHARE =
+        4, /* a leaf's users first meet this many times the rivals that would prune one, */
+    SIEVE_EXTRA = 24, /* and this many more */
+    MAX_CUTS = 3      /* how deep a box is cut to fit the facilities' entries */
 };
 
 /* At larger factors the pruning circles are too small to cover an annulus. */

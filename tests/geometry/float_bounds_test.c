@@ -152,12 +152,40 @@ static bool check_sectors(const kernel_set *kernels, const near_tie *tie, const 
         radii[ring] = tie->radius;
     if (tie->params.weight > 0)
         return kernels->prune_rings(&fan, rival, 1, &tie->params, radii);
-    uint32_t fewest[TRIAL_RADII];
-    kernels->count_sectors(&fan, rival, 1, tie->params.dims, radii, fewest);
-    return fewest[0];
+    if (isinf(tie->radius))
+        return false;
+    uint32_t counts[TRIAL_RADII][SECTORS];
+    kernels->count_sectors(&fan, rival, 1, tie->params.dims, radii, counts);
+    return counts[0][0];
 }
 
 Test(error_bounds, sectors_and_rings_that_end_on_a_bisector)
 {
     check_ties(check_sectors);
+}
+
+/* Only one sector is open. A user just inside either of its edges must be picked, and one just
+ * outside must not. The angle of 4e is what README.md allows for. */
+Test(error_bounds, users_beside_the_edge_of_a_sector)
+{
+    random_source random = {8};
+    for (unsigned round = 0; round < ROUNDS / 4; round++) {
+        const unsigned sector = round % SECTORS, side = round / 16 % 2, dims = 2 + round / 32 % 2;
+        const bool inside = round / 64 % 2;
+        const double angle =
+            2 * M_PI * (sector + side) / SECTORS + (inside != side ? 0x1p-22 : -0x1p-22);
+        const double length = between(&random, 0.1, 0.8), scale = exp2(between(&random, -58, 58));
+        const double at[24] = {length * cos(angle), [8] = length * sin(angle), [16] = -length / 2};
+        sector_bounds bounds = {{1, 0, 0}, {0, 1, 0}, {0}};
+        bounds.radius2[sector] =
+            (float)(length * length * scale * scale * (dims == 3 ? 1.25 : 1) * (1 + PROBE_ERROR));
+        for (size_t set = 0; kernels_available(set); set++) {
+            one_point room = {0};
+            const picked out = {
+                {room.columns[0], room.columns[1], room.columns[2]}, room.columns[3], room.index};
+            const size_t found = kernels_available(set)->pick_sectors(
+                &(box_columns){at, at, 8, 1, dims}, (vec){0}, scale, &bounds, &out);
+            require(found == inside, "%s, round %u", kernels_available(set)->name, round);
+        }
+    }
 }
