@@ -193,12 +193,11 @@ hl_status hl_zones_at(hl_zones *zones, hl_reader *reader, hl_site site, hl_zone_
     *result = (hl_zone_result){0};
     TRY(reader_owns(reader, zones->query.layer));
     const listed_facility *facility = NULL;
-    hl_status status =
-        layer_blame(zones->query.layer, find_facility(zones, reader, site, &facility));
-    if (status == HL_OK)
-        status = draw_stored(zones, reader, facility, result);
+    hl_status status = find_facility(zones, reader, site, &facility);
+    status = facility ? draw_stored(zones, reader, facility, result)
+                      : layer_blame(zones->query.layer, status);
     reader_phase(reader, HL_PHASE_OUTPUT);
-    if (status == HL_OK)
+    if (facility && status == HL_OK)
         result->site.key = integer_of_word(facility->key_word);
     else
         *result = (hl_zone_result){0};
