@@ -104,7 +104,8 @@ typedef struct hl_txn hl_txn;
  * HL_INVALID: this handle has a transaction open, and this thread was the last to use it. */
 hl_status hl_begin(hl_db *db, hl_txn **txn);
 
-/* Makes the changes durable and visible, all or none. Frees the handle, whatever it returns. */
+/* Makes the changes durable and visible, all or none. Frees the handle, whatever it returns.
+ * It may rebuild the diagram of a VoR-tree that was changed much, in up to 1 GiB of memory. */
 hl_status hl_commit(hl_txn *txn);
 void hl_abort(hl_txn *txn);
 

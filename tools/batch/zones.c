@@ -6,7 +6,7 @@
 
 typedef struct kept_zone {
     const char *label; /* NULL: none is kept */
-    bool stored;
+    bool text_label;
     hl_zone_result zone;
     hl_zones *zones; /* the plan's, once this thread has seen them */
 } kept_zone;
@@ -39,7 +39,7 @@ static bool run_zone(const void *context, void *state, hl_reader *reader, const 
                                : hl_zone(reader, &query, &kept->zone)))
         return false;
     kept->label = label;
-    kept->stored = where->stored;
+    kept->text_label = where->stored ? plan->text_sites : where->text_id;
     return true;
 }
 
@@ -51,7 +51,7 @@ static bool print_row(const zone_plan *plan, const kept_zone *kept, hl_reader *r
         !succeeded(hl_fetch(reader, plan->query.layer, &zone->site.key, 1, &record)))
         return false;
     table_row row = row_begin_polygons(&plan->output, text, zone->parts, zone->part_count);
-    row_label(&row, kept->label, kept->stored && plan->text_sites);
+    row_label(&row, kept->label, kept->text_label);
     row_number(&row, zone->area);
     row_boolean(&row, zone->clipped);
     if (row.format != FORMAT_GEOJSON)

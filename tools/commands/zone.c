@@ -21,8 +21,9 @@ static bool check_usage(const arguments *given, const site_options *sites)
     const bool all = argument(given, &options[ALL])->given;
     const size_t count = site_option_count(given) + all;
     if (count != 1)
-        return REFUSE_USAGE("give %s of --id ID, --at X,Y, --ids FILE, --points FILE and --all",
-                            count ? "only one" : "one");
+        return REFUSE_USAGE(
+            "give %s of --id ID, --at X,Y, --ids FILE, --points FILE, --each LAYER and --all",
+            count ? "only one" : "one");
     const option_value *clip = argument(given, &options[CLIP]);
     if (clip->given &&
         (clip->numbers[0] == clip->numbers[2] || clip->numbers[1] >= clip->numbers[3]))
@@ -47,7 +48,7 @@ static bool measures_cache(const arguments *given)
 static bool answer(const arguments *given, const snapshot *view, const site_options *sites,
                    const hl_zone_query *query)
 {
-    static const char algorithm[] = "infzone";
+    static const char algorithm[] = "auto";
     const bool many = sites->whole_layer || sites->ids_path || sites->points_path;
     if (chosen_format(given) == FORMAT_SVG && !many)
         return run_and_draw(
@@ -92,7 +93,7 @@ const command zone_command = {
     .name = "zone",
     .summary = "find the region that has a site among its k nearest facilities",
     .operands = {"DB", "FACILITIES"},
-    .usage = "-k K (--id ID | --at X,Y | --ids FILE | --points FILE | --all)",
+    .usage = "-k K (--id ID | --at X,Y | --ids FILE | --points FILE | --each LAYER | --all)",
     .description =
         "Prints the polygon of all places with fewer than k facilities strictly closer than the\n"
         "site, its area, and whether the clip box cut it. -k 1 --all is the Voronoi diagram.",
