@@ -1,28 +1,36 @@
 #include "vortree/build.h"
 
-#include <inttypes.h>
-
 #include "rstar/walk.h"
 #include "vortree/cell.h"
 #include "vortree/order.h"
 #include "vortree/relink.h"
+
+/* Beyond the memory, the block cache takes these eighths of it. The rest is for one thing at a
+ * time: the order of the curve, a cavity, or a ring. */
+enum { CACHE_EIGHTHS = 3 };
+
+typedef struct site_facts {
+    int64_t key;
+    uint32_t weight;
+    uint16_t maxdist, unused;
+} site_facts;
 
 /* Points are numbered in the order of the tree's leaves, and sites along the curve. */
 typedef struct builder {
     pager *pages;
     rtree *tree;
     diagram *target;
+    workspace space;
     job_progress *progress;
     size_t point_count, points_done, site_count;
 
-    curve_point *points; /* and as many again, for sorting */
-    int64_t *point_keys;
-    uint32_t *site_of;
+    block_cache cache;
+    curve_order order;
+    site_location last_location;
+    site_facts last_facts;
 
-    site_location *locations;
-    int64_t *keys;
-    uint32_t *weights, *first_slots;
-    uint16_t *maxdists;
+    cached_array site_of; /* for each point; the others are for each site */
+    cached_array locations, facts, first_slots;
     delaunay mesh;
 
     page_id *page_ids;
@@ -34,20 +42,8 @@ typedef struct builder {
 
 hl_status diagram_fits(uint64_t points)
 {
-    if (points > MAX_DELAUNAY_SITES / 2)
-        return FAIL(HL_INVALID, "a VoR-tree is built of at most %d points", MAX_DELAUNAY_SITES / 2);
-    return HL_OK;
-}
-
-static hl_status memory_suffices(uint64_t points, uint64_t memory)
-{
-    const uint64_t needed = points * DIAGRAM_BYTES_PER_POINT;
-    if (needed > memory)
-        return FAIL(HL_INVALID,
-                    "a VoR-tree of %" PRIu64
-                    " points needs more memory to build; give the `memory` option at least %" PRIu64
-                    "M",
-                    points, (needed >> 20) + 1);
+    if (points > MAX_DIAGRAM_POINTS)
+        return FAIL(HL_INVALID, "a VoR-tree is built of at most %d points", MAX_DIAGRAM_POINTS);
     return HL_OK;
 }
 
@@ -56,65 +52,75 @@ static hl_status collect_leaf(void *context, const node *leaf)
     builder *self = context;
     if (self->points_done + leaf->boxes.count > self->point_count)
         return PAGE_DAMAGED(leaf->page, "its tree has more points than on record");
-    for (size_t i = 0; i < leaf->boxes.count; i++, self->points_done++) {
+    for (size_t i = 0; i < leaf->boxes.count; i++) {
         const stored_point point = node_point(leaf, i);
-        self->points[self->points_done] = (curve_point){0, {point.x, point.y}, self->points_done};
-        self->point_keys[self->points_done] = point.key;
+        if (!box_contains(self->order.bounds, point.at))
+            return PAGE_DAMAGED(leaf->page, "a point in it lies outside its tree's box");
+        TRY(curve_order_add(&self->order,
+                            (curve_point){0, {point.x, point.y}, point.key, self->points_done++}));
+        TRY(progress_add(self->progress, 0));
     }
     return HL_OK;
 }
 
-static void release_points(builder *self)
+static hl_status add_to_site(void *context, const curve_point *point)
 {
-    mem_release(self->points, 2 * self->point_count * sizeof *self->points);
-    mem_release(self->point_keys, self->point_count * sizeof *self->point_keys);
-    self->points = NULL;
-    self->point_keys = NULL;
+    builder *self = context;
+    if (self->site_count == 0 ||
+        !vec_equal(location_vec(point->at), location_vec(self->last_location))) {
+        self->last_location = point->at;
+        self->last_facts = (site_facts){.key = point->key};
+        TRY(CACHED_WRITE(self->locations, self->site_count++, &point->at));
+    }
+    const uint32_t site = (uint32_t)self->site_count - 1;
+    self->last_facts.weight++;
+    TRY(CACHED_WRITE(self->facts, site, &self->last_facts));
+    TRY(CACHED_WRITE(self->site_of, point->number, &site));
+    return progress_add(self->progress, 1);
 }
 
 static hl_status find_sites(builder *self)
 {
     const size_t count = self->point_count;
-    self->points = mem_reserve(2 * count * sizeof *self->points);
-    self->point_keys = mem_reserve(count * sizeof *self->point_keys);
-    self->site_of = mem_alloc(count, sizeof *self->site_of);
-    self->locations = mem_alloc(count, sizeof *self->locations);
-    self->keys = mem_alloc(count, sizeof *self->keys);
-    self->weights = mem_zeroed(count, sizeof *self->weights);
-    if (!self->points || !self->point_keys || !self->site_of || !self->locations || !self->keys ||
-        !self->weights)
-        return HL_NO_MEMORY;
+    block_cache *cache = count > self->space.memory / DIAGRAM_BYTES_PER_POINT ? &self->cache : NULL;
+    if (cache)
+        TRY(block_cache_open(cache, workspace_share(self->space, CACHE_EIGHTHS)));
+    TRY(cached_array_open(&self->site_of, cache, count * sizeof(uint32_t)));
+    TRY(cached_array_open(&self->locations, cache, count * sizeof(site_location)));
+    TRY(cached_array_open(&self->facts, cache, count * sizeof(site_facts)));
+    TRY(curve_order_open(&self->order,
+                         cache ? workspace_share(self->space, 8 - CACHE_EIGHTHS) : self->space,
+                         count, box_of_extent(tree_extent(self->tree))));
     TRY(tree_walk(&(tree_view){self->pages, self->tree, HL_ROLE_OTHER},
                   &(tree_visitor){.leaf = collect_leaf, .context = self}));
     if (self->points_done < count)
         return PAGE_DAMAGED(self->tree->root.page, "its tree has fewer points than on record");
-    curve_sort(self->points, self->points + count, count);
-    mem_discard(self->points + count, count * sizeof *self->points);
-    for (size_t i = 0; i < count; i++) {
-        const curve_point *point = &self->points[i];
-        if (i == 0 || !vec_equal(location_vec(point->at), location_vec(point[-1].at))) {
-            self->locations[self->site_count] = point->at;
-            self->keys[self->site_count++] = self->point_keys[point->tag];
-        }
-        self->weights[self->site_count - 1]++;
-        self->site_of[point->tag] = (uint32_t)self->site_count - 1;
+    TRY(curve_order_visit(&self->order, add_to_site, self));
+    curve_order_close(&self->order);
+    return HL_OK;
+}
+
+static hl_status number_slots(builder *self)
+{
+    uint32_t longest = 0;
+    TRY(cached_array_open(&self->first_slots, self->locations.cache,
+                          self->site_count * sizeof(uint32_t)));
+    TRY(delaunay_degrees(&self->mesh, &self->first_slots, self->progress));
+    for (size_t i = 0; i < self->site_count; i++) {
+        const uint32_t first = (uint32_t)self->slot_count;
+        uint32_t degree;
+        TRY(CACHED_READ(self->first_slots, i, &degree));
+        TRY(CACHED_WRITE(self->first_slots, i, &first));
+        self->slot_count += slots_for_degree(degree);
+        longest = MAX(longest, degree);
     }
-    release_points(self);
-    return progress_add(self->progress, count);
+    return longest > self->space.memory / RING_BYTES_PER_NEIGHBOUR ? ring_too_long(longest) : HL_OK;
 }
 
 static hl_status lay_out(builder *self)
 {
     const size_t per_page = slots_per_page(self->pages->page_size);
-    self->first_slots = mem_alloc(self->site_count, sizeof *self->first_slots);
-    if (!self->first_slots)
-        return HL_NO_MEMORY;
-    delaunay_degrees(&self->mesh, self->first_slots);
-    for (size_t i = 0; i < self->site_count; i++) {
-        const size_t slots = slots_for_degree(self->first_slots[i]);
-        self->first_slots[i] = (uint32_t)self->slot_count;
-        self->slot_count += slots;
-    }
+    TRY(number_slots(self));
     const size_t page_count = (self->slot_count + per_page - 1) / per_page;
     self->page_ids = mem_alloc(page_count, sizeof *self->page_ids);
     if (!self->page_ids)
@@ -133,6 +139,14 @@ static site_ref ref_of_slot(const builder *self, size_t slot)
 {
     const uint32_t per_page = (uint32_t)slots_per_page(self->pages->page_size);
     return site_ref_of(self->page_ids[(uint32_t)slot / per_page], (uint32_t)slot % per_page);
+}
+
+static inline hl_status ref_of_site(const builder *self, uint32_t site, site_ref *ref)
+{
+    uint32_t slot;
+    TRY(CACHED_READ(self->first_slots, site, &slot));
+    *ref = ref_of_slot(self, slot);
+    return HL_OK;
 }
 
 static hl_status write_slots(builder *self, page_header *page, const voronoi_site *head)
@@ -154,7 +168,11 @@ static hl_status write_slots(builder *self, page_header *page, const voronoi_sit
 
 static hl_status write_site(builder *self, page_header *page, uint32_t index)
 {
-    ASSERT(self->slots_done == self->first_slots[index]); /* invariant 7 */
+    site_location at;
+    site_facts facts;
+    TRY(CACHED_READ(self->locations, index, &at));
+    TRY(CACHED_READ(self->facts, index, &facts));
+    const voronoi_site head = {.at = location_vec(at), .key = facts.key, .weight = facts.weight};
     TRY(delaunay_ring(&self->mesh, index, &self->ring));
     const size_t degree = self->refs.count = self->ring.count;
     TRY(ARRAY_RESERVE(self->refs, degree + 1));
@@ -162,15 +180,16 @@ static hl_status write_site(builder *self, page_header *page, uint32_t index)
     for (size_t i = 0; i < degree; i++) {
         const uint32_t other = self->ring.items[i];
         voronoi_site *neighbour = &self->neighbours.items[i];
-        neighbour->ref = self->refs.items[i] =
-            other == OUTSIDE ? NO_SITE : ref_of_slot(self, self->first_slots[other]);
-        neighbour->at = location_vec(self->locations[other == OUTSIDE ? index : other]);
+        neighbour->ref = NO_SITE;
+        if (other != OUTSIDE)
+            TRY(ref_of_site(self, other, &neighbour->ref));
+        TRY(CACHED_READ(self->locations, other == OUTSIDE ? index : other, &at));
+        neighbour->at = location_vec(at);
+        self->refs.items[i] = neighbour->ref;
     }
-    const voronoi_site head = {.at = location_vec(self->locations[index]),
-                               .key = self->keys[index],
-                               .weight = self->weights[index]};
-    self->maxdists[index] = maxdist_encode(
+    facts.maxdist = maxdist_encode(
         cell_measure(head.at, self->neighbours.items, degree, self->target->frame).maxdist);
+    TRY(CACHED_WRITE(self->facts, index, &facts));
     TRY(write_slots(self, page, &head));
     return progress_add(self->progress, 1);
 }
@@ -178,8 +197,7 @@ static hl_status write_site(builder *self, page_header *page, uint32_t index)
 static hl_status write_sites(builder *self)
 {
     page_header *page = mem_zeroed(self->pages->page_size, 1);
-    self->maxdists = mem_alloc(self->site_count, sizeof *self->maxdists);
-    hl_status status = page && self->maxdists ? HL_OK : HL_NO_MEMORY;
+    hl_status status = page ? HL_OK : HL_NO_MEMORY;
     if (page)
         page->kind = PAGE_SITES;
     for (uint32_t i = 0; i < self->site_count && status == HL_OK; i++)
@@ -191,10 +209,14 @@ static hl_status write_sites(builder *self)
 static hl_status next_link(void *context, const node *leaf, size_t i, uint64_t *link)
 {
     builder *self = context;
-    const uint32_t index = self->site_of[self->points_done++];
-    *link = link_make(ref_of_slot(self, self->first_slots[index]),
-                      leaf->keys[i] == self->keys[index] ? self->maxdists[index] : 0);
-    return HL_OK;
+    uint32_t site;
+    site_facts facts;
+    site_ref ref;
+    TRY(CACHED_READ(self->site_of, self->points_done++, &site));
+    TRY(CACHED_READ(self->facts, site, &facts));
+    TRY(ref_of_site(self, site, &ref));
+    *link = link_make(ref, leaf->keys[i] == facts.key ? facts.maxdist : 0);
+    return progress_add(self->progress, 0);
 }
 
 static hl_status build(builder *self)
@@ -202,7 +224,8 @@ static hl_status build(builder *self)
     TRY(find_sites(self));
     self->target->sites = self->site_count;
     self->target->frame = frame_around(self->tree);
-    TRY(delaunay_build(&self->mesh, self->locations, self->site_count, self->progress));
+    TRY(delaunay_build_beside(&self->mesh, &self->locations, self->site_count, self->space,
+                              self->progress));
     TRY(lay_out(self));
     TRY(write_sites(self));
     ASSERT(self->slots_done == self->slot_count); /* invariant 7 */
@@ -214,16 +237,18 @@ static hl_status build(builder *self)
 hl_status diagram_build(pager *pages, rtree *tree, diagram *self, workspace space,
                         job_progress *progress)
 {
-    TRY(memory_suffices(tree->root.points, space.memory));
-    builder state = {pages, tree, self, progress, .point_count = tree->root.points};
+    builder state = {pages, tree, self, space, progress, .point_count = tree->root.points};
     const hl_status status = state.point_count > 0 ? build(&state) : HL_OK;
-    release_points(&state);
+    curve_order_close(&state.order);
     delaunay_release(&state.mesh);
-    void *const blocks[] = {state.site_of,         state.locations,   state.keys,
-                            state.weights,         state.first_slots, state.maxdists,
-                            state.page_ids,        state.ring.items,  state.refs.items,
-                            state.neighbours.items};
-    for (size_t i = 0; i < COUNT_OF(blocks); i++)
-        mem_free(blocks[i]);
+    cached_array_close(&state.site_of);
+    cached_array_close(&state.locations);
+    cached_array_close(&state.facts);
+    cached_array_close(&state.first_slots);
+    block_cache_close(&state.cache);
+    mem_free(state.page_ids);
+    mem_free(state.ring.items);
+    mem_free(state.refs.items);
+    mem_free(state.neighbours.items);
     return status;
 }

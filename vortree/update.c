@@ -13,7 +13,7 @@ enum {
     BUILD_WORK_PER_POINT = 40,
     LEAST_BUILD_WORK = 50000,
     MAX_HUB_LINKS = 1 << 22,
-    MAX_REBUILT_POINTS = (1 << 30) / DIAGRAM_BYTES_PER_POINT
+    REBUILD_MEMORY = 1 << 30
 };
 
 void vortree_editor_release(vortree_editor *self)
@@ -166,15 +166,15 @@ static hl_status rebuild(vortree_editor *self)
     self->rebuilds = false;
     self->excess = 0;
     return diagram_build(self->tree->pages, self->tree->tree, self->repair.target,
-                         (workspace){NULL, SIZE_MAX}, &(job_progress){0});
+                         (workspace){self->tree->pages->store->directory, REBUILD_MEMORY},
+                         &(job_progress){0});
 }
 
-/* Whether repairs have wasted as much as a new diagram would cost, and there is room to build it.
- */
+/* Whether repairs have wasted as much as a new diagram would cost, and it can be built. */
 static bool should_rebuild(const vortree_editor *self)
 {
     const uint64_t points = self->tree->tree->root.points;
-    return points < MAX_REBUILT_POINTS &&
+    return points < MAX_DIAGRAM_POINTS &&
            self->excess > LEAST_BUILD_WORK + BUILD_WORK_PER_POINT * points;
 }
 
@@ -186,7 +186,7 @@ static hl_status change(vortree_editor *self, const node_entry *point, const nod
         TRY(point ? tree_insert(self->tree, point) : tree_delete(self->tree, leaf->page, slot));
         if (!self->rebuilds)
             TRY(drop_diagram(self));
-        return self->tree->tree->root.points < MAX_REBUILT_POINTS ? HL_OK : rebuild(self);
+        return self->tree->tree->root.points < MAX_DIAGRAM_POINTS ? HL_OK : rebuild(self);
     }
     const uint64_t before = work_done(self);
     TRY(point ? insert_and_repair(self, *point) : delete_and_repair(self, leaf, slot));

@@ -50,10 +50,22 @@ Test(cli_vortree, a_layer_without_one_is_named)
                  "query,count\n1,0\n");
 }
 
+Test(cli_vortree, is_built_beyond_the_memory)
+{
+    cli_ok("hinterland generate clustered -n 20000 > points;"
+           "hinterland generate uniform -n 12 > sites;"
+           "hinterland load db f points --index vortree --memory 1M; hinterland check db;"
+           "hinterland load db u sites --index vortree;"
+           "hinterland compact db --memory 1M; hinterland check db");
+    require_agreement("db", "", "");
+}
+
 Test(cli_vortree, a_refusal_changes_nothing)
 {
     cli_write("degrees", "id,lon,lat\n1,2,3\n");
-    cli_ok("hinterland generate uniform -n 20000 > points");
+    /* A wheel, whose hub has more neighbours than 1M holds. */
+    cli_ok("awk 'BEGIN { print \"x,y\"; print \"0,0\"; for (i = 0; i < 15000; i++)"
+           "  printf \"%%.17g,%%.17g\\n\", cos(i), sin(i) }' > points");
     cli_fails(1, "--memory 2M", "hinterland load db f points --index vortree --memory 1M");
     cli_fails(1, "--metric plane", "hinterland load db g degrees --index vortree");
     cli_ok("test ! -e db; hinterland load db f points --index vortree --memory 2M;"

@@ -183,25 +183,16 @@ Test(diagram, holds_a_site_with_100000_neighbours)
     free(set.points);
 }
 
-Test(diagram, says_how_much_memory_it_needs)
+Test(diagram, needs_the_plane)
 {
-    enum { COUNT = 20000 };
-    hl_row *rows = test_array(COUNT, sizeof *rows);
     test_db db = test_db_create(0);
-    require_error(test_db_load_rows(&db, "f", rows, COUNT,
-                                    &(hl_load_options){.index = HL_VORTREE, .memory = 1 << 20},
-                                    NULL),
-                  HL_INVALID, "the `memory` option at least 2M");
-    require_error(test_db_load_rows(&db, "f", rows, 1,
+    require_error(test_db_load_rows(&db, "f", &(hl_row){0}, 1,
                                     &(hl_load_options){.index = HL_VORTREE, .metric = HL_SPHERE},
                                     NULL),
                   HL_INVALID, "the `metric` option set to plane");
     test_db_read(&db, NULL);
     cr_assert_eq(hl_layer_count(db.reader), 0);
-    require_ok(test_db_load_rows(&db, "f", rows, COUNT,
-                                 &(hl_load_options){.index = HL_VORTREE, .memory = 2 << 20}, NULL));
     test_db_close(&db);
-    free(rows);
 }
 
 typedef enum corruption { DROP_NEIGHBOUR, SHORTEN_MAXDIST, MOVE_SITE, ADD_WEIGHT } corruption;
