@@ -1,11 +1,12 @@
 /* A paged B+-tree from unique 64-bit keys to 32- or 64-bit values.
  *
- * Invariants. A file may break them, so pages are checked as they are read (B3 only by btree_walk)
- * and give HL_DAMAGED. Test builds assert that edits keep B1 and B2.
- * B1. The height is at most MAX_BTREE_HEIGHT, and a child's level is one less than its parent's.
- * B2. A page has at least one entry, and at most its capacity.
- * B3. Keys ascend. An inner page's key i is at most every key under child i, and above every key
- *     under child i - 1. Its key 0 is ignored. */
+ * Invariants. A file may break them, so pages are checked as they are read (B3 and B5 only
+ * when all of a page is read) and give HL_DAMAGED. Test builds assert that edits keep B1, B2 and
+ * B4. B1. The height is at most MAX_BTREE_HEIGHT, and a child's level is one less than its
+ * parent's. B2. A page has at least one entry, and at most its capacity. B3. Keys ascend. An inner
+ * page's key i is at most every key under child i, and above every key under child i - 1. Its key 0
+ * is ignored. B4. Only a leaf is dense, and only from format 2 on. Its window ends at or below
+ * INT64_MAX. B5. A dense leaf's count is the number of its slots in use. */
 #ifndef BTREE_BTREE_H
 #define BTREE_BTREE_H
 

@@ -2,6 +2,11 @@
 
 static hl_status append(btree_builder *self, unsigned level, btree_entry entry);
 
+static int64_t least_key(const btree_page *page)
+{
+    return btree_page_get(page, btree_page_next(page, 0)).key;
+}
+
 static hl_status write_page(btree_builder *self, unsigned level, btree_entry *reference)
 {
     page_header *header = self->open[level];
@@ -9,9 +14,8 @@ static hl_status write_page(btree_builder *self, unsigned level, btree_entry *re
     ASSERT(header->level == level && header->count >= 1); /* B1, B2 */
     TRY(pager_reserve(self->pages, &number));
     TRY(pager_put(self->pages, number, header));
-    *reference = (btree_entry){btree_page_view(self->pages, self->target, header).keys[0], number};
-    memset(header + 1, 0, self->pages->page_size - sizeof *header);
-    header->count = 0;
+    const btree_page page = btree_page_view(self->pages, self->target, header);
+    *reference = (btree_entry){least_key(&page), number};
     return HL_OK;
 }
 
@@ -31,9 +35,19 @@ static hl_status append(btree_builder *self, unsigned level, btree_entry entry)
         *self->open[level] = (page_header){.kind = PAGE_BTREE, .level = (uint8_t)level};
     }
     const btree_page page = btree_page_view(self->pages, self->target, self->open[level]);
-    if (page.header->count == page.capacity)
-        TRY(pass_up(self, level));
-    btree_page_set(&page, page.header->count++, entry);
+    const uint32_t count = page.header->count + 1U;
+    if (btree_page_add(&page, count - 1, entry))
+        return HL_OK;
+    if (btree_page_holds(self->pages, &page, count, least_key(&page), entry.key)) {
+        btree_entry *all;
+        const hl_status status = btree_page_list(&page, btree_page_end(&page), entry, &all);
+        if (status == HL_OK)
+            btree_page_fill(self->pages, self->target, page.header, all, count);
+        mem_free(all);
+        return status;
+    }
+    TRY(pass_up(self, level));
+    btree_page_fill(self->pages, self->target, page.header, &entry, 1);
     return HL_OK;
 }
 

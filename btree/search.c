@@ -8,6 +8,9 @@ static hl_status read_page(pager *pages, const btree *self, page_id number, unsi
     *page = btree_page_view(pages, self, header);
     if (header->level != level || header->count == 0 || header->count > page->capacity)
         return PAGE_DAMAGED(number, "its level or count does not fit its B+-tree");
+    if (header->next != KEYED_PAGE && (!page->in_use || !btree_allows_dense(pages, level) ||
+                                       page->keys[0] > last_window_start(page->capacity)))
+        return PAGE_DAMAGED(number, "its form does not fit its B+-tree");
     return HL_OK;
 }
 
@@ -16,8 +19,8 @@ static uint32_t keys_up_to(const int64_t *keys, uint32_t count, int64_t key)
 {
     if (count == 0 || key < keys[0])
         return 0;
-    const uint64_t step = count > 1 ? (uint64_t)keys[1] - (uint64_t)keys[0] : 0;
-    const uint64_t guess = step ? ((uint64_t)key - (uint64_t)keys[0]) / step : count;
+    const uint64_t step = count > 1 ? key_distance(keys[0], keys[1]) : 0;
+    const uint64_t guess = step ? key_distance(keys[0], key) / step : count;
     if (guess < count && keys[guess] <= key && (guess + 1 == count || keys[guess + 1] > key))
         return (uint32_t)guess + 1;
     uint32_t low = 0;
@@ -26,20 +29,32 @@ static uint32_t keys_up_to(const int64_t *keys, uint32_t count, int64_t key)
     return low + 1;
 }
 
-/* Ids are mostly consecutive. Then the parent tells where in a leaf the key and its value are, and
- * they can come from memory together with the header. */
+/* Ids are mostly consecutive. Then the parent tells where in a leaf the value is, and its key or
+ * its bit, and they can come from memory together with the header. */
 static void prefetch_entry(const pager *pages, const btree *self, page_id leaf, uint64_t slot)
 {
-    const size_t capacity =
-        (pages->page_size - sizeof(page_header)) / (sizeof(int64_t) + self->value_bytes);
+    const bool dense = btree_allows_dense(pages, 0);
+    const size_t capacity = btree_capacity(pages, self->value_bytes, dense);
     if (slot >= capacity)
         return;
-    const size_t key = sizeof(page_header) + slot * sizeof(int64_t);
-    const size_t value =
-        sizeof(page_header) + capacity * sizeof(int64_t) + slot * self->value_bytes;
+    const size_t values = sizeof(page_header) + (dense ? 1 : capacity) * sizeof(int64_t);
+    const size_t value = values + slot * self->value_bytes;
+    const size_t key = dense ? values + capacity * self->value_bytes + slot / 8
+                             : sizeof(page_header) + slot * sizeof(int64_t);
     pager_prefetch(pages, leaf, 0, 1);
     pager_prefetch(pages, leaf, key, key + 1);
     pager_prefetch(pages, leaf, value, value + 1);
+}
+
+/* The slot of the first key that is not below key, or the leaf's end. */
+static uint32_t slot_from(const btree_page *leaf, int64_t key)
+{
+    if (leaf->in_use) {
+        const uint64_t at = key < leaf->keys[0] ? 0 : key_distance(leaf->keys[0], key);
+        return at < leaf->capacity ? btree_page_next(leaf, (uint32_t)at) : leaf->capacity;
+    }
+    const uint32_t after = keys_up_to(leaf->keys, leaf->header->count, key);
+    return after - (after > 0 && leaf->keys[after - 1] == key);
 }
 
 hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role role,
@@ -63,9 +78,8 @@ hl_status btree_descend(pager *pages, const btree *self, int64_t key, hl_role ro
             prefetch_entry(pages, self, number, (uint64_t)key - (uint64_t)page.keys[slot]);
     }
     TRY(read_page(pages, self, number, 0, role, &page));
-    const uint32_t after = keys_up_to(page.keys, page.header->count, key);
     path->pages[0] = number;
-    path->slots[0] = after - (after > 0 && page.keys[after - 1] == key);
+    path->slots[0] = slot_from(&page, key);
     path->leaf = page;
     return HL_OK;
 }
@@ -77,7 +91,7 @@ hl_status btree_seek(pager *pages, const btree *self, int64_t key, hl_role role,
     while (self->height > 0) {
         btree_path path;
         TRY(btree_descend(pages, self, key, role, &path));
-        if (path.slots[0] < path.leaf.header->count) {
+        if (path.slots[0] < btree_page_end(&path.leaf)) {
             *entry = btree_page_get(&path.leaf, path.slots[0]);
             *found = entry->key >= key;
             return *found ? HL_OK : PAGE_DAMAGED(path.pages[0], "its keys are out of order");
@@ -103,8 +117,12 @@ hl_status btree_last(pager *pages, const btree *self, hl_role role, btree_entry 
 {
     btree_path path;
     TRY(btree_descend(pages, self, INT64_MAX, role, &path));
-    *entry = btree_page_get(&path.leaf, path.leaf.header->count - 1U);
-    return HL_OK;
+    for (uint32_t at = btree_page_end(&path.leaf); at-- > 0;)
+        if (btree_page_next(&path.leaf, at) == at) {
+            *entry = btree_page_get(&path.leaf, at);
+            return HL_OK;
+        }
+    return PAGE_DAMAGED(path.pages[0], "its count is not that of its entries");
 }
 
 typedef struct walk {
@@ -128,11 +146,14 @@ static hl_status walk_page(const walk *self, page_id number, unsigned level, int
                         memcpy(self->copies + (size_t)level * page_size, page.header, page_size));
     if (level > 0)
         page.keys[0] = least;
-    const uint32_t count = page.header->count;
-    for (uint32_t i = 0; i < count; i++) {
+    const uint32_t end = btree_page_end(&page);
+    uint32_t seen = 0;
+    for (uint32_t i = btree_page_next(&page, 0); i < end; i = btree_page_next(&page, i + 1)) {
         const btree_entry entry = btree_page_get(&page, i);
-        const bool last = i + 1 == count;
-        if (entry.key < least || entry.key > greatest || (!last && entry.key >= page.keys[i + 1]))
+        const bool last = i + 1 == end;
+        seen++;
+        if (entry.key < least || entry.key > greatest ||
+            (!page.in_use && !last && entry.key >= page.keys[i + 1]))
             return PAGE_DAMAGED(number, "its keys are out of order");
         if (level > 0)
             TRY(walk_page(self, (page_id)entry.value, level - 1, entry.key,
@@ -140,6 +161,8 @@ static hl_status walk_page(const walk *self, page_id number, unsigned level, int
         else if (visitor->entry)
             TRY(visitor->entry(visitor->context, entry));
     }
+    if (seen != page.header->count)
+        return PAGE_DAMAGED(number, "its count is not that of its entries");
     return visitor->page ? visitor->page(visitor->context, number) : HL_OK;
 }
 

@@ -15,50 +15,102 @@ static hl_status create_page(pager *pages, const btree *self, unsigned level,
     page_header *header;
     TRY(pager_create(pages, PAGE_BTREE, number, &header));
     header->level = (uint8_t)level;
-    header->count = (uint16_t)count;
-    const btree_page page = btree_page_view(pages, self, header);
-    for (uint32_t i = 0; i < count; i++)
-        btree_page_set(&page, i, entries[i]);
+    btree_page_fill(pages, self, header, entries, count);
     return HL_OK;
 }
 
-static void move_entries(const btree_page *page, size_t to, size_t from)
+/* A page's entries and a new one, which together are too many for it. */
+typedef struct overflow {
+    const btree_entry *all;
+    uint32_t count;
+    uint32_t window; /* of a dense leaf; 0 if this page cannot be one */
+    bool was_dense, new_is_first, new_is_last_of_tree;
+} overflow;
+
+/* Whether these entries should stay together, since a dense leaf would save on them. */
+static bool is_run(const overflow *self, uint32_t first, uint32_t count)
 {
-    const size_t count = page->header->count - from, width = page->value_bytes;
-    ASSERT(from <= page->header->count && to + count >= 1 && to + count <= page->capacity); /* B2 */
-    memmove(page->keys + to, page->keys + from, count * sizeof *page->keys);
-    memmove(page->values + to * width, page->values + from * width, count * width);
-    page->header->count = (uint16_t)(to + count);
+    const uint64_t span = key_distance(self->all[first].key, self->all[first + count - 1].key);
+    return span < self->window && 2 * count >= self->count &&
+           (self->was_dense || span < 2 * (uint64_t)count);
 }
 
-static void insert_entry(const btree_page *page, uint32_t slot, btree_entry entry)
+/* How many entries stay in the left page. */
+static uint32_t choose_cut(const overflow *self)
 {
-    move_entries(page, slot + 1, slot);
-    btree_page_set(page, slot, entry);
-}
-
-/* Splits a full page while inserting *entry. On return *entry is the separator for the parent. */
-static hl_status split(pager *pages, const btree *self, const btree_page *page, uint32_t slot,
-                       bool at_the_end, btree_entry *entry)
-{
-    const uint32_t count = page->header->count;
-    btree_entry *all = mem_alloc(count + 1, sizeof *all);
-    if (!all)
-        return HL_NO_MEMORY;
-    for (uint32_t i = 0; i < count; i++)
-        all[i + (i >= slot)] = btree_page_get(page, i);
-    all[slot] = *entry;
+    const btree_entry *all = self->all;
+    const uint32_t last = self->count - 1;
     /* Rising keys, the common case, leave full pages behind. */
-    const uint32_t kept = at_the_end ? count : (count + 1) / 2;
-    for (uint32_t i = 0; i < kept; i++)
-        btree_page_set(page, i, all[i]);
-    page->header->count = (uint16_t)kept;
-    page_id right = NO_PAGE;
-    const hl_status status =
-        create_page(pages, self, page->header->level, all + kept, count + 1 - kept, &right);
-    *entry = (btree_entry){all[kept].key, right};
+    if (self->new_is_last_of_tree)
+        return last;
+    if (self->window == 0)
+        return self->count / 2;
+    /* The most entries that one window takes from each end. It never takes all. */
+    uint32_t head = 1, tail = 1;
+    while (key_distance(all[0].key, all[head].key) < self->window)
+        head++;
+    while (key_distance(all[last - tail].key, all[last].key) < self->window)
+        tail++;
+    if (head > tail || (head == tail && !self->new_is_first))
+        return is_run(self, 0, head) ? head : self->count / 2;
+    return is_run(self, self->count - tail, tail) ? self->count - tail : self->count / 2;
+}
+
+/* A run's page gets the keys that its window can take, so that it fills. It gets none beyond, or
+ * each of those could split it again. */
+static int64_t choose_separator(const overflow *self, uint32_t cut)
+{
+    const int64_t least = self->all[0].key, greatest = self->all[self->count - 1].key;
+    if (is_run(self, 0, cut) && key_distance(least, self->all[cut].key) >= self->window)
+        return least + self->window;
+    if (is_run(self, cut, self->count - cut) &&
+        key_distance(self->all[cut - 1].key, greatest) >= self->window)
+        return greatest - (self->window - 1);
+    return self->all[cut].key;
+}
+
+/* On return *separator is the entry for the parent. */
+static hl_status split(pager *pages, const btree *self, page_header *left, const overflow *entries,
+                       btree_entry *separator)
+{
+    const uint32_t cut = choose_cut(entries);
+    page_id right;
+    btree_page_fill(pages, self, left, entries->all, cut);
+    TRY(create_page(pages, self, left->level, entries->all + cut, entries->count - cut, &right));
+    *separator = (btree_entry){choose_separator(entries, cut), right};
+    return HL_OK;
+}
+
+/* Inserts *entry into a page that has no place for it as it is. If another form or window does not
+ * help, the page is split, and *entry becomes the separator for the parent. */
+static hl_status rewrite(pager *pages, const btree *self, const btree_page *page, uint32_t slot,
+                         bool is_last_page, btree_entry *entry, bool *was_split)
+{
+    const uint32_t count = page->header->count + 1U;
+    btree_entry *all;
+    hl_status status = btree_page_list(page, slot, *entry, &all);
+    *was_split =
+        status == HL_OK && !btree_page_holds(pages, page, count, all[0].key, all[count - 1].key);
+    if (*was_split) {
+        const bool may_be_dense = btree_allows_dense(pages, page->header->level);
+        const overflow entries = {
+            .all = all,
+            .count = count,
+            .window = may_be_dense ? btree_capacity(pages, page->value_bytes, true) : 0,
+            .was_dense = page->in_use != NULL,
+            .new_is_first = all[0].key == entry->key,
+            .new_is_last_of_tree = is_last_page && slot == btree_page_end(page)};
+        status = split(pages, self, page->header, &entries, entry);
+    } else if (status == HL_OK) {
+        btree_page_fill(pages, self, page->header, all, count);
+    }
     mem_free(all);
     return status;
+}
+
+static bool has_key(const btree_page *leaf, uint32_t slot, int64_t key)
+{
+    return slot < btree_page_end(leaf) && btree_page_get(leaf, slot).key == key;
 }
 
 static hl_status grow_root(pager *pages, btree *self, btree_entry entry)
@@ -81,16 +133,16 @@ hl_status btree_put(pager *pages, btree *self, btree_entry entry)
         btree_page page;
         TRY(edit_page(pages, self, path.pages[level], &page));
         ASSERT(page.header->level == level); /* B1 */
-        const uint32_t slot = path.slots[level] + (level > 0), count = page.header->count;
-        if (level == 0 && slot < count && page.keys[slot] == entry.key) {
+        const uint32_t slot = path.slots[level] + (level > 0);
+        if (level == 0 && has_key(&page, slot, entry.key)) {
             btree_page_set(&page, slot, entry);
             return HL_OK;
         }
-        if (count < page.capacity) {
-            insert_entry(&page, slot, entry);
+        bool was_split = false;
+        if (!btree_page_add(&page, slot, entry))
+            TRY(rewrite(pages, self, &page, slot, !path.has_fence, &entry, &was_split));
+        if (!was_split)
             return HL_OK;
-        }
-        TRY(split(pages, self, &page, slot, slot == count && !path.has_fence, &entry));
     }
     return grow_root(pages, self, entry);
 }
@@ -117,13 +169,13 @@ hl_status btree_remove(pager *pages, btree *self, int64_t key)
         return HL_OK;
     btree_path path;
     TRY(btree_descend(pages, self, key, HL_ROLE_IDS, &path));
-    if (path.slots[0] == path.leaf.header->count || path.leaf.keys[path.slots[0]] != key)
+    if (!has_key(&path.leaf, path.slots[0], key))
         return HL_OK;
     for (unsigned level = 0; level < self->height; level++) {
         btree_page page;
         TRY(edit_page(pages, self, path.pages[level], &page));
         if (page.header->count > 1) {
-            move_entries(&page, path.slots[level], path.slots[level] + 1);
+            btree_page_remove(&page, path.slots[level]);
             return level > 0 ? shrink_root(pages, self) : HL_OK;
         }
         TRY(pager_free(pages, path.pages[level]));
