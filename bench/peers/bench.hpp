@@ -63,6 +63,9 @@ class Folder
 // Runs the program that the environment variable HINTERLAND names; it prints to the file output.
 void run_program(std::vector<std::string> words, const std::string &output = "/dev/null");
 
+// Commits the points in one transaction.
+void insert_points(hl_db *db, const char *layer, const Points &points);
+
 // A database in a temporary folder, read through a pool that holds all of it. Failures throw.
 class Database
 {

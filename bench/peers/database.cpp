@@ -29,7 +29,7 @@ void Database::load(const char *name, const Points &points, hl_index index, hl_m
     check(scratch_load(db, reader, name, &options, points.data(), points.size()));
 }
 
-void Database::insert(const char *name, const Points &points)
+void insert_points(hl_db *db, const char *layer, const Points &points)
 {
     hl_txn *begun = nullptr;
     check(hl_begin(db, &begun));
@@ -37,9 +37,14 @@ void Database::insert(const char *name, const Points &points)
     for (const hl_point &point : points) {
         std::string id = std::to_string(point.key);
         hl_row row{id.c_str(), point.x, point.y, nullptr, 0};
-        check(hl_insert(txn.get(), name, &row, false));
+        check(hl_insert(txn.get(), layer, &row, false));
     }
     check(hl_commit(txn.release()));
+}
+
+void Database::insert(const char *name, const Points &points)
+{
+    insert_points(db, name, points);
     check(hl_reader_refresh(reader));
 }
 

@@ -10,6 +10,7 @@
 #include <spawn.h>
 #include <sstream>
 #include <stdexcept>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -42,7 +43,8 @@ static pid_t spawn(Command command, const std::string &errors)
     posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, command.output.c_str(), anew, 0600);
     posix_spawn_file_actions_addopen(&files, STDERR_FILENO, errors.c_str(), anew, 0600);
     pid_t child = 0;
-    const int error = posix_spawn(&child, arguments[0], &files, nullptr, arguments.data(), environ);
+    const int error =
+        posix_spawnp(&child, arguments[0], &files, nullptr, arguments.data(), environ);
     posix_spawn_file_actions_destroy(&files);
     if (error != 0)
         throw std::runtime_error("cannot start " + command.program);
@@ -85,6 +87,46 @@ void run_program(std::vector<std::string> words, const std::string &output)
 double process_seconds(const Command &command)
 {
     return seconds_within(command, time_limit());
+}
+
+Usage process_usage(Command command)
+{
+    // A child of this process would report our own peak, if that were greater.
+    const Folder folder;
+    command.words.insert(command.words.begin(),
+                         {"-f", "%M %I", "-o", folder / "usage", command.program});
+    command.program = "time";
+    const double took = seconds_within(command, INFINITY);
+    double kibibytes = 0, sectors = 0;
+    if (std::isnan(took) || !(std::ifstream(folder / "usage") >> kibibytes >> sectors))
+        return {};
+    return {took, kibibytes / 1024, sectors * 512};
+}
+
+Usage load_uniform(const std::string &db, const char *layer, size_t count, unsigned seed,
+                   const std::vector<std::string> &options)
+{
+    const Folder folder;
+    const std::string pipe = folder / "pipe";
+    require(mkfifo(pipe.c_str(), 0600) == 0, "cannot make a pipe");
+    const Command generate{
+        {"generate", "uniform", "-n", std::to_string(count), "--seed", std::to_string(seed)},
+        "/dev/null",
+        pipe};
+    Command load{{"load", db, layer, "-"}, pipe};
+    load.words.insert(load.words.end(), options.begin(), options.end());
+    // Opening one end of the pipe waits for the other.
+    auto generated = std::async(std::launch::async, seconds_within, generate, INFINITY);
+    const Usage usage = process_usage(load);
+    return std::isnan(generated.get()) ? Usage{} : usage;
+}
+
+double statistic(const std::string &path, const std::string &name)
+{
+    const std::string stats = file_text(path), label = '"' + name + "\":";
+    const size_t total = stats.find(label); // the phases come after it
+    require(total != std::string::npos, "the statistics lack a counter");
+    return std::stod(stats.substr(total + label.size()));
 }
 
 Trial trial(Command command)

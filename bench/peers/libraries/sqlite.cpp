@@ -4,37 +4,34 @@
 
 #include <sqlite3.h>
 
-SqliteTree::SqliteTree(const std::string &path)
-    : db(nullptr, sqlite3_close), insertion(nullptr, sqlite3_finalize)
+Sqlite::Sqlite(const std::string &path) : db(nullptr, sqlite3_close)
 {
     sqlite3 *opened = nullptr;
     const int status = sqlite3_open(path.c_str(), &opened);
     db.reset(opened);
     expect(status, SQLITE_OK);
-    execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -1000000;"
-            "CREATE VIRTUAL TABLE points USING rtree(id, x0, x1, y0, y1)");
-    insertion = prepare("INSERT INTO points VALUES (?1, ?2, ?2, ?3, ?3)");
+    execute("PRAGMA synchronous = FULL");
 }
 
-void SqliteTree::expect(int status, int wanted) const
+void Sqlite::expect(int status, int wanted) const
 {
     if (status != wanted)
         throw std::runtime_error(std::string("SQLite: ") + sqlite3_errmsg(db.get()));
 }
 
-void SqliteTree::execute(const char *sql)
+void Sqlite::execute(const std::string &sql)
 {
-    expect(sqlite3_exec(db.get(), sql, nullptr, nullptr, nullptr), SQLITE_OK);
+    expect(sqlite3_exec(db.get(), sql.c_str(), nullptr, nullptr, nullptr), SQLITE_OK);
 }
 
-SqliteTree::Statement SqliteTree::prepare(const char *sql)
+Sqlite::Statement Sqlite::prepare(const char *sql)
 {
     sqlite3_stmt *prepared = nullptr;
     expect(sqlite3_prepare_v2(db.get(), sql, -1, &prepared, nullptr), SQLITE_OK);
     return {prepared, sqlite3_finalize};
 }
 
-void SqliteTree::insert(const Points &points)
+void Sqlite::insert(const Statement &insertion, const Points &points)
 {
     execute("BEGIN");
     for (const hl_point &point : points) {
@@ -47,9 +44,27 @@ void SqliteTree::insert(const Points &points)
     execute("COMMIT");
 }
 
+int64_t Sqlite::integer(const Statement &query)
+{
+    expect(sqlite3_step(query.get()), SQLITE_ROW);
+    const int64_t value = sqlite3_column_int64(query.get(), 0);
+    sqlite3_reset(query.get());
+    return value;
+}
+
+SqliteTree::SqliteTree(const std::string &path) : db(path), insertion(nullptr, sqlite3_finalize)
+{
+    db.execute("PRAGMA journal_mode = WAL; PRAGMA cache_size = -1000000;"
+               "CREATE VIRTUAL TABLE points USING rtree(id, x0, x1, y0, y1)");
+    insertion = db.prepare("INSERT INTO points VALUES (?1, ?2, ?2, ?3, ?3)");
+}
+
+void SqliteTree::insert(const Points &points)
+{
+    db.insert(insertion, points);
+}
+
 int64_t SqliteTree::key_sum()
 {
-    const Statement sum = prepare("SELECT sum(id) FROM points");
-    expect(sqlite3_step(sum.get()), SQLITE_ROW);
-    return sqlite3_column_int64(sum.get(), 0);
+    return db.integer(db.prepare("SELECT sum(id) FROM points"));
 }

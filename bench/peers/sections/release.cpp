@@ -37,10 +37,7 @@ struct Side {
         command.words.insert(command.words.end(), {"--stats", folder / "stats"});
         command.output = folder / "answers";
         require(std::isfinite(process_seconds(command)), "rknn failed, or took over LIMIT seconds");
-        const std::string stats = file_text(folder / "stats"), name = "\"candidates\":";
-        const size_t total = stats.find(name); // the phases come after it
-        require(total != std::string::npos, "the statistics have no candidates");
-        return std::stod(stats.substr(total + name.size()));
+        return statistic(folder / "stats", "candidates");
     }
 };
 
