@@ -4,6 +4,7 @@
 
 #include "database/db.h"
 #include "database/lookup.h"
+#include "database/records/record_sorter.h"
 #include "pager/audit.h"
 #include "rstar/validate.h"
 #include "storage/sorter.h"
@@ -26,9 +27,12 @@ typedef struct checker {
     const hl_layer *layer;
     sorter *expected; /* the entries that the B+-tree being checked must have */
     sorter *names;    /* the entries that the name index must have, from the records */
-    spool keys;       /* the keys in order, to compare with the records */
+    spool keys;       /* the keys in order, to compare with records of format 1 */
     spool_cursor next_key;
     uint64_t keys_used;
+    record_sorter *positions; /* the points', to compare with records of format 2 */
+    block_reader block;
+    record_list records;
 } checker;
 
 /* Damage is noted and the check goes on; any other failure ends it. */
@@ -57,9 +61,14 @@ static hl_status claim(void *context, page_id page)
 static hl_status expect_leaf(void *context, const node *leaf)
 {
     const checker *self = context;
-    for (size_t i = 0; i < leaf->boxes.count; i++)
-        TRY(sorter_add(self->expected,
-                       (const uint64_t[]){word_of_integer(leaf->keys[i]), leaf->page}));
+    for (size_t i = 0; i < leaf->boxes.count; i++) {
+        const stored_point point = node_point(leaf, i);
+        TRY(sorter_add(self->expected, (const uint64_t[]){word_of_integer(point.key), leaf->page}));
+        if (layer_has_records(self->layer) && records_lie_by_place(self->layer))
+            TRY(record_sorter_add(self->positions,
+                                  position_of((hl_point){point.key, point.x, point.y}),
+                                  (byte_span){0}));
+    }
     return HL_OK;
 }
 
@@ -73,8 +82,17 @@ static hl_status match_id(void *context, btree_entry entry)
                     point ? MIN(entry.key, integer_of_word(point[0])) : entry.key);
     if (entry.key > self->layer->last_key)
         return FAIL(HL_DAMAGED, "key %" PRId64 " is above the greatest on record", entry.key);
-    return layer_has_records(self->layer) ? spool_append(&self->keys, &entry.key, sizeof entry.key)
-                                          : HL_OK;
+    if (!layer_has_records(self->layer) || records_lie_by_place(self->layer))
+        return HL_OK;
+    return spool_append(&self->keys, &entry.key, sizeof entry.key);
+}
+
+static hl_status note_name(const checker *self, int64_t key, byte_span record)
+{
+    if (!self->layer->text_ids)
+        return HL_OK;
+    const int64_t bucket = name_bucket((const char *)record.bytes);
+    return sorter_add(self->names, (const uint64_t[]){word_of_integer(key), (uint64_t)bucket});
 }
 
 static hl_status match_record(void *context, int64_t key, byte_span record)
@@ -90,10 +108,43 @@ static hl_status match_record(void *context, int64_t key, byte_span record)
     if (!record_fits(self->layer, record))
         return FAIL(HL_DAMAGED, "the record of key %" PRId64 " has the wrong number of values",
                     key);
-    if (!self->layer->text_ids)
-        return HL_OK;
-    const int64_t bucket = name_bucket((const char *)record.bytes);
-    return sorter_add(self->names, (const uint64_t[]){word_of_integer(key), (uint64_t)bucket});
+    return note_name(self, key, record);
+}
+
+/* The block must hold the next points along the curve, and they must lie in its range. */
+static hl_status match_block(void *context, const block_range *range)
+{
+    checker *self = context;
+    TRY(block_read_all(&self->block, &self->pages, range->page, layer_fields(self->layer),
+                       &self->records));
+    for (size_t i = 0; i < self->records.records.count; i++) {
+        curve_position at;
+        byte_span nothing;
+        bool found;
+        uint32_t row;
+        TRY(record_sorter_next(self->positions, &at, &nothing, &found));
+        if (!found || position_precedes(at, range->start) || !position_precedes(at, range->end) ||
+            !block_find_row(&self->block, position_key(at), &row))
+            return PAGE_DAMAGED(range->page, "its block of records is not that of its points");
+        TRY(note_name(self, position_key(at), record_list_get(&self->records, row)));
+    }
+    return block_walk(&self->pages, range->page, claim, self);
+}
+
+static hl_status check_records(checker *self)
+{
+    const btree *blocks = &self->layer->records;
+    bool more;
+    if (records_lie_by_place(self->layer)) {
+        curve_position at;
+        byte_span nothing;
+        TRY(block_index_walk(&self->pages, blocks, &(block_visitor){match_block, claim, self}));
+        TRY(record_sorter_next(self->positions, &at, &nothing, &more));
+    } else {
+        TRY(records_walk(&self->pages, blocks, &(record_visitor){match_record, claim, self}));
+        more = self->keys_used != spool_size(&self->keys);
+    }
+    return more ? FAIL(HL_DAMAGED, "some points have no record") : HL_OK;
 }
 
 static hl_status expect_name(void *context, btree_entry entry)
@@ -133,15 +184,15 @@ static hl_status check_layer(checker *self, const hl_layer *layer)
     sorter_reset(self->names);
     spool_clear(&self->keys);
     spool_cursor_start(&self->next_key, &self->keys);
+    record_sorter_close(self->positions);
+    TRY(record_sorter_open(workspace_share(workspace_for_reading(), 2), &self->positions));
     TRY(tree_validate(&(tree_view){pages, &layer->tree, HL_ROLE_OTHER},
                       &(tree_visitor){.leaf = expect_leaf, .page = claim, .context = self}));
     TRY(btree_walk(pages, &layer->ids, HL_ROLE_IDS, &(btree_visitor){match_id, claim, self}));
     TRY(sorter_next(self->expected, &left));
     if (left)
         return FAIL(HL_DAMAGED, "the id index lacks key %" PRId64, integer_of_word(left[0]));
-    TRY(records_walk(pages, &layer->records, &(record_visitor){match_record, claim, self}));
-    if (self->keys_used != spool_size(&self->keys))
-        return FAIL(HL_DAMAGED, "some points have no record");
+    TRY(check_records(self));
     TRY(check_names(self));
     TRY(diagram_walk_pages(pages, &layer->voronoi, claim, self));
     if (layer->index == HL_VORTREE)
@@ -219,6 +270,9 @@ hl_status hl_check_with_progress(hl_db *db, void (*problem)(void *context, const
     layer_set_release(set);
     sorter_close(self->expected);
     sorter_close(self->names);
+    record_sorter_close(self->positions);
+    block_reader_release(&self->block);
+    record_list_release(&self->records);
     spool_clear(&self->keys);
     mem_free(self->claimed);
     pager_close(&self->pages);

@@ -1,7 +1,10 @@
-/* hl_compact: three commits. The first rebuilds the layers; the second moves their pages into the
- * physical pages that the first freed; the third cuts off the unused end of the file. */
+/* hl_compact: three commits. The first rebuilds the layers, in the newest format; the second moves
+ * their pages into the physical pages that the first freed; the third cuts off the unused end of
+ * the file. */
 #include "database/db.h"
 #include "database/load/index.h"
+#include "database/records/build.h"
+#include "database/records/scan.h"
 #include "rstar/validate.h"
 #include "vortree/build.h"
 
@@ -11,7 +14,6 @@ typedef struct compaction {
     job_progress progress;
     const hl_layer *old;
     packer *tree;
-    record_cursor records;
     btree_builder names;
 } compaction;
 
@@ -34,11 +36,16 @@ static hl_status feed_points(void *context, packer *tree)
                      &(tree_visitor){.leaf = pack_leaf, .context = self});
 }
 
-static hl_status copy_record(void *context, int64_t key, byte_span record)
+static hl_status copy_record(void *sorted, hl_point point, byte_span record)
+{
+    return record_sorter_add(sorted, position_of(point), record);
+}
+
+static hl_status feed_records(void *context, record_sorter *sorted)
 {
     compaction *self = context;
-    TRY(records_put(&self->records, key, record));
-    return progress_add(&self->progress, 1);
+    return records_scan(self->pages, self->old, workspace_share(self->space, 4), &self->progress,
+                        copy_record, sorted);
 }
 
 static hl_status copy_name(void *context, btree_entry entry)
@@ -50,13 +57,9 @@ static hl_status copy_name(void *context, btree_entry entry)
 
 static hl_status copy_records_and_names(compaction *self, hl_layer *fresh)
 {
-    self->records = (record_cursor){self->pages, &fresh->records, .role = HL_ROLE_ATTRIBUTES};
-    hl_status status = records_walk(self->pages, &self->old->records,
-                                    &(record_visitor){.record = copy_record, .context = self});
-    if (status == HL_OK)
-        status = records_flush(&self->records);
-    records_release(&self->records);
-    TRY(status);
+    if (layer_has_records(fresh))
+        TRY(records_build(self->pages, fresh, workspace_share(self->space, 3), &self->progress,
+                          feed_records, self));
     self->names = (btree_builder){.pages = self->pages, .target = &fresh->names};
     const btree_visitor copier = {.entry = copy_name, .context = self};
     return btree_build_end(&self->names,
@@ -67,6 +70,7 @@ static hl_status rebuild(compaction *self, hl_layer *layer)
 {
     hl_layer fresh = *layer;
     layer_forget_pages(&fresh);
+    fresh.format_version = HL_FORMAT_VERSION;
     self->old = layer;
     const int64_t growth = pager_growth(self->pages);
     TRY(copy_records_and_names(self, &fresh));
@@ -83,10 +87,11 @@ static hl_status rebuild_layers(hl_txn *txn, const hl_load_options *options)
 {
     compaction self = {.pages = &txn->pages, .progress = progress_for(options)};
     TRY(txn_workspace(txn, options->memory, &self.space));
+    txn->pages.state->format_version = HL_FORMAT_VERSION;
     for (size_t i = 0; i < txn->layers->layers.count; i++) {
         const hl_layer *layer = &txn->layers->layers.items[i];
         const uint64_t points = layer->tree.root.points;
-        self.progress.total += (3U + layer_has_records(layer)) * points;
+        self.progress.total += (3U + 2U * layer_has_records(layer)) * points;
         if (layer->index == HL_VORTREE) {
             TRY(diagram_fits(points));
             self.progress.total += DIAGRAM_STEPS_PER_POINT * points;

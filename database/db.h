@@ -3,7 +3,7 @@
 #define DATABASE_DB_H
 
 #include "database/layer.h"
-#include "database/records.h"
+#include "database/records/editor.h"
 #include "storage/sorter.h"
 #include "vortree/update.h"
 
@@ -24,7 +24,7 @@ struct hl_txn {
     int64_t growth_before;
     tree_editor editor;
     vortree_editor voronoi;
-    record_cursor records;
+    record_editor records;
     byte_buffer record;
 };
 

@@ -43,30 +43,20 @@ int64_t name_bucket(const char *text)
     return (int64_t)(mix_bits(hash) & ~(uint64_t)(NAME_BUCKET_SIZE - 1));
 }
 
-static hl_status is_named(record_cursor *records, int64_t key, const char *text, bool *same)
-{
-    byte_span record;
-    const char *stored;
-    bool found;
-    TRY(records_get(records, key, &record, &found));
-    if (!found || !bytes_take_text(&record, &stored))
-        return FAIL(HL_DAMAGED, "the id index names a record that is missing; restore a backup");
-    *same = strcmp(stored, text) == 0;
-    return HL_OK;
-}
-
-hl_status name_find(const btree *names, record_cursor *records, const char *text, name_search *out)
+hl_status name_find(pager *pages, const btree *names, record_source source, void *context,
+                    const char *text, name_search *out)
 {
     const int64_t first = name_bucket(text), last = first + (NAME_BUCKET_SIZE - 1);
     *out = (name_search){.slot = first};
     for (int64_t from = first;;) {
         btree_entry entry;
         bool found;
-        TRY(btree_seek(records->pages, names, from, HL_ROLE_IDS, &entry, &found));
+        TRY(btree_seek(pages, names, from, HL_ROLE_IDS, &entry, &found));
         if (!found || entry.key > last)
             return HL_OK;
-        TRY(is_named(records, (int64_t)entry.value, text, &out->found));
-        if (out->found) {
+        byte_span record;
+        TRY(source(context, (int64_t)entry.value, 1, &record));
+        if (strcmp((const char *)record.bytes, text) == 0) {
             *out = (name_search){true, (int64_t)entry.value, entry.key};
             return HL_OK;
         }

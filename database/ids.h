@@ -5,7 +5,7 @@
 #ifndef DATABASE_IDS_H
 #define DATABASE_IDS_H
 
-#include "database/records.h"
+#include "btree/btree.h"
 
 enum { NAME_BUCKET_SIZE = 1 << 16, INTEGER_TEXT_BYTES = 21 };
 
@@ -24,6 +24,10 @@ typedef struct name_search {
     int64_t slot; /* the slot of its entry if found, or else a free slot */
 } name_search;
 
-hl_status name_find(const btree *names, record_cursor *records, const char *text, name_search *out);
+/* Gives at least so many of the first fields of a key's record, which must exist. */
+typedef hl_status (*record_source)(void *context, int64_t key, size_t fields, byte_span *record);
+
+hl_status name_find(pager *pages, const btree *names, record_source source, void *context,
+                    const char *text, name_search *out);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "database/records.h"
+#include "database/records/block_index.h"
 #include "rstar/walk.h"
 
 static hl_status check_name(const char *name)
@@ -16,15 +17,16 @@ static hl_status check_name(const char *name)
 }
 
 hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
-                       uint32_t page_size, const char *const *columns, size_t column_count)
+                       const snapshot *state, const char *const *columns, size_t column_count)
 {
-    *self = (hl_layer){.tree.layout = layout_for(metric, index == HL_VORTREE, page_size),
+    *self = (hl_layer){.tree.layout = layout_for(metric, index == HL_VORTREE, state->page_size),
                        .index = index,
                        .voronoi.pages.value_bytes = sizeof(uint32_t),
                        .ids.value_bytes = sizeof(page_id),
                        .records.value_bytes = sizeof(page_id),
                        .names.value_bytes = sizeof(int64_t),
-                       .column_count = column_count};
+                       .column_count = column_count,
+                       .format_version = state->format_version};
     TRY(check_name(name));
     if (index == HL_VORTREE && metric != HL_PLANE)
         return FAIL(HL_INVALID, "a VoR-tree is planar; load with the `metric` option set to plane, "
@@ -56,7 +58,49 @@ void layer_release(hl_layer *self)
 {
     mem_free(self->name);
     mem_free((void *)self->columns);
+    mem_free(self->properties.items);
     *self = (hl_layer){0};
+}
+
+static bool take_property(byte_span *rest, const char **name, const char **value)
+{
+    return bytes_take_text(rest, name) && bytes_take_text(rest, value);
+}
+
+const char *layer_property(const hl_layer *self, const char *name)
+{
+    byte_span rest = {self->properties.items, self->properties.count};
+    for (const char *stored, *value; take_property(&rest, &stored, &value);)
+        if (strcmp(stored, name) == 0)
+            return value;
+    return NULL;
+}
+
+static hl_status append_property(byte_buffer *list, const char *name, const char *value)
+{
+    if (list->count + strlen(name) + strlen(value) + 2 > MAX_PROPERTY_BYTES)
+        return FAIL(HL_INVALID, "a layer's properties take at most %d bytes", MAX_PROPERTY_BYTES);
+    TRY(bytes_append_text(list, name));
+    return bytes_append_text(list, value);
+}
+
+hl_status layer_set_property(hl_layer *self, const char *name, const char *value)
+{
+    if (self->format_version < 2)
+        return FAIL(HL_UNSUPPORTED, "format 1 has no room for a layer's %s; compact upgrades it",
+                    name);
+    if (!*name)
+        return FAIL(HL_INVALID, "a layer's property needs a name");
+    byte_buffer list = {0};
+    byte_span rest = {self->properties.items, self->properties.count};
+    hl_status status = value ? append_property(&list, name, value) : HL_OK;
+    for (const char *other, *kept; status == HL_OK && take_property(&rest, &other, &kept);)
+        if (strcmp(other, name) != 0)
+            status = append_property(&list, other, kept);
+    mem_free(status == HL_OK ? self->properties.items : list.items);
+    if (status == HL_OK)
+        self->properties = list;
+    return status;
 }
 
 void layer_forget_pages(hl_layer *self)
@@ -88,6 +132,24 @@ bool layer_is_legal(const hl_layer *self, size_t page_count)
            boxes_are_legal(layout, root->lo, root->hi, 1, 1) && frame_is_legal(self->voronoi.frame);
 }
 
+typedef struct page_walk {
+    pager *pages;
+    page_visitor visit;
+    void *context;
+} page_walk;
+
+static hl_status walk_block_pages(void *context, const block_range *range)
+{
+    const page_walk *self = context;
+    return block_walk(self->pages, range->page, self->visit, self->context);
+}
+
+static hl_status visit_index_page(void *context, page_id page)
+{
+    const page_walk *self = context;
+    return self->visit(self->context, page);
+}
+
 hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visit, void *context)
 {
     const btree_visitor btrees = {.page = visit, .context = context};
@@ -96,6 +158,10 @@ hl_status layer_walk_pages(pager *pages, const hl_layer *self, page_visitor visi
     TRY(diagram_walk_pages(pages, &self->voronoi, visit, context));
     TRY(btree_walk(pages, &self->ids, HL_ROLE_IDS, &btrees));
     TRY(btree_walk(pages, &self->names, HL_ROLE_IDS, &btrees));
+    if (records_lie_by_place(self))
+        return block_index_walk(pages, &self->records,
+                                &(block_visitor){walk_block_pages, visit_index_page,
+                                                 &(page_walk){pages, visit, context}});
     return records_walk(pages, &self->records,
                         &(record_visitor){.page = visit, .context = context});
 }

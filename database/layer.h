@@ -5,10 +5,12 @@
 #include "btree/btree.h"
 #include "vortree/sites.h"
 
+enum { MAX_PROPERTY_BYTES = 1 << 20 };
+
 struct hl_layer {
     rtree tree;
     btree ids;     /* key to leaf */
-    btree records; /* key to the text id, if ids are text, and the values */
+    btree records; /* the index of the blocks that hold text ids and values */
     btree names;   /* text id to key */
     hl_index index;
     diagram voronoi; /* of a VoR-tree */
@@ -19,15 +21,36 @@ struct hl_layer {
     size_t text_size;
     const char **columns;
     size_t column_count;
+    uint32_t format_version; /* of its pages */
+    byte_buffer properties;  /* a name and a value for each, all ending in NUL */
 };
 
-/* An empty layer. HL_INVALID: a bad name or too many columns. */
+/* An empty layer in the snapshot's format. HL_INVALID: a bad name or too many columns. */
 hl_status layer_create(hl_layer *self, const char *name, hl_metric metric, hl_index index,
-                       uint32_t page_size, const char *const *columns, size_t column_count);
+                       const snapshot *state, const char *const *columns, size_t column_count);
 void layer_release(hl_layer *self);
 
 /* Makes the layer empty, without freeing its pages. */
 void layer_forget_pages(hl_layer *self);
+
+/* NULL if the layer has no such property. Valid until its properties change. */
+const char *layer_property(const hl_layer *self, const char *name);
+
+/* A NULL value removes the property. HL_UNSUPPORTED: the layer is of format 1. HL_INVALID: an empty
+ * name, or more than MAX_PROPERTY_BYTES in all. A failure changes nothing. */
+hl_status layer_set_property(hl_layer *self, const char *name, const char *value);
+
+/* The number of strings in a record: the id if ids are text, and the columns. */
+static inline size_t layer_fields(const hl_layer *self)
+{
+    return self->text_ids + self->column_count;
+}
+
+/* In format 1 they lie in order of their keys. */
+static inline bool records_lie_by_place(const hl_layer *self)
+{
+    return self->format_version >= 2;
+}
 
 static inline bool layer_has_records(const hl_layer *self)
 {

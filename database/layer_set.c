@@ -3,7 +3,8 @@
 
 #include "database/layer.h"
 
-/* The name and the columns' names follow, each ending in NUL, and then a VoR-tree's diagram. */
+/* The name and the columns' names follow, each ending in NUL, then a VoR-tree's diagram, and from
+ * format 2 on the size of the properties and the properties. */
 typedef struct layer_record {
     tree_root root;
     btree ids, records, names;
@@ -26,7 +27,7 @@ static hl_status malformed(void)
     return FAIL(HL_DAMAGED, "the catalog's list of layers is malformed; restore a backup");
 }
 
-static hl_status decode_names(byte_span *rest, const layer_record *record, uint32_t page_size,
+static hl_status decode_names(byte_span *rest, const layer_record *record, const snapshot *state,
                               hl_layer *layer)
 {
     const char *name;
@@ -37,21 +38,42 @@ static hl_status decode_names(byte_span *rest, const layer_record *record, uint3
     for (size_t i = 0; whole && i < record->column_count; i++)
         whole = bytes_take_text(rest, &columns[i]);
     const hl_status status =
-        whole ? layer_create(layer, name, (hl_metric)record->metric, (hl_index)record->index,
-                             page_size, columns, record->column_count)
+        whole ? layer_create(layer, name, (hl_metric)record->metric, (hl_index)record->index, state,
+                             columns, record->column_count)
               : HL_INVALID;
     mem_free((void *)columns);
     return status == HL_INVALID ? malformed() : status;
 }
 
-static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *layer)
+static hl_status decode_properties(byte_span *rest, hl_layer *layer)
+{
+    uint32_t size;
+    byte_span list;
+    if (!bytes_take(rest, &size, sizeof size) || size > MAX_PROPERTY_BYTES ||
+        !bytes_take_span(rest, size, &list))
+        return malformed();
+    TRY(bytes_append(&layer->properties, list.bytes, list.size));
+    for (const char *name, *value; list.size > 0;)
+        if (!bytes_take_text(&list, &name) || !*name || !bytes_take_text(&list, &value))
+            return malformed();
+    return HL_OK;
+}
+
+static hl_status encode_properties(const hl_layer *layer, byte_buffer *out)
+{
+    const uint32_t size = (uint32_t)layer->properties.count;
+    TRY(bytes_append(out, &size, sizeof size));
+    return bytes_append(out, layer->properties.items, size);
+}
+
+static hl_status decode_layer(byte_span *rest, const snapshot *state, hl_layer *layer)
 {
     layer_record record;
     if (!bytes_take(rest, &record, sizeof record) || record.metric > HL_SPHERE ||
         record.index > HL_VORTREE || record.column_count > HL_MAX_COLUMNS ||
         record.root.height > MAX_TREE_HEIGHT)
         return malformed();
-    TRY(decode_names(rest, &record, page_size, layer));
+    TRY(decode_names(rest, &record, state, layer));
     if (!btree_is_sound(record.ids, layer->ids) ||
         !btree_is_sound(record.records, layer->records) ||
         !btree_is_sound(record.names, layer->names))
@@ -68,7 +90,7 @@ static hl_status decode_layer(byte_span *rest, uint32_t page_size, hl_layer *lay
     layer->last_key = record.last_key;
     layer->pages = record.pages;
     layer->text_ids = record.text_ids != 0;
-    return HL_OK;
+    return layer->format_version >= 2 ? decode_properties(rest, layer) : HL_OK;
 }
 
 hl_status layer_set_decode(const snapshot *state, layer_set **out)
@@ -80,7 +102,7 @@ hl_status layer_set_decode(const snapshot *state, layer_set **out)
     for (byte_span rest = {state->layers.items, state->layers.count};
          status == HL_OK && rest.size > 0;) {
         hl_layer layer = {0};
-        status = decode_layer(&rest, state->page_size, &layer);
+        status = decode_layer(&rest, state, &layer);
         if (status == HL_OK && !layer_is_legal(&layer, state->map.count))
             status = malformed();
         if (status == HL_OK)
@@ -113,6 +135,8 @@ hl_status layer_set_encode(const layer_set *self, byte_buffer *out)
         TRY(bytes_append(out, layer->name, layer->text_size));
         if (layer->index == HL_VORTREE)
             TRY(bytes_append(out, &layer->voronoi, sizeof layer->voronoi));
+        if (layer->format_version >= 2)
+            TRY(encode_properties(layer, out));
     }
     return HL_OK;
 }

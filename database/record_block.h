@@ -1,4 +1,4 @@
-/* How a block of records is packed into pages. */
+/* How a block of records of format 1 is packed into pages. */
 #ifndef DATABASE_RECORD_BLOCK_H
 #define DATABASE_RECORD_BLOCK_H
 

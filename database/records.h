@@ -1,4 +1,4 @@
-/* The record store: a string of bytes for each key, in compressed blocks.
+/* The record store of format 1: a string of bytes for each key, in compressed blocks.
  *
  * A block holds the records of a run of keys and lies in a chain of pages, usually one. A B+-tree
  * maps each block's last key to its first page. */

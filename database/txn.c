@@ -28,7 +28,7 @@ hl_status hl_begin(hl_db *db, hl_txn **txn)
 
 static hl_status finish_edits(hl_txn *self)
 {
-    TRY(records_flush(&self->records));
+    TRY(record_editor_flush(&self->records, self->edited));
     if (self->edited->index == HL_VORTREE)
         TRY(vortree_finish(&self->voronoi));
     return covering_radii_refresh(&self->pages, &self->edited->tree);
@@ -41,7 +41,7 @@ hl_status txn_flush_edits(hl_txn *self)
     const hl_status status = self->broken ? HL_OK : layer_blame(self->edited, finish_edits(self));
     self->edited->pages += (uint64_t)(pager_growth(&self->pages) - self->growth_before);
     self->edited = NULL;
-    records_release(&self->records);
+    record_editor_release(&self->records);
     tree_editor_release(&self->editor);
     vortree_editor_release(&self->voronoi);
     return txn_changed(self, status);

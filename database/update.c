@@ -28,7 +28,7 @@ static hl_status start_edit(hl_txn *self, const char *name)
     TRY(txn_flush_edits(self));
     self->edited = layer;
     self->growth_before = pager_growth(&self->pages);
-    self->records = layer_records(&self->pages, layer);
+    self->records = (record_editor){.stored = record_finder_make(&self->pages, layer)};
     self->editor = (tree_editor){&self->pages, &layer->tree, note_leaf, .context = self};
     self->voronoi = (vortree_editor){&self->editor, find_point, self,
                                      .repair = {.pages = &self->pages, .target = &layer->voronoi}};
@@ -52,7 +52,7 @@ static hl_status find_id(hl_txn *self, const char *id, id_lookup *target)
                          &target->exists);
     }
     name_search name;
-    TRY(name_find(&layer->names, &self->records, id, &name));
+    TRY(name_find(&self->pages, &layer->names, record_editor_get, &self->records, id, &name));
     *target = (id_lookup){name.found, true, name.key, name.slot};
     return HL_OK;
 }
@@ -62,8 +62,12 @@ static hl_status remove_point(hl_txn *self, int64_t key)
     node leaf;
     size_t slot;
     TRY(find_point(self, key, &leaf, &slot));
-    return self->edited->index == HL_VORTREE ? vortree_delete(&self->voronoi, &leaf, slot)
-                                             : tree_delete(&self->editor, leaf.page, slot);
+    const stored_point found = node_point(&leaf, slot);
+    TRY(self->edited->index == HL_VORTREE ? vortree_delete(&self->voronoi, &leaf, slot)
+                                          : tree_delete(&self->editor, leaf.page, slot));
+    return layer_has_records(self->edited)
+               ? record_editor_remove(&self->records, (hl_point){key, found.x, found.y})
+               : HL_OK;
 }
 
 /* Builds the row's record, with the old values where the row has none. Changes nothing yet. */
@@ -72,9 +76,8 @@ static hl_status compose_record(hl_txn *self, const hl_row *row, const id_lookup
     const size_t count = self->edited->column_count;
     byte_span old = {0};
     const char *text;
-    bool found = false;
     if (target->exists && count > 0)
-        TRY(records_get(&self->records, target->key, &old, &found));
+        TRY(record_editor_get(&self->records, target->key, layer_fields(self->edited), &old));
     self->record.count = 0;
     if (target->is_text) {
         TRY(bytes_append_text(&self->record, row->id));
@@ -115,6 +118,9 @@ static hl_status admit_id(hl_txn *self, const hl_row *row, bool replace, id_look
 static hl_status store_point(hl_txn *self, const id_lookup *target, double x, double y)
 {
     hl_layer *layer = self->edited;
+    /* Blocks that wait to be emptied must be read with the fields that they were written with. */
+    if (layer->text_ids != target->is_text)
+        TRY(record_editor_flush(&self->records, layer));
     layer->text_ids = target->is_text;
     layer->last_key = MAX(layer->last_key, target->key);
     if (target->exists)
@@ -122,9 +128,9 @@ static hl_status store_point(hl_txn *self, const id_lookup *target, double x, do
     else if (target->is_text)
         TRY(btree_put(&self->pages, &layer->names,
                       (btree_entry){target->name_slot, (uint64_t)target->key}));
-    if (target->exists ? layer->column_count > 0 : layer_has_records(layer))
-        TRY(records_put(&self->records, target->key,
-                        (byte_span){self->record.items, self->record.count}));
+    if (layer_has_records(layer))
+        TRY(record_editor_put(&self->records, (hl_point){target->key, x, y},
+                              (byte_span){self->record.items, self->record.count}));
     const node_entry point = entry_of_point(&layer->tree.layout, x, y, target->key);
     return layer->index == HL_VORTREE ? vortree_insert(&self->voronoi, point)
                                       : tree_insert(&self->editor, &point);
@@ -134,6 +140,8 @@ static hl_status store_point(hl_txn *self, const id_lookup *target, double x, do
  * done, and so breaks the transaction. */
 static hl_status outcome(hl_txn *self, hl_status status)
 {
+    if (status == HL_OK && record_editor_is_full(&self->records))
+        status = record_editor_flush(&self->records, self->edited);
     if (status == HL_INVALID || status == HL_EXISTS || status == HL_NOT_FOUND)
         return status;
     return txn_changed(self, layer_blame(self->edited, status));
@@ -166,9 +174,7 @@ static hl_status erase(hl_txn *self, const char *id)
         return unknown_id(layer, id);
     TRY(remove_point(self, target.key));
     TRY(btree_remove(&self->pages, &layer->ids, target.key));
-    if (target.is_text)
-        TRY(btree_remove(&self->pages, &layer->names, target.name_slot));
-    return layer_has_records(layer) ? records_remove(&self->records, target.key) : HL_OK;
+    return target.is_text ? btree_remove(&self->pages, &layer->names, target.name_slot) : HL_OK;
 }
 
 hl_status hl_delete(hl_txn *txn, const char *layer, const char *id)

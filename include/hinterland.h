@@ -225,10 +225,10 @@ hl_status hl_delete(hl_txn *txn, const char *layer, const char *id);
 
 /* ---- Upkeep ---- */
 
-/* Rebuilds every layer with full pages, moves them to the start of the file and cuts it short. Each
- * of its steps is a commit, so a crash loses nothing. It needs room for a second copy meanwhile,
- * and cannot give back what an open reader's snapshot uses. Of options, only memory, progress and
- * context are looked at. */
+/* Rebuilds every layer with full pages in the newest format, moves them to the start of the file
+ * and cuts it short. Each of its steps is a commit, so a crash loses nothing. It needs room for a
+ * second copy meanwhile, and cannot give back what an open reader's snapshot uses. Of options, only
+ * memory, progress and context are looked at. */
 hl_status hl_compact(hl_db *db, const hl_load_options *options);
 
 /* Copies the last commit to a new database, verifying each page. Writers go on meanwhile.
@@ -354,12 +354,21 @@ typedef struct hl_record {
     const char *const *values;
 } hl_record;
 
-/* Gives the records of count keys, in the keys' order, valid until the reader's next hl_fetch.
+/* Gives the records of count keys, in the keys' order, valid until the reader's next fetch.
  * One call for many keys is much faster than a call each. HL_NOT_FOUND: an unknown key. A layer
  * with integer ids and no columns has nothing to read, so its keys are formatted without a check.
  */
 hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys, size_t count,
                    const hl_record **records);
+
+/* Like hl_fetch, for points as answers and hl_lookup give them, and much faster: records are stored
+ * by location, and only the ids and the chosen columns are read. columns has positions among the
+ * layer's columns, from 0, and each record's values are in that order. A point with a wrong x or y
+ * is still found by its key. If there is nothing to read, keys are formatted without a check.
+ * HL_NOT_FOUND: an unknown key. HL_INVALID: there is no such column. */
+hl_status hl_fetch_points(hl_reader *reader, const hl_layer *layer, const hl_point *points,
+                          size_t count, const size_t *columns, size_t column_count,
+                          const hl_record **records);
 
 /* Calls visit for every point in id order, in bounded memory (a large layer is sorted in TMPDIR).
  * visit may use the reader, but not refresh it. HL_STOPPED: a callback returned false. */

@@ -14,7 +14,8 @@ typedef enum page_kind {
     PAGE_NODE = 2,
     PAGE_BTREE = 3,
     PAGE_RECORDS = 4,
-    PAGE_SITES = 5
+    PAGE_SITES = 5,
+    PAGE_BLOCK_INDEX = 6
 } page_kind;
 
 typedef struct page_header {

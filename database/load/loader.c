@@ -7,6 +7,7 @@
 #include "database/load/arrays.h"
 #include "database/load/index.h"
 #include "database/load/repeats.h"
+#include "database/records/build.h"
 #include "rstar/covering_radius.h"
 #include "vortree/build.h"
 
@@ -70,7 +71,7 @@ hl_status hl_load_begin(hl_txn *txn, const char *layer, const hl_load_options *o
     self->id_column = mem_copy_text(chosen.id_column ? chosen.id_column : "id");
     const hl_status status =
         self->id_column ? layer_create(&self->layer, layer, chosen.metric, chosen.index,
-                                       txn->pages.page_size, chosen.columns, chosen.column_count)
+                                       txn->pages.state, chosen.columns, chosen.column_count)
                         : HL_NO_MEMORY;
     if (status != HL_OK) {
         hl_load_cancel(self);
@@ -106,11 +107,12 @@ static hl_status keep_ids_as_column(hl_loader *self)
     for (size_t i = 0; i < old->column_count; i++)
         columns[i + 1] = old->columns[i];
     hl_layer wider;
-    const hl_status status =
-        layer_create(&wider, old->name, layer_metric(old), old->index, self->txn->pages.page_size,
-                     columns, old->column_count + 1);
+    const hl_status status = layer_create(&wider, old->name, layer_metric(old), old->index,
+                                          self->txn->pages.state, columns, old->column_count + 1);
     mem_free((void *)columns);
     TRY(status);
+    wider.properties = old->properties;
+    self->layer.properties = (byte_buffer){0};
     layer_release(&self->layer);
     self->layer = wider;
     self->renumbered = true;
@@ -184,20 +186,43 @@ static hl_status each_row_by_key(hl_loader *self, row_visitor visit, void *targe
     return HL_OK;
 }
 
+static hl_status staged_record(hl_loader *self, uint64_t number, byte_span *record)
+{
+    const char *id;
+    TRY(staging_text(&self->rows, number, record));
+    if (!self->layer.text_ids && !self->renumbered)
+        (void)bytes_take_text(record, &id);
+    return HL_OK;
+}
+
 static hl_status put_record(hl_loader *self, void *records, uint64_t number, int64_t key)
 {
-    byte_span text;
-    const char *id;
-    TRY(staging_text(&self->rows, number, &text));
-    if (!self->layer.text_ids && !self->renumbered)
-        (void)bytes_take_text(&text, &id);
-    return records_put(records, key, text);
+    byte_span record;
+    TRY(staged_record(self, number, &record));
+    return records_put(records, key, record);
+}
+
+static hl_status sort_record(hl_loader *self, void *sorted, uint64_t number, int64_t key)
+{
+    staged_point point;
+    byte_span record;
+    TRY(staging_point(&self->rows, number, &point));
+    TRY(staged_record(self, number, &record));
+    return record_sorter_add(sorted, position_of((hl_point){key, point.x, point.y}), record);
+}
+
+static hl_status feed_records(void *context, record_sorter *sorted)
+{
+    return each_row(context, sort_record, sorted);
 }
 
 static hl_status write_records(hl_loader *self)
 {
     if (!layer_has_records(&self->layer))
         return progress_add(&self->progress, self->rows.count);
+    if (records_lie_by_place(&self->layer))
+        return records_build(&self->txn->pages, &self->layer, workspace_share(self->space, 5),
+                             &self->progress, feed_records, self);
     record_cursor records = {&self->txn->pages, &self->layer.records, .role = HL_ROLE_ATTRIBUTES};
     hl_status status = each_row_by_key(self, put_record, &records);
     if (status == HL_OK)

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "database/lookup.h"
+#include "database/records/fields.h"
 #include "rstar/walk.h"
 
 enum { RECORD_WORDS = 3, LONGEST_NUMBER = 400, FIXED_BITS = 125 };
@@ -17,6 +17,9 @@ typedef struct weight_reader {
     size_t column;
     locale_t plain;
     double largest;
+    field_reader fields;
+    ARRAY(positioned) by_key;
+    ARRAY(hl_point) points;
 } weight_reader;
 
 static bool is_blank(const char *text)
@@ -46,12 +49,41 @@ static bool parse_weight(const weight_reader *self, const char *text, double *we
     return *end == '\0' && fabs(*weight) <= 1e250;
 }
 
+static hl_status refuse_weight(const weight_reader *self, int64_t key, const char *text)
+{
+    const hl_layer *users = self->users;
+    char digits[INTEGER_TEXT_BYTES];
+    byte_span id = {(const uint8_t *)digits, id_format(key, digits)};
+    record_finder ids = record_finder_make(self->pages, users);
+    hl_status status = users->text_ids ? record_find(&ids, key, 1, &id) : HL_OK;
+    if (status == HL_OK)
+        status = FAIL(
+            HL_INVALID,
+            "layer %s, id %.200s: '%.60s' in column %s is not a plain number such as 1234 or 12.5",
+            users->name, (const char *)id.bytes, text, users->columns[self->column]);
+    record_finder_release(&ids);
+    return status;
+}
+
+static hl_status add_weight(weight_reader *self, uint64_t leaf, int64_t key, const char *text)
+{
+    double weight = 0;
+    if (is_blank(text))
+        self->feed->blank_weights++;
+    else if (!parse_weight(self, text, &weight))
+        return refuse_weight(self, key, text);
+    TRY(progress_add(self->feed->progress, STEPS_PER_WEIGHT));
+    self->largest = greater(self->largest, fabs(weight));
+    return sorter_add(self->feed->sorted,
+                      (const uint64_t[]){leaf, (uint64_t)key, word_of_double(weight)});
+}
+
+/* For format 1, whose records come in order of their keys. */
 static hl_status read_weight(void *context, int64_t key, byte_span record)
 {
     weight_reader *self = context;
     const hl_layer *users = self->users;
-    char digits[INTEGER_TEXT_BYTES];
-    const char *id = users->text_ids ? (const char *)record.bytes : digits, *text = "";
+    const char *text = "";
     uint64_t leaf;
     bool found;
     TRY(btree_get(self->pages, &users->ids, key, HL_ROLE_IDS, &leaf, &found));
@@ -60,20 +92,42 @@ static hl_status read_weight(void *context, int64_t key, byte_span record)
                     "a record does not fit the id index or the columns; restore a backup");
     for (size_t i = 0; i <= self->column + users->text_ids; i++)
         (void)bytes_take_text(&record, &text);
-    double weight = 0;
-    if (is_blank(text)) {
-        self->feed->blank_weights++;
-    } else if (!parse_weight(self, text, &weight)) {
-        (void)id_format(key, digits);
-        return FAIL(
-            HL_INVALID,
-            "layer %s, id %.200s: '%.60s' in column %s is not a plain number such as 1234 or 12.5",
-            users->name, id, text, users->columns[self->column]);
+    return add_weight(self, leaf, key, text);
+}
+
+static hl_status read_leaf_weights(void *context, const node *leaf)
+{
+    weight_reader *self = context;
+    const size_t count = leaf->boxes.count, field = self->users->text_ids + self->column;
+    const page_id page = leaf->page;
+    TRY(ARRAY_RESERVE(self->points, count));
+    TRY(ARRAY_RESERVE(self->by_key, 2 * count));
+    for (size_t i = 0; i < count; i++) {
+        const stored_point point = node_point(leaf, i);
+        self->points.items[i] = (hl_point){point.key, point.x, point.y};
+        self->by_key.items[i] = (positioned){position_of_key(point.key), i};
     }
-    TRY(progress_add(self->feed->progress, STEPS_PER_WEIGHT));
-    self->largest = greater(self->largest, fabs(weight));
-    return sorter_add(self->feed->sorted,
-                      (const uint64_t[]){leaf, (uint64_t)key, word_of_double(weight)});
+    positions_sort(self->by_key.items, count);
+    const hl_status status = fields_read(&self->fields, self->pages,
+                                         &(field_request){self->users, self->points.items, count,
+                                                          .fields = &field, .field_count = 1});
+    TRY(status == HL_NOT_FOUND ? PAGE_DAMAGED(page, "the id index lacks a point of it") : status);
+    for (const positioned *user = self->by_key.items; user < self->by_key.items + count; user++)
+        TRY(add_weight(self, page, position_key(user->at), field_text(&self->fields, user->value)));
+    return HL_OK;
+}
+
+static hl_status read_weights(weight_reader *self)
+{
+    if (!records_lie_by_place(self->users))
+        return records_walk(self->pages, &self->users->records,
+                            &(record_visitor){.record = read_weight, .context = self});
+    const hl_status status = tree_walk(&(tree_view){self->pages, &self->users->tree, HL_ROLE_USERS},
+                                       &(tree_visitor){.leaf = read_leaf_weights, .context = self});
+    field_reader_release(&self->fields);
+    mem_free(self->by_key.items);
+    mem_free(self->points.items);
+    return status;
 }
 
 static hl_status find_column(const hl_layer *users, const char *name, size_t *column)
@@ -95,8 +149,7 @@ static hl_status sort_weights(user_feed *self, pager *pages, const hl_layer *use
     reader.plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
     if (!reader.plain)
         return FAIL(HL_NO_MEMORY, "out of memory for reading numbers");
-    const hl_status status = records_walk(
-        pages, &users->records, &(record_visitor){.record = read_weight, .context = &reader});
+    const hl_status status = read_weights(&reader);
     freelocale(reader.plain);
     /* The smallest unit at which the sum of all weights still fits. */
     (void)frexp(reader.largest * ((double)users->tree.root.points + 1), &self->exponent);

@@ -1,6 +1,7 @@
 /* The users' leaves one after another, each with its users' weights, in bounded memory.
  *
- * Weights are stored by id and needed by leaf, so they are read once in order and sorted. */
+ * The unit of the weights depends on the largest, so all are read before any is used: leaf by leaf,
+ * or in format 1 in order of id. A sorter keeps them in order of their leaves' pages. */
 #ifndef QUERY_INFLUENCE_FEED_H
 #define QUERY_INFLUENCE_FEED_H
 

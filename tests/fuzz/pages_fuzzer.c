@@ -1,5 +1,6 @@
-/* Edits the pages and the list of layers of the format-1 fixture, makes every checksum valid, and
- * uses the result. Any status will do; a signal, a leak, a hang or undefined behaviour is a fault.
+/* Edits the pages and the list of layers of the format-1 fixture, or of its upgrade to format 2,
+ * makes every checksum valid, and uses the result. Any status will do; a signal, a leak, a hang or
+ * undefined behaviour is a fault.
  *
  * The input is a run of edits: a logical page (0: the list of layers), an offset, a way, a value.
  */
@@ -27,13 +28,18 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const char *const LAYERS[] = {"empty", "globe", "points", "shops", "wells"};
 
-static struct {
+typedef struct pristine {
     uint8_t owners[UINT8_MAX + 1]; /* by logical page, a bit for its layer */
     snapshot *state;
     uint8_t *pages;
     uint64_t size;
+} pristine;
+
+static pristine formats[2], *original;
+
+static struct {
     char folder[400], *pages_path, *catalog_path;
-} original;
+} copy;
 
 static void must(hl_status status)
 {
@@ -45,46 +51,34 @@ static void must(hl_status status)
 
 static void remove_folder(void)
 {
-    unlink(original.pages_path);
-    unlink(original.catalog_path);
-    rmdir(original.folder);
+    unlink(copy.pages_path);
+    unlink(copy.catalog_path);
+    rmdir(copy.folder);
 }
 
 static hl_status note_owner(void *layer, page_id page)
 {
-    original.owners[(uint8_t)page] |= (uint8_t)(1U << *(const size_t *)layer);
+    original->owners[(uint8_t)page] |= (uint8_t)(1U << *(const size_t *)layer);
     return HL_OK;
 }
 
-static void find_owners(void)
+static void read_original(const char *folder, const char *pages_path, const char *catalog_path)
 {
+    file pages;
+    must(snapshot_load(catalog_path, NULL, &original->state, &(bool){false}));
+    must(file_open(&pages, pages_path, O_RDONLY));
+    must(file_size(&pages, &original->size));
+    original->pages = mem_alloc(original->size, 1);
+    must(file_read(&pages, 0, original->pages, original->size));
+    file_close(&pages);
     hl_db *db;
     hl_reader *reader;
-    must(hl_open(FIXTURE, NULL, &db));
+    must(hl_open(folder, NULL, &db));
     must(hl_reader_open(db, NULL, &reader));
     for (size_t i = 0; i < COUNT_OF(LAYERS); i++)
         must(layer_walk_pages(&reader->pages, hl_layer_at(reader, i), note_owner, &i));
     hl_reader_close(reader);
     hl_close(db);
-}
-
-static void read_fixture(void)
-{
-    file pages;
-    must(snapshot_load(FIXTURE "/catalog.mdb", NULL, &original.state, &(bool){false}));
-    must(file_open(&pages, FIXTURE "/pages", O_RDONLY));
-    must(file_size(&pages, &original.size));
-    original.pages = mem_alloc(original.size, 1);
-    must(file_read(&pages, 0, original.pages, original.size));
-    file_close(&pages);
-    const char *parent = getenv("TMPDIR");
-    snprintf(original.folder, sizeof original.folder, "%s/hinterland-fuzz-XXXXXX",
-             parent ? parent : "/tmp");
-    must(mkdtemp(original.folder) ? HL_OK : FAIL_SYSTEM("cannot make %s", original.folder));
-    original.pages_path = path_join(original.folder, "pages");
-    original.catalog_path = path_join(original.folder, "catalog.mdb");
-    atexit(remove_folder);
-    find_owners();
 }
 
 /* The way gives the width, whether to keep to the header, and whether to add or to set; or
@@ -127,30 +121,52 @@ static unsigned apply(snapshot *state, uint8_t *pages, const edit *change)
     edit_bytes((uint8_t *)page, state->page_size, change);
     page->number = number;
     page->crc = mapping->crc = page_crc(page, state->page_size);
-    return original.owners[number];
+    return original->owners[number];
 }
 
 static unsigned write_database(byte_span input)
 {
     unsigned touched = 0;
     snapshot *state;
-    uint8_t *pages = mem_copy(original.pages, original.size);
-    must(snapshot_successor(original.state, &state));
-    for (size_t i = 0; i < original.state->free.count; i++) {
-        const free_extent extent = original.state->free.items[i];
+    uint8_t *pages = mem_copy(original->pages, original->size);
+    must(snapshot_successor(original->state, &state));
+    for (size_t i = 0; i < original->state->free.count; i++) {
+        const free_extent extent = original->state->free.items[i];
         must(ARRAY_PUSH(state->free, (free_extent){extent.first, extent.count, 0}));
     }
     for (edit change; bytes_take(&input, &change, sizeof change);)
         touched |= apply(state, pages, &change);
     file target;
-    must(file_open(&target, original.pages_path, O_WRONLY | O_CREAT | O_TRUNC));
-    must(file_write(&target, 0, pages, original.size));
+    must(file_open(&target, copy.pages_path, O_WRONLY | O_CREAT | O_TRUNC));
+    must(file_write(&target, 0, pages, original->size));
     file_close(&target);
-    unlink(original.catalog_path);
-    must(snapshot_commit(state, NULL, original.catalog_path));
+    unlink(copy.catalog_path);
+    must(snapshot_commit(state, NULL, copy.catalog_path));
     snapshot_release(state);
     mem_free(pages);
     return touched;
+}
+
+static void read_fixture(void)
+{
+    const char *parent = getenv("TMPDIR");
+    snprintf(copy.folder, sizeof copy.folder, "%s/hinterland-fuzz-XXXXXX",
+             parent ? parent : "/tmp");
+    must(mkdtemp(copy.folder) ? HL_OK : FAIL_SYSTEM("cannot make %s", copy.folder));
+    copy.pages_path = path_join(copy.folder, "pages");
+    copy.catalog_path = path_join(copy.folder, "catalog.mdb");
+    atexit(remove_folder);
+    original = &formats[0];
+    read_original(FIXTURE, FIXTURE "/pages", FIXTURE "/catalog.mdb");
+    write_database((byte_span){0});
+    hl_db *db;
+    must(hl_open(copy.folder, NULL, &db));
+    /* The second brings the logical numbers back down to where an edit can name them. */
+    must(hl_compact(db, NULL));
+    must(hl_compact(db, NULL));
+    hl_close(db);
+    original = &formats[1];
+    read_original(copy.folder, copy.pages_path, copy.catalog_path);
 }
 
 /* Reads every string, so that the sanitizer sees one that runs over. */
@@ -202,6 +218,13 @@ static void measure_influence(hl_reader *reader, const hl_layer *layer)
 {
     hl_zone_result zone;
     hl_influence_result btree;
+    const hl_layer_info info = hl_layer_describe(layer);
+    if (info.column_count > 0)
+        ATTEMPT(hl_influence(reader,
+                             &(hl_influence_query){.layer = layer,
+                                                   .k = 1,
+                                                   .weight = info.columns[info.column_count - 1]},
+                             &btree));
     ATTEMPT(hl_zone(reader, &(hl_zone_query){.layer = layer, .site = {.x = 40, .y = 30}, .k = 2},
                     &zone));
     ATTEMPT(hl_influence(
@@ -295,17 +318,18 @@ static void drop_layer(hl_db *db, const char *layer)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (!original.state)
+    if (!original)
         read_fixture();
+    /* The bytes left over after the edits choose the format and the change. */
+    original = &formats[size % sizeof(edit) / (sizeof(edit) / 2)];
     const unsigned touched = write_database((byte_span){data, size});
     hl_db *db;
-    must(hl_open(original.folder, NULL, &db));
+    must(hl_open(copy.folder, NULL, &db));
     read_database(db, touched);
     const hl_status checked = hl_check(db, NULL, NULL);
     if (!touched)
         must(checked);
-    /* The bytes left over after the edits choose the change. */
-    const size_t choice = size % sizeof(edit);
+    const size_t choice = size % (sizeof(edit) / 2);
     if (choice == 1)
         ATTEMPT(hl_compact(db, &(hl_load_options){.memory = 1 << 20}));
     for (size_t i = 0; i < COUNT_OF(LAYERS); i++)

@@ -17,6 +17,7 @@ enum { MANY = 1500, CAPACITY = 2000, MAX_TRIALS = 64 };
 typedef struct trial {
     size_t flavour;
     test_shape shape;
+    bool from_format_1;
 } trial;
 
 typedef struct history {
@@ -25,6 +26,7 @@ typedef struct history {
     model seen; /* by db.reader, which may be some commits behind */
     test_random random;
     uint32_t tallest;
+    bool keeps_format; /* so it is not compacted */
     char label[128];
 } history;
 
@@ -52,7 +54,10 @@ static history history_open(trial given, size_t points)
 {
     test_expect_tiny_databases();
     const uint64_t seed = test_setting("SEED", 0);
-    history self = {.db = test_db_create(HL_MIN_PAGE_SIZE), .random = {seed}};
+    history self = {.db = given.from_format_1 ? empty_format_1_database()
+                                              : test_db_create(HL_MIN_PAGE_SIZE),
+                    .random = {seed},
+                    .keeps_format = given.from_format_1};
     self.random.state = draw_bits(&self.random) + given.flavour * SHAPE_COUNT + given.shape;
     self.committed =
         model_open(&flavours[given.flavour], given.shape, CAPACITY, draw_bits(&self.random));
@@ -173,6 +178,8 @@ static void reopen(history *self)
 
 static void compact(history *self)
 {
+    if (self->keeps_format)
+        return;
     require_ok(hl_compact(self->db.db, &(hl_load_options){.memory = 1 << 20}));
     require_same(self, model_audit(&self->committed, self->db.db));
 }
@@ -209,7 +216,10 @@ ParameterizedTestParameters(model, any_history_matches_the_arrays)
     size_t count = 0;
     for (size_t kind = 0; kind < flavour_count; kind++)
         for (size_t i = 0; i < COUNT_OF(shapes); i++)
-            trials[count++] = (trial){kind, shapes[i]};
+            trials[count++] = (trial){kind, shapes[i], false};
+    for (size_t kind = 0; kind < flavour_count; kind++)
+        trials[count++] =
+            (trial){kind, flavours[kind].text_ids ? SHAPE_UNIFORM : SHAPE_LATTICE, true};
     return cr_make_param_array(trial, trials, count);
 }
 
@@ -235,6 +245,13 @@ ParameterizedTest(trial *given, model, any_history_matches_the_arrays)
     }
     require(self.tallest >= (divisor == 1 ? 3 : 2), "%s: the tree grew to only %u levels",
             self.label, self.tallest);
+    if (given->from_format_1) {
+        cr_assert_eq(hl_format_version(self.db.reader), 1);
+        self.keeps_format = false;
+        compact(&self);
+        refresh(&self);
+        cr_assert_eq(hl_format_version(self.db.reader), 2);
+    }
     history_close(&self);
 }
 
@@ -265,7 +282,7 @@ static size_t peak_in_turnover(history *self)
 Test(model, the_files_stop_growing_under_steady_turnover)
 {
     for (size_t kind = 0; kind < flavour_count; kind++) {
-        history self = history_open((trial){kind, SHAPE_UNIFORM}, 500);
+        history self = history_open((trial){kind, SHAPE_UNIFORM, false}, 500);
         const size_t settled = peak_in_turnover(&self);
         for (size_t period = 0; period < test_effort(4, 1); period++) {
             const size_t peak = peak_in_turnover(&self);

@@ -207,6 +207,13 @@ static const char *point_difference(const comparison *self, hl_point point, cons
     for (size_t i = 0; i < self->expected->flavour->column_count; i++)
         if (strcmp(record->values[i], value_of(wanted->value_seeds[i], text)) != 0)
             return differs(record->id, "it has a wrong value");
+    const hl_record *fetched;
+    const size_t last = self->expected->flavour->column_count - 1;
+    if (hl_fetch_points(self->reader, self->stored, &point, 1, &last, last != SIZE_MAX, &fetched))
+        return hl_last_error();
+    if (strcmp(fetched->id, record->id) != 0 ||
+        (last != SIZE_MAX && strcmp(fetched->values[0], record->values[last]) != 0))
+        return differs(record->id, "its fetch gives another record");
     hl_point found;
     if (hl_lookup(self->reader, self->stored, model_id_of(self->expected, slot).text, &found))
         return hl_last_error();
@@ -263,6 +270,34 @@ const char *model_audit(const model *self, hl_db *db)
     const char *difference = model_difference(self, reader);
     hl_reader_close(reader);
     return difference || hl_check(db, NULL, NULL) == HL_OK ? difference : hl_last_error();
+}
+
+test_db empty_format_1_database(void)
+{
+    static const test_db fixture = {.path = "tests/fixtures/format-1/db"};
+    static const char *const files[] = {"pages", "catalog.mdb"};
+    test_db db = test_db_create(HL_MIN_PAGE_SIZE);
+    test_db_close(&db);
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++) {
+        char path[600];
+        size_t size;
+        char *bytes = test_db_file(&fixture, files[i], &size);
+        snprintf(path, sizeof path, "%s/%s", db.path, files[i]);
+        FILE *copy = fopen(path, "wb");
+        require(copy && fwrite(bytes, 1, size, copy) == size && !fclose(copy), "cannot write %s",
+                path);
+        free(bytes);
+    }
+    hl_txn *txn;
+    require_ok(hl_open(db.path, NULL, &db.db));
+    test_db_read(&db, NULL);
+    require_ok(hl_begin(db.db, &txn));
+    for (size_t i = 0; i < hl_layer_count(db.reader); i++)
+        require_ok(hl_drop(txn, hl_layer_describe(hl_layer_at(db.reader, i)).name));
+    require_ok(hl_commit(txn));
+    hl_reader_close(db.reader);
+    db.reader = NULL;
+    return db;
 }
 
 void test_expect_tiny_databases(void)

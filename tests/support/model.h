@@ -3,7 +3,7 @@
 #ifndef TESTS_SUPPORT_MODEL_H
 #define TESTS_SUPPORT_MODEL_H
 
-#include "tests/support/shapes.h"
+#include "tests/support/database.h"
 
 /* A kind of layer. The tests of updates and faults run once for each. */
 typedef struct flavour {
@@ -71,6 +71,9 @@ const char *model_difference(const model *self, hl_reader *reader);
 
 /* The same for the last commit, which must also pass hl_check. */
 const char *model_audit(const model *self, hl_db *db);
+
+/* A database of format 1 without layers, with the smallest pages. It fails the test on an error. */
+test_db empty_format_1_database(void);
 
 /* Makes thousands of them cheap: test_folder() goes to a file system in memory if there is one,
  * and the heap is not given back between them. */

@@ -48,9 +48,15 @@ bool add_stored_columns(table *output, const hl_layer_info *layer, const char *n
     return !positions->failed || REFUSE_MEMORY();
 }
 
+bool fetch_stored_values(hl_reader *reader, const hl_layer *layer, const hl_point *points,
+                         size_t count, const buffer *positions, const hl_record **records)
+{
+    return succeeded(hl_fetch_points(reader, layer, points, count, (const void *)positions->data,
+                                     positions->size / sizeof(size_t), records));
+}
+
 void row_stored_values(table_row *row, const buffer *positions, const hl_record *record)
 {
-    const size_t *position = (const void *)positions->data;
-    for (size_t i = 0; record && i < positions->size / sizeof *position; i++)
-        row_text(row, record->values[position[i]]);
+    for (size_t i = 0; record && i < positions->size / sizeof(size_t); i++)
+        row_text(row, record->values[i]);
 }

@@ -12,7 +12,11 @@ void row_label(table_row *row, const char *label, bool is_text);
 bool add_stored_columns(table *output, const hl_layer_info *layer, const char *names,
                         buffer *positions);
 
-/* record may be NULL if there are no positions. */
+/* Fetches the points' ids, and their values in the columns at the positions. */
+bool fetch_stored_values(hl_reader *reader, const hl_layer *layer, const hl_point *points,
+                         size_t count, const buffer *positions, const hl_record **records);
+
+/* record comes from fetch_stored_values, and may be NULL if there are no positions. */
 void row_stored_values(table_row *row, const buffer *positions, const hl_record *record);
 
 #endif

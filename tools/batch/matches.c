@@ -15,7 +15,7 @@ typedef struct answer {
 
 /* Answers are kept for a while, so that one fetch serves many small queries. */
 typedef struct kept_answers {
-    buffer answers, matches, keys;
+    buffer answers, matches, points;
     buffer labels; /* those that were fetched */
     bool lacks_labels;
     size_t next_answer, next_match; /* the first not yet printed */
@@ -66,13 +66,13 @@ static bool fetch_labels(const match_plan *plan, kept_answers *kept, hl_reader *
         return true;
     answer *answers = (void *)kept->answers.data;
     const size_t count = kept->answers.size / sizeof *answers;
-    int64_t *keys = (void *)buffer_room(&kept->keys, count * sizeof *keys);
-    if (!keys)
+    hl_point *points = (void *)buffer_room(&kept->points, count * sizeof *points);
+    if (!points)
         return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++)
-        keys[i] = answers[i].site.key;
+        points[i] = answers[i].site;
     const hl_record *records;
-    if (!succeeded(hl_fetch(reader, plan->site_layer, keys, count, &records)))
+    if (!succeeded(hl_fetch_points(reader, plan->site_layer, points, count, NULL, 0, &records)))
         return false;
     kept->labels.size = 0;
     for (size_t i = 0; i < count; i++)
@@ -161,13 +161,13 @@ static bool fetch(const match_plan *plan, kept_answers *kept, hl_reader *reader,
 {
     if (count == 0 || (!plan->text_answers && plan->with.size == 0))
         return true;
-    const hl_match *matches = (const void *)kept->matches.data;
-    int64_t *keys = (void *)buffer_room(&kept->keys, count * sizeof *keys);
-    if (!keys)
+    const hl_match *next = (const hl_match *)(void *)kept->matches.data + kept->next_match;
+    hl_point *points = (void *)buffer_room(&kept->points, count * sizeof *points);
+    if (!points)
         return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++)
-        keys[i] = matches[kept->next_match + i].key;
-    return succeeded(hl_fetch(reader, plan->answers, keys, count, records));
+        points[i] = (hl_point){next[i].key, next[i].x, next[i].y};
+    return fetch_stored_values(reader, plan->answers, points, count, &plan->with, records);
 }
 
 static bool print_matches(const void *context, void *state, hl_reader *reader, buffer *text,
@@ -202,7 +202,7 @@ static void release(void *state)
     kept_answers *kept = state;
     buffer_free(&kept->answers);
     buffer_free(&kept->matches);
-    buffer_free(&kept->keys);
+    buffer_free(&kept->points);
     buffer_free(&kept->labels);
 }
 

@@ -16,8 +16,8 @@ typedef struct candidate {
 
 typedef struct ranking {
     hl_influence_result result;
-    buffer candidates, keys; /* candidates is empty without top */
-    size_t next, count;      /* of the facilities to print */
+    buffer candidates, points; /* candidates is empty without top */
+    size_t next, count;        /* of the facilities to print */
     bool answered;
 } ranking;
 
@@ -122,12 +122,12 @@ static bool fetch(const ranking_plan *plan, ranking *found, hl_reader *reader, s
 {
     if (count == 0 || (!plan->text_ids && plan->with.size == 0))
         return true;
-    int64_t *keys = (void *)buffer_room(&found->keys, count * sizeof *keys);
-    if (!keys)
+    hl_point *points = (void *)buffer_room(&found->points, count * sizeof *points);
+    if (!points)
         return REFUSE_MEMORY();
     for (size_t i = 0; i < count; i++)
-        keys[i] = facility_at(found, found->next + i)->facility.key;
-    return succeeded(hl_fetch(reader, plan->query.layer, keys, count, records));
+        points[i] = facility_at(found, found->next + i)->facility;
+    return fetch_stored_values(reader, plan->query.layer, points, count, &plan->with, records);
 }
 
 static bool print_rows(const void *context, void *state, hl_reader *reader, buffer *text,
@@ -164,7 +164,7 @@ static void release(void *state)
 {
     ranking *found = state;
     buffer_free(&found->candidates);
-    buffer_free(&found->keys);
+    buffer_free(&found->points);
 }
 
 batch_task ranking_task(const ranking_plan *plan)

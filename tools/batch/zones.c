@@ -48,7 +48,7 @@ static bool print_row(const zone_plan *plan, const kept_zone *kept, hl_reader *r
     const hl_zone_result *zone = &kept->zone;
     const hl_record *record = NULL;
     if (plan->with.size &&
-        !succeeded(hl_fetch(reader, plan->query.layer, &zone->site.key, 1, &record)))
+        !fetch_stored_values(reader, plan->query.layer, &zone->site, 1, &plan->with, &record))
         return false;
     table_row row = row_begin_polygons(&plan->output, text, zone->parts, zone->part_count);
     row_label(&row, kept->label, kept->text_label);

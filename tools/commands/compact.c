@@ -34,6 +34,32 @@ static bool settled_bytes(hl_db *db, const char *path, uint64_t *bytes)
     return measured;
 }
 
+static bool format_of(hl_db *db, uint32_t *version)
+{
+    hl_reader *reader = NULL;
+    if (!succeeded(hl_reader_open(db, &(hl_pool_options){.pages = 2}, &reader)))
+        return false;
+    *version = hl_format_version(reader);
+    hl_reader_close(reader);
+    return true;
+}
+
+/* The first of the commits upgrades, so that is told even if a later one fails. */
+static bool compact_and_tell(hl_db *db, const char *path, const hl_load_options *settings)
+{
+    uint32_t before, after = HL_FORMAT_VERSION;
+    if (!format_of(db, &before))
+        return false;
+    const bool compacted = succeeded(hl_compact(db, settings));
+    const failure cause = *last_failure();
+    if (before < after && (compacted || format_of(db, &after)) && before < after)
+        note("upgraded %s from format %" PRIu32 " to format %" PRIu32
+             ", which earlier releases cannot open",
+             path, before, after);
+    *last_failure() = cause;
+    return compacted;
+}
+
 static bool run(const arguments *given)
 {
     const char *path = given->operands[0];
@@ -45,7 +71,7 @@ static bool run(const arguments *given)
         return false;
     uint64_t before, after;
     const bool compacted = settled_bytes(db, path, &before) &&
-                           succeeded(hl_compact(db, &settings)) && directory_bytes(path, &after);
+                           compact_and_tell(db, path, &settings) && directory_bytes(path, &after);
     hl_close(db);
     if (compacted)
         note("compacted %s from %" PRIu64 " to %" PRIu64 " bytes", path, before, after);
@@ -58,7 +84,8 @@ const command compact_command = {
     .operands = {"DB"},
     .description =
         "Rebuilds every layer with full pages and gives the free ones back. It needs room\n"
-        "for a second copy meanwhile, and keeps the pages that a running query uses.",
+        "for a second copy meanwhile, and keeps the pages that a running query uses.\n"
+        "A database of format 1 is upgraded to format 2.",
     .example = "hinterland compact db --memory 256M",
     .options = {memory_options},
     .run = run,
