@@ -28,7 +28,7 @@ std::string uuid(std::mt19937_64 &random)
 void write_rows(const std::string &path, size_t count, bool uuids, int columns)
 {
     std::ofstream out(path);
-    std::mt19937_64 random(2);
+    std::mt19937_64 random(count);
     std::string line = "id,x,y";
     for (int column = 1; column <= columns; column++)
         line += ",c" + std::to_string(column);
