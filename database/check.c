@@ -117,6 +117,8 @@ static hl_status match_block(void *context, const block_range *range)
     checker *self = context;
     TRY(block_read_all(&self->block, &self->pages, range->page, layer_fields(self->layer),
                        &self->records));
+    if (layer_fields(self->layer) == 1 && self->block.header.table != self->block.header.size)
+        return PAGE_DAMAGED(range->page, "its block of records goes on after its one field");
     for (size_t i = 0; i < self->records.records.count; i++) {
         curve_position at;
         byte_span nothing;

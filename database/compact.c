@@ -44,8 +44,8 @@ static hl_status copy_record(void *sorted, hl_point point, byte_span record)
 static hl_status feed_records(void *context, record_sorter *sorted)
 {
     compaction *self = context;
-    return records_scan(self->pages, self->old, workspace_share(self->space, 4), &self->progress,
-                        copy_record, sorted);
+    return records_scan(self->pages, self->old, layer_fields(self->old),
+                        workspace_share(self->space, 4), &self->progress, copy_record, sorted);
 }
 
 static hl_status copy_name(void *context, btree_entry entry)

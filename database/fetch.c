@@ -1,4 +1,4 @@
-/* hl_fetch, hl_fetch_points and hl_scan: points' ids and values, as text. */
+/* The fetches and the scans: points' ids and values, as text. */
 #include "database/reader.h"
 #include "database/records/fields.h"
 #include "database/records/scan.h"
@@ -92,6 +92,7 @@ hl_status hl_fetch(hl_reader *reader, const hl_layer *layer, const int64_t *keys
 
 typedef struct scan_caller {
     const hl_layer *layer;
+    size_t column_count;
     const char **values;
     bool (*visit)(void *context, const hl_point *point, const hl_record *record);
     void *context;
@@ -106,23 +107,38 @@ static hl_status show_point(void *context, hl_point point, byte_span fields)
         (void)bytes_take_text(&fields, &record.id);
     else
         (void)id_format(point.key, digits);
-    for (size_t i = 0; i < self->layer->column_count; i++)
+    for (size_t i = 0; i < self->column_count; i++)
         (void)bytes_take_text(&fields, &self->values[i]);
     return self->visit(self->context, &point, &record) ? HL_OK
                                                        : FAIL(HL_STOPPED, "the scan was stopped");
+}
+
+static hl_status scan_layer(hl_reader *reader, scan_caller self, bool with_columns)
+{
+    const hl_layer *layer = self.layer;
+    TRY(reader_owns(reader, layer));
+    self.column_count = with_columns ? layer->column_count : 0;
+    self.values = mem_alloc(self.column_count, sizeof *self.values);
+    if (!self.values)
+        return HL_NO_MEMORY;
+    job_progress progress = reader_progress(reader, 2 * layer->tree.root.points);
+    const hl_status status =
+        records_scan(&reader->pages, layer, layer->text_ids + self.column_count,
+                     workspace_for_reading(), &progress, show_point, &self);
+    mem_free((void *)self.values);
+    return layer_blame(layer, status);
 }
 
 hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
                   bool (*visit)(void *context, const hl_point *point, const hl_record *record),
                   void *context)
 {
-    TRY(reader_owns(reader, layer));
-    scan_caller self = {layer, mem_alloc(layer->column_count, sizeof *self.values), visit, context};
-    if (!self.values)
-        return HL_NO_MEMORY;
-    job_progress progress = reader_progress(reader, 2 * layer->tree.root.points);
-    const hl_status status =
-        records_scan(&reader->pages, layer, workspace_for_reading(), &progress, show_point, &self);
-    mem_free((void *)self.values);
-    return layer_blame(layer, status);
+    return scan_layer(reader, (scan_caller){layer, .visit = visit, .context = context}, true);
+}
+
+hl_status hl_scan_ids(hl_reader *reader, const hl_layer *layer,
+                      bool (*visit)(void *context, const hl_point *point, const hl_record *record),
+                      void *context)
+{
+    return scan_layer(reader, (scan_caller){layer, .visit = visit, .context = context}, false);
 }

@@ -376,6 +376,11 @@ hl_status hl_scan(hl_reader *reader, const hl_layer *layer,
                   bool (*visit)(void *context, const hl_point *point, const hl_record *record),
                   void *context);
 
+/* The same without reading the columns, so the records have no values. */
+hl_status hl_scan_ids(hl_reader *reader, const hl_layer *layer,
+                      bool (*visit)(void *context, const hl_point *point, const hl_record *record),
+                      void *context);
+
 /* ---- Queries ---- */
 
 typedef enum hl_query_kind {

@@ -166,6 +166,31 @@ static inline hl_status copy_string(block_reader *self, size_t offset, byte_buff
     return HL_OK;
 }
 
+/* Marks an offset in the block that has been replaced by one in the text. */
+#define COPIED (SIZE_MAX - SIZE_MAX / 2)
+
+/* Copies the strings that start in the same page as the first, waiting for their memory at once. */
+static hl_status copy_page_of_strings(block_reader *self, size_t *starts, size_t count,
+                                      byte_buffer *text)
+{
+    byte_span rest;
+    TRY(view(self, starts[0], &rest));
+    const size_t first = self->held_offset, size = self->held.size;
+    for (size_t i = 0; i < count; i++)
+        if (starts[i] - first < size) {
+            __builtin_prefetch(self->held.bytes + (starts[i] - first));
+            __builtin_prefetch(self->held.bytes + MIN(starts[i] - first + 63, size - 1));
+        }
+    for (size_t i = 0; i < count; i++) {
+        const size_t offset = starts[i];
+        if (offset - first >= size)
+            continue;
+        starts[i] = text->count | COPIED;
+        TRY(copy_string(self, offset, text));
+    }
+    return HL_OK;
+}
+
 hl_status block_copy_field(block_reader *self, size_t field, const uint32_t *rows, size_t count,
                            byte_buffer *text, size_t *starts)
 {
@@ -175,9 +200,9 @@ hl_status block_copy_field(block_reader *self, size_t field, const uint32_t *row
     for (size_t i = 0; i < count; i++)
         TRY(find_string(self, descriptor, rows[i], &starts[i]));
     for (size_t i = 0; i < count; i++) {
-        const size_t offset = starts[i];
-        starts[i] = text->count;
-        TRY(copy_string(self, offset, text));
+        if (!(starts[i] & COPIED))
+            TRY(copy_page_of_strings(self, starts + i, count - i, text));
+        starts[i] &= ~COPIED;
     }
     return HL_OK;
 }
@@ -209,9 +234,11 @@ hl_status block_read_all(block_reader *self, pager *pages, page_id first, size_t
     TRY(block_open(self, pages, first));
     if (fields == 0)
         return malformed_block(self);
-    TRY(ARRAY_RESERVE(self->whole, self->header.size));
-    TRY(copy_bytes(self, 0, self->whole.items, self->header.size));
-    self->held = (byte_span){self->whole.items, self->header.size};
+    const size_t size =
+        fields == 1 ? MIN(self->header.table, self->header.size) : self->header.size;
+    TRY(ARRAY_RESERVE(self->whole, size));
+    TRY(copy_bytes(self, 0, self->whole.items, size));
+    self->held = (byte_span){self->whole.items, size};
     self->held_offset = 0;
     out->records.count = out->text.count = 0;
     for (size_t row = 0; row < self->header.rows; row++)

@@ -55,7 +55,7 @@ typedef struct block_reader {
     field_block_header header;
     ARRAY(page_id) chain; /* as far as it is known */
     byte_buffer keys, whole;
-    byte_span held; /* the last page that was read, or the whole block */
+    byte_span held; /* the last page that was read, or a copy of the block's start */
     size_t held_offset;
 } block_reader;
 
@@ -69,8 +69,8 @@ bool block_find_row(const block_reader *self, int64_t key, uint32_t *row);
 hl_status block_copy_field(block_reader *self, size_t field, const uint32_t *rows, size_t count,
                            byte_buffer *text, size_t *starts);
 
-/* Opens a block and makes a list of all its records, verifying them. Their positions are those of
- * position_of_key. */
+/* Opens a block and lists the first fields of all its records, verifying them. Their positions are
+ * those of position_of_key. */
 hl_status block_read_all(block_reader *self, pager *pages, page_id first, size_t fields,
                          record_list *out);
 

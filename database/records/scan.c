@@ -6,6 +6,7 @@
 
 typedef struct scan {
     record_finder stored;
+    size_t fields;
     job_progress *progress;
     ordered_points points;
     record_sorter *by_key; /* NULL unless records lie by place */
@@ -15,8 +16,8 @@ typedef struct scan {
 static hl_status sort_block(void *context, const block_range *range)
 {
     scan *self = context;
-    TRY(block_read_all(&self->stored.block, self->stored.pages, range->page,
-                       layer_fields(self->stored.layer), &self->block));
+    TRY(block_read_all(&self->stored.block, self->stored.pages, range->page, self->fields,
+                       &self->block));
     for (size_t i = 0; i < self->block.records.count; i++) {
         TRY(record_sorter_add(self->by_key, self->block.records.items[i].at,
                               record_list_get(&self->block, i)));
@@ -29,7 +30,7 @@ static hl_status open_scan(scan *self, workspace space)
 {
     pager *pages = self->stored.pages;
     const hl_layer *layer = self->stored.layer;
-    if (layer_has_records(layer) && records_lie_by_place(layer)) {
+    if (self->fields > 0 && records_lie_by_place(layer)) {
         TRY(record_sorter_open(workspace_share(space, 5), &self->by_key));
         TRY(block_index_walk(pages, &layer->records,
                              &(block_visitor){.block = sort_block, .context = self}));
@@ -41,12 +42,11 @@ static hl_status open_scan(scan *self, workspace space)
 
 static hl_status next_record(scan *self, int64_t key, byte_span *record)
 {
-    const hl_layer *layer = self->stored.layer;
     *record = (byte_span){0};
-    if (!layer_has_records(layer))
+    if (self->fields == 0)
         return HL_OK;
     if (!self->by_key)
-        return record_find(&self->stored, key, layer_fields(layer), record);
+        return record_find(&self->stored, key, self->fields, record);
     curve_position at;
     bool found;
     TRY(record_sorter_next(self->by_key, &at, record, &found));
@@ -66,10 +66,10 @@ static hl_status visit_in_order(scan *self, point_visitor visit, void *context)
     return HL_OK;
 }
 
-hl_status records_scan(pager *pages, const hl_layer *layer, workspace space, job_progress *progress,
-                       point_visitor visit, void *context)
+hl_status records_scan(pager *pages, const hl_layer *layer, size_t fields, workspace space,
+                       job_progress *progress, point_visitor visit, void *context)
 {
-    scan self = {record_finder_make(pages, layer), .progress = progress};
+    scan self = {record_finder_make(pages, layer), fields, .progress = progress};
     hl_status status = open_scan(&self, space);
     if (status == HL_OK)
         status = visit_in_order(&self, visit, context);

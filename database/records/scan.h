@@ -6,11 +6,12 @@
 #include "database/layer.h"
 #include "storage/sorter.h"
 
-/* The record has a string for each of the layer's fields. The visitor may request pages. */
+/* The record has at least the fields that were asked for. The visitor may request pages. */
 typedef hl_status (*point_visitor)(void *context, hl_point point, byte_span record);
 
-/* Reads each page once, and takes two steps of progress for each point. */
-hl_status records_scan(pager *pages, const hl_layer *layer, workspace space, job_progress *progress,
-                       point_visitor visit, void *context);
+/* Gives the first so many fields. It reads each page once at most, and takes two steps of progress
+ * for each point. */
+hl_status records_scan(pager *pages, const hl_layer *layer, size_t fields, workspace space,
+                       job_progress *progress, point_visitor visit, void *context);
 
 #endif

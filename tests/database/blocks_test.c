@@ -142,6 +142,32 @@ Test(blocks, record_pages_follow_the_leaves_of_an_answer)
     }
 }
 
+static bool take_id(void *rows, const hl_point *point, const hl_record *record)
+{
+    const size_t row = (*(size_t *)rows)++;
+    require(point->x == scattered(row).x, "row %zu", row);
+    require_text(record->id, cell_of(row, -1).text);
+    return true;
+}
+
+Test(blocks, a_scan_of_ids_leaves_the_columns_unread)
+{
+    const layer_plan plan = {3000, 40, scattered};
+    test_db db = load_plan(plan, 0);
+    uint64_t reads[2];
+    for (size_t whole = 0; whole < 2; whole++) {
+        size_t rows = 0;
+        test_db_read(&db, &(hl_pool_options){.pages = 2});
+        require_ok(
+            (whole ? hl_scan : hl_scan_ids)(db.reader, test_db_layer(&db, "p"), take_id, &rows));
+        cr_assert_eq(rows, plan.rows);
+        reads[whole] = reads_for(&db, HL_ROLE_ATTRIBUTES);
+    }
+    cr_assert_lt(4 * reads[0], reads[1]);
+    cr_assert_lt(reads[1], hl_layer_describe(test_db_layer(&db, "p")).pages);
+    test_db_close(&db);
+}
+
 Test(blocks, a_pile_is_loaded_and_grown_in_order_of_key)
 {
     const layer_plan plan = {3000, 3, piled};

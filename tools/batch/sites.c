@@ -41,8 +41,8 @@ static bool list_layer(site_source *source)
     if (!open_temporary(&source->layer_ids))
         return false;
     source->text_ids = hl_layer_describe(source->options.whole_layer).text_ids;
-    const hl_status status =
-        hl_scan(source->options.reader, source->options.whole_layer, save_id, source->layer_ids);
+    const hl_status status = hl_scan_ids(source->options.reader, source->options.whole_layer,
+                                         save_id, source->layer_ids);
     return status != HL_STOPPED && succeeded(status) &&
            (fseek(source->layer_ids, 0, SEEK_SET) == 0 || fail_copy());
 }

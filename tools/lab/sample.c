@@ -54,7 +54,7 @@ bool sample_facilities(hl_reader *reader, const hl_layer *layer, uint64_t wanted
                        site_list *sample)
 {
     selection state = {{seed}, hl_layer_describe(layer).points, 0, wanted, sample};
-    const hl_status status = hl_scan(reader, layer, select_point, &state);
+    const hl_status status = hl_scan_ids(reader, layer, select_point, &state);
     if ((status != HL_STOPPED && !succeeded(status)) || !check_memory(sample))
         return false;
     shuffle(sample, &state.random);

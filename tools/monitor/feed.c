@@ -103,7 +103,7 @@ static bool add_stored_user(void *context, const hl_point *point, const hl_recor
 
 bool feed_layer(feed *self, hl_reader *reader, const hl_layer *users)
 {
-    const hl_status status = hl_scan(reader, users, add_stored_user, self);
+    const hl_status status = hl_scan_ids(reader, users, add_stored_user, self);
     return status != HL_STOPPED && succeeded(status);
 }
 
