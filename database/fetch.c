@@ -1,7 +1,23 @@
-/* The fetches and the scans: points' ids and values, as text. */
+/* hl_lookup, the fetches and the scans: points by id, and their ids and values as text. */
 #include "database/reader.h"
 #include "database/records/fields.h"
 #include "database/records/scan.h"
+
+static hl_status lookup(pager *pages, const hl_layer *layer, const char *id, hl_point *point)
+{
+    int64_t key;
+    TRY(key_of_id(pages, layer, id, &key));
+    return point_of_key(pages, layer, key, point);
+}
+
+hl_status hl_lookup(hl_reader *reader, const hl_layer *layer, const char *id, hl_point *point)
+{
+    TRY(reader_owns(reader, layer));
+    reader_phase(reader, HL_PHASE_LOOKUP);
+    const hl_status status = lookup(&reader->pages, layer, id, point);
+    reader_phase(reader, HL_PHASE_OUTPUT);
+    return layer_blame(layer, status);
+}
 
 typedef struct fetched {
     field_reader reader;

@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 
-#include "database/reader.h"
-
 record_cursor layer_records(pager *pages, const hl_layer *layer)
 {
     /* The cast is safe: a cursor changes its B+-tree only when it is given changes. */
@@ -134,20 +132,4 @@ hl_status record_find(void *context, int64_t key, size_t fields, byte_span *reco
         return PAGE_DAMAGED((page_id)self->cursor.stored.value,
                             "a record has the wrong number of values");
     return HL_OK;
-}
-
-static hl_status lookup(pager *pages, const hl_layer *layer, const char *id, hl_point *point)
-{
-    int64_t key;
-    TRY(key_of_id(pages, layer, id, &key));
-    return point_of_key(pages, layer, key, point);
-}
-
-hl_status hl_lookup(hl_reader *reader, const hl_layer *layer, const char *id, hl_point *point)
-{
-    TRY(reader_owns(reader, layer));
-    reader_phase(reader, HL_PHASE_LOOKUP);
-    const hl_status status = lookup(&reader->pages, layer, id, point);
-    reader_phase(reader, HL_PHASE_OUTPUT);
-    return layer_blame(layer, status);
 }
