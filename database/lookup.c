@@ -49,8 +49,10 @@ hl_status locate_key(pager *pages, const hl_layer *layer, int64_t key, node *lea
     uint64_t page;
     bool found;
     TRY(btree_get(pages, &layer->ids, key, HL_ROLE_IDS, &page, &found));
-    if (!found)
-        return unknown_key(layer, key);
+    if (!found) {
+        (void)unknown_key(layer, key);
+        return HL_NOT_FOUND; /* spelled out for the static analyser */
+    }
     /* The keys are wanted first, and tree_read asks only for the positions. */
     const node_layout *layout = &layer->tree.layout;
     const size_t column = sizeof key * layout->leaf_capacity;

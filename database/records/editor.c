@@ -47,7 +47,8 @@ typedef struct rewrite {
     record_editor *editor;
     block_writer writer;
     record_list before;
-    ARRAY(positioned) changes, order;
+    positioned *changes;
+    ARRAY(positioned) order;
 } rewrite;
 
 /* Opens the block's records as the changes leave them. Of a key's changes here the last decides,
@@ -123,8 +124,9 @@ static hl_status apply_log(rewrite *self)
 {
     const record_list *log = &self->editor->log;
     const size_t count = log->records.count;
-    TRY(ARRAY_RESERVE(self->changes, 2 * count));
-    positioned *changes = self->changes.items;
+    positioned *changes = self->changes = mem_alloc(2 * count, sizeof *changes);
+    if (!changes)
+        return HL_NO_MEMORY;
     for (size_t i = 0; i < count; i++)
         changes[i] = (positioned){log->records.items[i].at, i};
     positions_sort(changes, count);
@@ -147,7 +149,7 @@ hl_status record_editor_flush(record_editor *self, hl_layer *layer)
     const hl_status status = apply_log(&state);
     block_writer_release(&state.writer);
     record_list_release(&state.before);
-    mem_free(state.changes.items);
+    mem_free(state.changes);
     mem_free(state.order.items);
     record_editor_release(self);
     return status;

@@ -93,7 +93,8 @@ static hl_status read_format_2(field_reader *self, pager *pages, const field_req
     size_t count = request->count;
     if (!request->keys_only && request->layer->records.height > 0) {
         TRY(read_by_place(self, pages, request, count));
-        if ((count = self->strays.count) == 0)
+        count = self->strays.count;
+        if (count == 0)
             return HL_OK;
         memcpy(self->order.items, self->strays.items, count * sizeof(positioned));
     }
