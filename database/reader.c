@@ -95,11 +95,20 @@ hl_status reader_clone_for_thread(const hl_reader *self, hl_reader **clone)
 {
     hl_pool_options options = self->pages.options;
     options.trace = NULL;
-    return hl_reader_clone(self, &options, clone);
+    TRY(hl_reader_clone(self, &options, clone));
+    (*clone)->pages.ahead.on_demand |= self->pages.options.trace != NULL;
+    return HL_OK;
+}
+
+void hl_reader_set_read_ahead(hl_reader *reader, bool allowed)
+{
+    pager_drop_ahead(&reader->pages);
+    reader->pages.ahead.on_demand = !allowed;
 }
 
 void hl_reader_empty_pool(hl_reader *reader)
 {
+    hl_reader_set_read_ahead(reader, false);
     common_pool_leave(&reader->pages.common);
     pool_empty(&reader->pages.pool);
 }

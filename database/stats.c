@@ -19,6 +19,8 @@ void counters_add(hl_counters *sum, const hl_counters *more)
 
 void reader_absorb(hl_reader *self, hl_reader *clone)
 {
+    pager_drop_ahead(&clone->pages);
+    self->pages.ahead.unused += clone->pages.ahead.unused;
     self->queries += clone->queries;
     self->results += clone->results;
     for (size_t phase = 0; phase < HL_PHASE_COUNT; phase++) {
@@ -38,8 +40,15 @@ void hl_stats_add(const hl_reader *reader, hl_stats *sum)
     }
 }
 
+uint64_t hl_unused_reads(const hl_reader *reader)
+{
+    return reader->pages.ahead.unused;
+}
+
 void hl_stats_reset(hl_reader *reader)
 {
+    pager_drop_ahead(&reader->pages);
+    reader->pages.ahead.unused = 0;
     reader->queries = reader->results = 0;
     memset(reader->phases, 0, sizeof reader->phases);
 }

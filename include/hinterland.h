@@ -730,6 +730,22 @@ typedef struct hl_stats {
 void hl_stats_add(const hl_reader *reader, hl_stats *sum);
 void hl_stats_reset(hl_reader *reader);
 
+/* Of the reader's page_reads, those that were read ahead and have not been requested. */
+uint64_t hl_unused_reads(const hl_reader *reader);
+
+/* A reader merges neighbouring reads and reads ahead, and its scans pass through a few frames of
+ * the pool. With false, it and its later clones read each page on demand, into the pool. That is
+ * always so with a trace, a pool of under 256 pages, or an algorithm other than auto.
+ * hl_reader_empty_pool sets false, since it is a call for measuring. */
+void hl_reader_set_read_ahead(hl_reader *reader, bool allowed);
+
+enum { HL_EXPECTED_QUERIES = 24 };
+
+/* Announces the query that will be run HL_EXPECTED_QUERIES calls from now, so that a direct reader
+ * can read its pages meanwhile. Call it once before each hl_run, with NULL as the queries run out.
+ * It changes no answer. False: this reader or algorithm gains nothing, and the calls may stop. */
+bool hl_expect(hl_reader *reader, const hl_query *query);
+
 /* In lower case, as "pruning" and "facilities". */
 const char *hl_phase_name(hl_phase phase);
 const char *hl_role_name(hl_role role);

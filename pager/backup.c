@@ -55,7 +55,8 @@ hl_status store_backup(store *source, const char *path, job_progress progress)
     copier self = {.batch = mem_alloc(BATCH_BYTES, 1), .progress = progress};
     snapshot *copy = NULL;
     hl_status status = self.batch
-                           ? pager_open(&self.source, source, NULL, &(hl_pool_options){.pages = 2})
+                           ? pager_open(&self.source, source, NULL,
+                                        &(hl_pool_options){.pages = LEAST_POOL_TO_READ_AHEAD})
                            : HL_NO_MEMORY;
     if (status == HL_OK)
         status = snapshot_successor(self.source.state, &copy);

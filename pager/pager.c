@@ -47,6 +47,7 @@ hl_status pager_open(pager *self, store *source, const pager *beside,
 {
     *self = (pager){.store = source, .page_size = source->page_size};
     self->counters = &self->own_counters;
+    self->ahead.on_demand = beside && beside->ahead.on_demand;
     if (options)
         self->options = *options;
     if (self->options.pages == 1)
@@ -104,6 +105,8 @@ hl_status pager_refresh(pager *self, hl_status (*accept)(void *context, const sn
         status = size_pool(self, next);
     snapshot *dropped = next;
     if (status == HL_OK) {
+        if (next != self->state)
+            pager_drop_ahead(self);
         forget_changed_pages(self, next);
         dropped = self->state;
         self->state = next;
@@ -118,6 +121,7 @@ void pager_close(pager *self)
 {
     if (self->writer)
         page_writer_close(self->writer);
+    pager_drop_ahead(self);
     common_pool_leave(&self->common);
     pool_close(&self->pool);
     snapshot_release(self->state);
@@ -143,11 +147,24 @@ typedef struct page_request {
     bool read;
 } page_request;
 
+static hl_status verify(const pager *self, page_id number, const page_header *page)
+{
+    if (page->crc != page_crc(page, self->page_size))
+        return PAGE_DAMAGED(number, "it fails its checksum");
+    if (page->crc != page_map_get(&self->state->map, number).crc || page->number != number)
+        return PAGE_DAMAGED(number, "it is not the page that was committed");
+    return HL_OK;
+}
+
 static hl_status read_and_verify(void *context, page_id number, page_header *page)
 {
     page_request *asked = context;
     pager *self = asked->pages;
     const page_mapping mapping = page_map_get(&self->state->map, number);
+    if (self->ahead.window && window_take(self->ahead.window, number, page)) {
+        asked->read = true;
+        return verify(self, number, page);
+    }
     if (self->writer)
         TRY(page_writer_before_read(self->writer, mapping.physical));
     const hl_status status = file_read(&self->pages, (uint64_t)mapping.physical * self->page_size,
@@ -158,11 +175,7 @@ static hl_status read_and_verify(void *context, page_id number, page_header *pag
     asked->read = true;
     self->counters->page_reads++;
     self->counters->reads_by_role[asked->role]++;
-    if (page->crc != page_crc(page, self->page_size))
-        return PAGE_DAMAGED(number, "it fails its checksum");
-    if (page->crc != mapping.crc || page->number != number)
-        return PAGE_DAMAGED(number, "it is not the page that was committed");
-    return HL_OK;
+    return verify(self, number, page);
 }
 
 static hl_status read_from_file(void *context, page_id number, page_header *page)
@@ -184,12 +197,27 @@ static const page_header *find_in_pool(pager *self, page_id number)
 }
 
 /* A forked child starts without its parent's read lock, and the common pool's mutexes may belong to
- * threads that it does not have. */
+ * threads that it does not have. The reads in flight are its parent's. */
 static hl_status resume_after_fork(pager *self)
 {
+    pager_drop_ahead(self);
     common_pool_leave(&self->common);
     TRY(read_lock_take(&self->pages, READ_LOCK_PAGES, self->state->generation));
     self->pages.entry->inherited = false;
+    return HL_OK;
+}
+
+/* A passing page takes the frame of an earlier one, so that a scan leaves the rest of the pool. */
+static hl_status take_passing_frame(pager *self, page_id number, uint32_t *at)
+{
+    passing_frame *turn = &self->ahead.passing[self->ahead.next_passing++ % PASSING_FRAMES];
+    if (turn->at != 0 && pager_ready_frame(self, turn->page) == turn->at) {
+        *at = turn->at;
+        pool_vacate(&self->pool, *at);
+    } else {
+        TRY(pager_take_frame(self, at));
+    }
+    *turn = (passing_frame){*at, number};
     return HL_OK;
 }
 
@@ -200,11 +228,20 @@ static hl_status bring_into_pool(page_request *asked, page_id number, const page
         return PAGE_DAMAGED(number, "it is referred to but does not exist");
     if (self->pages.entry->inherited && !self->writer)
         TRY(resume_after_fork(self));
+    const read_window *ahead = self->ahead.window;
+    const bool waiting = ahead && window_has(ahead, number);
+    const page_purpose purpose = waiting ? window_purpose(ahead, number) : (page_purpose){0};
+    if (self->ahead.scouting && !waiting) {
+        (void)pager_expect_one(self, number, (page_purpose){.role = (uint8_t)asked->role});
+        return HL_STOPPED;
+    }
+    if (!self->ahead.scouting && (!waiting || purpose.guessed))
+        TRY(pager_guess(self, number, asked->role));
     if (self->common.pool)
         return common_pool_fill(&self->common, number, read_from_file, asked, page);
     uint32_t at;
     TRY(pool_cover(&self->pool, self->state->map.count));
-    TRY(pager_take_frame(self, &at));
+    TRY(purpose.passing ? take_passing_frame(self, number, &at) : pager_take_frame(self, &at));
     TRY(read_from_file(asked, number, pool_page(&self->pool, at)));
     pool_assign(&self->pool, at, number);
     *page = pool_page(&self->pool, at);

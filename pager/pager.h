@@ -12,12 +12,13 @@
 #ifndef PAGER_PAGER_H
 #define PAGER_PAGER_H
 
+#include "pager/ahead.h"
 #include "pager/common_pool.h"
 #include "pager/page_writer.h"
 #include "pager/pool.h"
 #include "pager/store.h"
 
-typedef struct pager {
+struct pager {
     store *store;
     file pages;
     snapshot *state;
@@ -28,7 +29,8 @@ typedef struct pager {
     hl_counters *counters; /* where requests are counted now; at first, own_counters */
     hl_counters own_counters;
     page_writer *writer; /* NULL for a reader */
-} pager;
+    read_ahead ahead;
+};
 
 /* Reads the last commit, or the same snapshot as beside if that is not NULL. */
 hl_status pager_open(pager *self, store *source, const pager *beside,

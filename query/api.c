@@ -170,11 +170,22 @@ static hl_status run(search *self, const algorithm *chosen, hl_result *result)
     return answer_finish(self, result);
 }
 
+/* The papers' algorithms are there to be measured, so they read on demand. */
+static ahead_rule rule_for(const algorithm *chosen)
+{
+    if (strcmp(chosen->name, "auto") == 0)
+        return AHEAD_EXPECTED;
+    return strcmp(chosen->name, "influence") == 0 ? AHEAD_SCANNING : AHEAD_NOTHING;
+}
+
 hl_status search_run(hl_reader *reader, const hl_query *query, const algorithm *chosen,
                      void *context, hl_result *result)
 {
     search self = {.reader = reader, .query = query, .context = context};
+    const ahead_rule rule = reader->pages.ahead.rule;
+    reader->pages.ahead.rule = rule_for(chosen);
     const hl_status status = run(&self, chosen, result);
+    reader->pages.ahead.rule = rule;
     reader_phase(reader, HL_PHASE_OUTPUT);
     if (status == HL_OK) {
         reader->queries++;

@@ -1,4 +1,5 @@
-/* Depth-first traversal. Each node is requested once. */
+/* Depth-first traversal. Each node is requested once, and read ahead if the pager allows.
+ * The leaves of a walk over the whole tree only pass through the pool. */
 #ifndef RSTAR_WALK_H
 #define RSTAR_WALK_H
 

@@ -20,7 +20,7 @@ static hl_status direct_refused(const char *path)
                 path);
 }
 
-static hl_status adopt(file *out, int descriptor, const char *path, int flags)
+hl_status file_adopt(file *out, int descriptor, const char *path, int flags)
 {
     if (descriptor <= STDERR_FILENO) {
         const int low = descriptor; /* another thread let go of it after the reservation */
@@ -52,7 +52,7 @@ hl_status file_open(file *out, const char *path, int flags)
         standard_streams_release();
     }
     if (descriptor >= 0)
-        return adopt(out, descriptor, path, flags);
+        return file_adopt(out, descriptor, path, flags);
     if (errno == EINVAL && (flags & O_DIRECT))
         return direct_refused(path);
     const bool missing = errno == ENOENT;
@@ -74,7 +74,7 @@ hl_status file_open_temporary(file *out, const char *directory)
         standard_streams_release();
     }
     const hl_status status = descriptor >= 0
-                                 ? adopt(out, descriptor, path, 0)
+                                 ? file_adopt(out, descriptor, path, 0)
                                  : FAIL_SYSTEM("cannot make a temporary file in %s", directory);
     mem_free(path);
     return status;
@@ -115,6 +115,18 @@ hl_status file_read(const file *self, uint64_t offset, void *bytes, size_t size)
             return FAIL_SYSTEM("cannot read %s", self->path);
     }
     return HL_OK;
+}
+
+size_t file_read_some(const file *self, uint64_t offset, void *bytes, size_t size)
+{
+    const ssize_t got = pread(self->descriptor, bytes, size, (off_t)offset);
+    return got > 0 ? (size_t)got : 0;
+}
+
+void file_expect(const file *self, uint64_t offset, size_t size)
+{
+    if (!self->entry->direct)
+        (void)posix_fadvise(self->descriptor, (off_t)offset, (off_t)size, POSIX_FADV_WILLNEED);
 }
 
 hl_status file_write(const file *self, uint64_t offset, const void *bytes, size_t size)

@@ -79,16 +79,30 @@ static hl_status answer(rounds *self, worker *member, size_t place)
     return HL_OK;
 }
 
+/* Only a lone worker knows which sites it will take. */
+static void expect_sites(const rounds *self, size_t place, size_t *expected)
+{
+    while (self->batch->threads == 1 && *expected < place + HL_EXPECTED_QUERIES) {
+        hl_query query = *self->query;
+        const bool more = *expected < self->filled;
+        if (more)
+            query.site = site_in(self, *expected);
+        *expected =
+            hl_expect(self->workers->reader, more ? &query : NULL) ? *expected + 1 : SIZE_MAX;
+    }
+}
+
 /* A site that has been taken is always finished, so the answered sites have no gaps. */
 static void work(void *context, size_t part)
 {
     rounds *self = context;
     worker *member = &self->workers[part];
     member->rows.count = 0;
-    for (size_t place; !atomic_load(&self->ending) &&
-                       (place = atomic_fetch_add(&self->next, 1)) < self->filled;) {
+    for (size_t place, expected = 0; !atomic_load(&self->ending) &&
+                                     (place = atomic_fetch_add(&self->next, 1)) < self->filled;) {
         slot *kept = &self->slots[place];
         kept->owner = member;
+        expect_sites(self, place, &expected);
         kept->failed = !shared_status_note(&member->fault, answer(self, member, place));
         if (part == 0) {
             const uint64_t done = self->first + place + 1;

@@ -7,6 +7,15 @@
 /* A turn at the feed takes several leaves, which lie side by side and share their facilities. */
 enum { LEAVES_PER_TURN = 32 };
 
+/* A worker whose reads overlap its work holds several turns, but only after it has done as many, so
+ * that few leaves still spread over the threads. */
+enum { MOST_TURNS_HELD = 6 };
+
+typedef struct turn {
+    leaf_job jobs[LEAVES_PER_TURN];
+    size_t count;
+} turn;
+
 typedef struct worker worker;
 
 typedef struct shared_feed {
@@ -25,7 +34,7 @@ struct worker {
     hl_reader *reader;
     accumulator stored, changes;
     influence_counter counter;
-    leaf_job jobs[LEAVES_PER_TURN];
+    turn turns[MOST_TURNS_HELD];
     ARRAY(numbered_point) users;
     ARRAY(fixed_weight) weights;
 };
@@ -80,12 +89,17 @@ void pass_release(influence_pass *self)
     feed_close(&self->feed);
 }
 
+static hl_role users_role(const influence_pass *pass)
+{
+    return pass->query->users ? HL_ROLE_USERS : HL_ROLE_FACILITIES;
+}
+
 static hl_status read_users(worker *self, const leaf_job *job)
 {
     const influence_pass *pass = self->shared->pass;
     const hl_layer *users = pass->query->users;
     const tree_view view = {&self->reader->pages, &(users ? users : pass->query->layer)->tree,
-                            users ? HL_ROLE_USERS : HL_ROLE_FACILITIES};
+                            users_role(pass)};
     node leaf;
     TRY(tree_read(&view, job->page, 0, &leaf));
     const size_t count = self->users.count = leaf.boxes.count;
@@ -121,13 +135,14 @@ static hl_status credit_leaf(worker *self, const leaf_job *job)
     return credit_users(&self->counter, &batch, &self->changes, 1, true, &site_matters);
 }
 
-static hl_status take_turn(worker *self, size_t *count)
+static hl_status take_turn(worker *self, turn *taken)
 {
     shared_feed *shared = self->shared;
+    size_t *count = &taken->count;
     hl_status status = HL_OK;
     (void)pthread_mutex_lock(&shared->mutex);
     for (*count = 0; status == HL_OK && *count < LEAVES_PER_TURN && shared->pass->feed.next;)
-        status = feed_next(&shared->pass->feed, &self->jobs[(*count)++]);
+        status = feed_next(&shared->pass->feed, &taken->jobs[(*count)++]);
     /* Before the feed is unlocked, so that no other thread goes on with one that has failed. */
     if (!shared_status_note(&shared->outcome, status))
         *count = 0;
@@ -137,14 +152,30 @@ static hl_status take_turn(worker *self, size_t *count)
     return status;
 }
 
+static hl_status expect_turn(const worker *self, const turn *taken)
+{
+    page_id pages[LEAVES_PER_TURN];
+    for (size_t i = 0; i < taken->count; i++)
+        pages[i] = taken->jobs[i].page;
+    return pager_expect(&self->reader->pages, pages, &(size_t){taken->count},
+                        users_role(self->shared->pass), true);
+}
+
 /* Only the calling thread reports progress, which is that of all. */
 static hl_status credit_leaves(worker *self, bool reports)
 {
     shared_feed *shared = self->shared;
-    for (size_t count = 1; count > 0;) {
-        TRY(take_turn(self, &count));
+    const size_t fitting = pager_overlap(&self->reader->pages) / LEAVES_PER_TURN;
+    const size_t most = MAX(MIN(fitting, MOST_TURNS_HELD), 1);
+    for (size_t done = 0, taken = 0, count = 1; count > 0; done++) {
+        for (; taken < done + MIN(done + 1, most); taken++) {
+            TRY(take_turn(self, &self->turns[taken % most]));
+            TRY(expect_turn(self, &self->turns[taken % most]));
+        }
+        const turn *next = &self->turns[done % most];
+        count = next->count;
         for (size_t i = 0; i < count && shared_status_note(&shared->outcome, HL_OK); i++) {
-            TRY(credit_leaf(self, &self->jobs[i]));
+            TRY(credit_leaf(self, &next->jobs[i]));
             if (reports)
                 TRY(progress_add(&shared->pass->progress,
                                  STEPS_PER_USER * atomic_exchange(&shared->users_read, 0)));
@@ -179,11 +210,14 @@ static void worker_close(worker *self, const influence_pass *pass, hl_reader *re
     accumulator_close(&self->stored, pass);
     accumulator_close(&self->changes, pass);
     influence_counter_release(&self->counter);
-    for (size_t i = 0; i < LEAVES_PER_TURN; i++)
-        mem_free(self->jobs[i].weights.items);
+    for (const turn *held = self->turns; held < self->turns + MOST_TURNS_HELD; held++)
+        for (size_t i = 0; i < LEAVES_PER_TURN; i++)
+            mem_free(held->jobs[i].weights.items);
     mem_free(self->users.items);
     mem_free(self->weights.items);
     if (self->reader && self->reader != reader) {
+        pager_drop_ahead(&self->reader->pages);
+        reader->pages.ahead.unused += hl_unused_reads(self->reader);
         counters_add(reader->pages.counters, self->reader->pages.counters);
         hl_reader_close(self->reader);
     }

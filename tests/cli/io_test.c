@@ -33,6 +33,8 @@ Test(cli_io, page_reads_are_what_the_kernel_sees)
         "rknn db f -k 3 --ids ids --count --cache cold",
         "knn db t -k 5 --id u7 --algo brute --policy fifo",
         "range db t --radius 0.1 --ids <(sed s/^/u/ ids) --threads 3 --buffer 30p",
+        "influence db f t -k 2 --threads 2",
+        "range db t --box 0,0,1,1 --with note",
     };
     cli_sample_database(20);
     need_strace();
@@ -100,7 +102,9 @@ static const char *ways_of_reading(const char *command, const char *flags)
 {
     char line[256];
     snprintf(line, sizeof line, "%s %s", command, flags);
+    setenv("HINTERLAND_IO_URING", "0", 1); /* strace does not see a ring's reads */
     trace_calls("open,openat,pread64", line);
+    unsetenv("HINTERLAND_IO_URING");
     return cli_ok("awk '!/db\\/pages>/ { next } $2 ~ /^open/ { direct[$NF + 0] = /O_DIRECT[|)]/ }"
                   "sub(/^pread64\\(/, \"\", $2) { print direct[$2 + 0] ? \"direct\" : \"cached\" }'"
                   " trace | sort -u");
@@ -112,6 +116,7 @@ static void check_direct(const char *command)
     cli_ok("mv rows cached");
     require_text(ways_of_reading(command, "--direct"), "direct\n");
     cli_ok("test $(wc -l < rows) -gt 1; cmp rows cached");
+    cli_ok("hinterland %s --direct | cmp - cached", command);
 }
 
 Test(cli_io, direct_reads_bypass_the_cache_and_give_the_same_rows)
@@ -129,6 +134,16 @@ Test(cli_io, direct_reads_bypass_the_cache_and_give_the_same_rows)
     check_direct("monitor db f -k 2 --users u < events");
     /* The models, which are not measured, read through the cache. */
     require(strstr(ways_of_reading("bench db f u -k 4 --ids ids", "--direct"), "direct"), "bench");
+}
+
+Test(cli_io, threads_read_ahead_and_give_the_same_rows)
+{
+    cli_sample_database(200);
+    if (cli_run("dd if=db/pages of=page bs=1024 skip=1 count=1 iflag=direct").status != 0)
+        cr_skip_test("this file system refuses direct reads");
+    for (size_t i = 2; i < COUNT_OF(queries_of_each_kind); i++)
+        cli_ok("hinterland %s --buffer 10p > rows; hinterland %s --direct --threads 3 | cmp - rows",
+               queries_of_each_kind[i], queries_of_each_kind[i]);
 }
 
 static long threads_started(const char *command, int threads)

@@ -39,6 +39,7 @@ struct worker {
     void *state;
     uint64_t chunk;
     site_list sites;
+    size_t expected; /* of the sites, those that the reader has been told of */
     buffer text;
 };
 
@@ -154,6 +155,21 @@ static bool predict_sites(worker *self, size_t first, size_t end)
     return true;
 }
 
+/* Keeps the reader told of the sites that follow the one at this position. */
+static void expect_sites(worker *self, size_t position)
+{
+    const hl_query *asked = self->pass->plan->task.query;
+    const size_t count = site_count(&self->sites);
+    while (asked && count > 1 && self->expected < position + HL_EXPECTED_QUERIES) {
+        hl_query query = *asked;
+        const bool more = self->expected < count;
+        if (more)
+            query.site = site_to_ask_at(&self->sites, self->expected);
+        self->expected =
+            hl_expect(self->reader, more ? &query : NULL) ? self->expected + 1 : SIZE_MAX;
+    }
+}
+
 /* Runs sites from *next on, until their answers should be printed. */
 static bool run_sites(worker *self, size_t *next)
 {
@@ -169,6 +185,7 @@ static bool run_sites(worker *self, size_t *next)
     const site *where;
     set_querying(self->pass, true);
     do {
+        expect_sites(self, *next);
         where = site_at(&self->sites, (*next)++);
         ran = plan->task.run(plan->task.context, self->state, self->reader, where,
                              site_label(&self->sites, where), &full);
@@ -182,6 +199,7 @@ static bool run_sites(worker *self, size_t *next)
 
 static bool answer_chunk(worker *self)
 {
+    self->expected = 0;
     for (size_t next = 0; next < site_count(&self->sites);) {
         /* Answers before a failed query are still printed. If printing fails too, its error
          * replaces the query's, since it belongs to an earlier site. */
@@ -248,7 +266,14 @@ bool batch_open_team(const batch *plan, hl_reader **team)
 {
     hl_pool_options whole = plan->pool;
     whole.pages *= plan->threads;
-    return succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team));
+    if (!succeeded(hl_reader_team(plan->snapshot, &whole, plan->threads, team)))
+        return false;
+    const char *algorithm = plan->task.query ? plan->task.query->algorithm : NULL;
+    const bool measures = plan->cache != CACHE_KEEP || plan->predictions ||
+                          (algorithm && strcmp(algorithm, "auto") != 0);
+    for (size_t i = 0; measures && i < plan->threads; i++)
+        hl_reader_set_read_ahead(team[i], false);
+    return true;
 }
 
 static bool open_readers(const batch *plan, worker *workers)
@@ -299,6 +324,8 @@ static void sum_stats(const batch *plan, const worker *workers, double elapsed, 
     *stats = (hl_stats){0};
     for (size_t i = 0; i < plan->threads; i++) {
         hl_stats_add(workers[i].reader, stats);
+        if (plan->unused_reads)
+            *plan->unused_reads += hl_unused_reads(workers[i].reader);
         if (plan->predictions)
             prediction_merge(plan->predictions, &workers[i].predictions);
     }

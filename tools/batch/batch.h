@@ -48,7 +48,8 @@ typedef struct batch {
     batch_task task;
     table *output; /* NULL: discard the rows */
     prediction_sum
-        *predictions; /* NULL, or gets the predictions for the task's query at every site */
+        *predictions;       /* NULL, or gets the predictions for the task's query at every site */
+    uint64_t *unused_reads; /* NULL, or gains the pages that were read ahead in vain */
     /* Called at each step, unless NULL. It requires a single thread. */
     void (*on_step)(void *context, measure_step step);
     void *context;

@@ -36,7 +36,7 @@ const option query_answer_options[] = {
 enum { WITH, CACHE, THREADS };
 enum { BUFFER, POLICY, SEED, DIRECT, STATS };
 enum { DEFAULT_BUFFER_BYTES = 256 << 20 };
-enum { SNAPSHOT_POOL_PAGES = 64 };
+enum { SNAPSHOT_POOL_PAGES = 256 }; /* the least that reads ahead */
 
 const option query_run_options[] = {
     [WITH] = {"--with", OPTION_TEXT, "COL,...", .help = "add stored columns to the rows"},
@@ -196,6 +196,7 @@ static bool choose_running(const arguments *given, const snapshot *view, batch *
     plan->cache = cache->given ? (cache_mode)cache->integer : CACHE_KEEP;
     const uint64_t share = plan->pool.pages / plan->threads;
     plan->pool.pages = share < LEAST_POOL_PAGES ? LEAST_POOL_PAGES : share;
+    plan->unused_reads = &stats->unused_reads;
     stats->threads = plan->threads;
     stats->buffer_pages = plan->pool.pages * plan->threads;
     if (plan->task.starts_threads)
@@ -266,7 +267,8 @@ bool run_and_report(const arguments *given, const snapshot *view, const site_opt
                   .task = task,
                   .output = output,
                   .predictions = explained ? &predicted : NULL};
-    run_stats stats = {.algorithm = algorithm, .page_size = hl_page_size(view->db)};
+    run_stats stats = {
+        .algorithm = algorithm, .page_size = hl_page_size(view->db), .knows_unused_reads = true};
     const bool ran = choose_running(given, view, &plan, &stats) &&
                      sites_open(&sites, &located, plan.cache == CACHE_WARM) &&
                      start_trace(given, stats.page_size, &plan, &trace) &&

@@ -97,6 +97,7 @@ static bool run_passes(const measure_plan *plan, hl_reader *reader, double *time
                        measurement *result)
 {
     const size_t count = site_count(plan->sites);
+    hl_reader_set_read_ahead(reader, false);
     double *cpu = times, *wall = times + count;
     if (plan->cache == CACHE_WARM && !run_pass(plan, reader, cpu, wall, result))
         return false;

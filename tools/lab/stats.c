@@ -41,6 +41,8 @@ static void add_stats(buffer *out, const run_stats *stats)
         buffer_format(out, "  \"%s\": %" PRIu64 ",\n", more->name, more->count);
     buffer_format(out, "  \"results\": %" PRIu64 ",\n  ", stats->counted.results);
     add_counters(out, &stats->counted.total, "\n  ");
+    if (stats->knows_unused_reads)
+        buffer_format(out, ",\n  \"unused_reads\": %" PRIu64, stats->unused_reads);
     buffer_add_text(out, ",\n  \"phases\": {");
     for (int phase = 0; phase < HL_PHASE_COUNT; phase++) {
         buffer_format(out, "%s\n    \"%s\": {", phase ? "," : "", hl_phase_name((hl_phase)phase));

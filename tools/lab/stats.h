@@ -18,6 +18,8 @@ typedef struct run_stats {
     uint32_t page_size;
     hl_stats counted;
     const named_count *more; /* a command's own, ending with {0}; may be NULL */
+    bool knows_unused_reads;
+    uint64_t unused_reads;
 } run_stats;
 
 /* The share of requests that needed no read; NAN if there were none. */
