@@ -69,8 +69,11 @@ hl_status file_open_temporary(file *out, const char *directory)
     int descriptor = -1;
     if (standard_streams_reserve()) {
         descriptor = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-        if (descriptor < 0 && (descriptor = mkostemp(path, O_CLOEXEC)) >= 0)
-            (void)unlink(path);
+        if (descriptor < 0) {
+            descriptor = mkostemp(path, O_CLOEXEC);
+            if (descriptor >= 0)
+                (void)unlink(path);
+        }
         standard_streams_release();
     }
     const hl_status status = descriptor >= 0
