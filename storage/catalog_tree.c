@@ -178,7 +178,9 @@ hl_status catalog_cursor_get(catalog_cursor *self, const catalog_file *source, b
     tree_node node = {0};
     if (self->leaf)
         search_page(source, self->leaf, key, &node);
-    else if (!(self->leaf = mem_alloc(source->page_size, 1)))
+    else
+        self->leaf = mem_alloc(source->page_size, 1);
+    if (!self->leaf)
         return HL_NO_MEMORY;
     bool found = compare_bytes(node.key, key) == 0;
     const hl_status status =

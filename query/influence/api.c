@@ -83,20 +83,27 @@ static hl_status index_facilities(tabulation *self, const search *owner)
     influence_pass *pass = &self->pass;
     kd_tree *tree = &self->facilities.tree;
     const bool weighs_itself = owner->monochromatic && pass->query->weight;
-    if (weighs_itself && !(pass->first_number = mem_zeroed(owner->reader->pages.state->map.count,
-                                                           sizeof *pass->first_number)))
-        return HL_NO_MEMORY;
+    if (weighs_itself) {
+        pass->first_number =
+            mem_zeroed(owner->reader->pages.state->map.count, sizeof *pass->first_number);
+        if (!pass->first_number)
+            return HL_NO_MEMORY;
+    }
     TRY(facilities_read(&self->facilities, &owner->facilities, pass->first_number,
                         &pass->progress));
     const size_t count = self->facilities.count;
-    if (weighs_itself && !(pass->own_weights = mem_zeroed(count + 1, sizeof *pass->own_weights)))
-        return HL_NO_MEMORY;
+    if (weighs_itself) {
+        pass->own_weights = mem_zeroed(count + 1, sizeof *pass->own_weights);
+        if (!pass->own_weights)
+            return HL_NO_MEMORY;
+    }
     influence_rows *out = self->out = reader_scratch(owner->reader, &rows_kind);
     if (!out)
         return HL_NO_MEMORY;
     release_rows(out);
     out->bytes = count * sizeof *out->rows;
-    if (!(out->rows = mem_reserve(out->bytes)))
+    out->rows = mem_reserve(out->bytes);
+    if (!out->rows)
         return HL_NO_MEMORY;
     _Static_assert(sizeof *out->rows >= MAX(sizeof(listed_facility), sizeof(numbered_point)),
                    "until they are filled, the rows are scratch for sorting");
