@@ -121,8 +121,7 @@ typedef enum hl_metric {
 
 typedef enum hl_index {
     HL_RSTAR,
-    HL_VORTREE /* the R*-tree and a Voronoi diagram; planar, and built in memory, 100 bytes a point
-                */
+    HL_VORTREE /* the R*-tree and a Voronoi diagram; planar */
 } hl_index;
 
 typedef enum hl_build {
@@ -206,7 +205,8 @@ hl_status hl_load_array(hl_loader *loader, const hl_rows *rows);
 
 /* Builds the indexes and frees the loader, whatever it returns. report may be NULL.
  * HL_EXISTS: a repeated id; the message starts "line N: ". HL_STOPPED: progress returned false.
- * HL_INVALID: a VoR-tree needs more than the memory given; the message says how much.
+ * HL_INVALID: a VoR-tree has over 2^28 points, or one point's Voronoi neighbours need more than
+ * the memory given, at 100 bytes each; the message says how much.
  * After any failure the transaction can only be aborted. */
 hl_status hl_load_finish(hl_loader *loader, hl_load_report *report);
 void hl_load_cancel(hl_loader *loader);

@@ -1,4 +1,4 @@
-/* Every release must open, check, read and change the committed database of format 1. */
+/* Every release must open, check, read and change the committed database of each format. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,13 +6,14 @@
 #include "tests/support/database.h"
 #include "tests/support/expect.h"
 
+/* The databases have the same contents, which are recorded beside the first. */
 static const test_db FIXTURE = {.path = "tests/fixtures/format-1"};
 
-static void copy_file(const test_db *copy, const char *name)
+static void copy_file(const test_db *copy, uint32_t version, const char *name)
 {
     char path[600];
     size_t size;
-    snprintf(path, sizeof path, "db/%s", name);
+    snprintf(path, sizeof path, "../format-%u/db/%s", version, name);
     char *bytes = test_db_file(&FIXTURE, path, &size);
     snprintf(path, sizeof path, "%s/%s", copy->path, name);
     FILE *stream = fopen(path, "wb");
@@ -20,12 +21,12 @@ static void copy_file(const test_db *copy, const char *name)
     free(bytes);
 }
 
-static test_db open_copy(void)
+static test_db open_copy(uint32_t version)
 {
     test_db db = {0};
     snprintf(db.path, sizeof db.path, "%s", test_folder());
-    copy_file(&db, "pages");
-    copy_file(&db, "catalog.mdb");
+    copy_file(&db, version, "pages");
+    copy_file(&db, version, "catalog.mdb");
     require_ok(hl_open(db.path, NULL, &db.db));
     return db;
 }
@@ -116,10 +117,11 @@ static void require_as_recorded(test_db *db)
     free(answers);
 }
 
-Test(format, version_1_reads_as_recorded)
+static void reads_as_recorded(uint32_t version)
 {
-    test_db db = open_copy();
+    test_db db = open_copy(version);
     require_as_recorded(&db);
+    require(hl_format_version(db.reader) == version, "its version");
     require(hl_page_size(db.db) == 1024, "%u", hl_page_size(db.db));
     hl_point point;
     require_ok(hl_lookup(db.reader, test_db_layer(&db, "shops"), "shop-7", &point));
@@ -127,10 +129,10 @@ Test(format, version_1_reads_as_recorded)
     test_db_close(&db);
 }
 
-Test(format, version_1_can_be_changed)
+static void can_be_changed(uint32_t version)
 {
     static const char *const layers[] = {"empty", "globe", "points", "shops", "wells"};
-    test_db db = open_copy();
+    test_db db = open_copy(version);
     hl_txn *txn;
     require_ok(hl_begin(db.db, &txn));
     for (size_t i = 0; i < COUNT_OF(layers); i++)
@@ -148,7 +150,29 @@ Test(format, version_1_can_be_changed)
     }
     require_ok(hl_commit(txn));
     require_as_recorded(&db);
+    require(hl_format_version(db.reader) == version, "a change keeps the format");
     require_ok(hl_compact(db.db, NULL));
     require_as_recorded(&db);
+    require(hl_format_version(db.reader) == HL_FORMAT_VERSION, "compact upgrades it");
     test_db_close(&db);
+}
+
+Test(format, version_1_reads_as_recorded)
+{
+    reads_as_recorded(1);
+}
+
+Test(format, version_1_can_be_changed)
+{
+    can_be_changed(1);
+}
+
+Test(format, version_2_reads_as_recorded)
+{
+    reads_as_recorded(2);
+}
+
+Test(format, version_2_can_be_changed)
+{
+    can_be_changed(2);
 }

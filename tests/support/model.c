@@ -118,11 +118,9 @@ static void clear_layer(model *self, size_t layer, bool exists)
 hl_status model_load(model *self, hl_txn *txn, size_t layer, size_t count, hl_build build)
 {
     static const char *const columns[MODEL_COLUMNS] = {"name", "note"};
-    /* The least that will do. A diagram is built in memory. */
-    const bool large_diagram = self->flavour->index == HL_VORTREE && count > 5000;
     const hl_load_options options = {.index = self->flavour->index,
                                      .replace = true,
-                                     .memory = large_diagram ? 2 << 20 : 1 << 20,
+                                     .memory = 1 << 20,
                                      .columns = columns,
                                      .column_count = self->flavour->column_count,
                                      .build = build};
