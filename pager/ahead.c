@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "base/radix.h"
-#include "pager/pager.h"
 
 /* Tuning. A stream may step over a few pages, such as a tree's inner nodes among its leaves. */
 enum { LEAST_STREAM = 8, LONGEST_STEP = 3 };

@@ -3,43 +3,7 @@
 #ifndef PAGER_AHEAD_H
 #define PAGER_AHEAD_H
 
-#include "pager/window.h"
-
-enum { LEAST_POOL_TO_READ_AHEAD = 256, AHEAD_STREAMS = 8, PASSING_FRAMES = 64 };
-
-typedef struct pager pager;
-
-/* What the present call lets its reader do. */
-typedef enum ahead_rule {
-    AHEAD_GUESSING, /* read what is expected, and what follows a stretch of misses */
-    AHEAD_SCANNING, /* the same, and the guessed pages pass through the pool */
-    AHEAD_EXPECTED, /* read only what is expected */
-    AHEAD_NOTHING
-} ahead_rule;
-
-/* Misses at ascending page numbers. */
-typedef struct miss_stream {
-    page_id last, guessed_to;
-    uint32_t length;
-} miss_stream;
-
-typedef struct passing_frame {
-    uint32_t at;
-    page_id page;
-} passing_frame;
-
-typedef struct read_ahead {
-    bool on_demand; /* the user's choice, which clones inherit */
-    ahead_rule rule;
-    /* A request for a page that is neither in the pool nor in the window then only expects it, and
-     * gives HL_STOPPED. */
-    bool scouting;
-    read_window *window; /* NULL until it is needed */
-    uint64_t unused;
-    miss_stream streams[AHEAD_STREAMS]; /* the latest first */
-    passing_frame passing[PASSING_FRAMES];
-    size_t next_passing;
-} read_ahead;
+#include "pager/state.h"
 
 bool pager_reads_ahead(const pager *self);
 

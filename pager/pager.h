@@ -13,24 +13,6 @@
 #define PAGER_PAGER_H
 
 #include "pager/ahead.h"
-#include "pager/common_pool.h"
-#include "pager/page_writer.h"
-#include "pager/pool.h"
-#include "pager/store.h"
-
-struct pager {
-    store *store;
-    file pages;
-    snapshot *state;
-    uint32_t page_size;
-    pool pool;
-    pool_member common; /* if the reader is in a common pool, pages are read into that */
-    hl_pool_options options;
-    hl_counters *counters; /* where requests are counted now; at first, own_counters */
-    hl_counters own_counters;
-    page_writer *writer; /* NULL for a reader */
-    read_ahead ahead;
-};
 
 /* Reads the last commit, or the same snapshot as beside if that is not NULL. */
 hl_status pager_open(pager *self, store *source, const pager *beside,
@@ -53,12 +35,6 @@ void pager_close(pager *self);
 
 hl_status pager_fetch(pager *self, page_id number, page_kind kind, hl_role role,
                       const page_header **page);
-
-/* Returns the page's frame, or 0 if the page is not in the pool or requests are being traced. */
-static inline uint32_t pager_ready_frame(const pager *self, page_id number)
-{
-    return number < self->pool.page_limit && !self->options.trace ? self->pool.frame_of[number] : 0;
-}
 
 static inline void prefetch_bytes(const void *start, size_t first, size_t end)
 {
