@@ -167,8 +167,10 @@ bool join_run(const batch *plan, uint64_t memory, bool whole_pool, hl_stats *sta
     }
     progress_clear();
     *stats = (hl_stats){0};
-    if (ran)
+    if (ran) {
         hl_stats_add(self.reader, stats);
+        *plan->unused_reads += hl_unused_reads(self.reader);
+    }
     hl_join_close(self.join);
     hl_reader_close(self.reader);
     printer_close(&self.output, stats);

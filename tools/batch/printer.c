@@ -93,8 +93,10 @@ void printer_close(printer *self, hl_stats *stats)
 {
     for (size_t i = 0; self->blocks && i < self->plan->threads; i++) {
         printer_block *block = &self->blocks[i];
-        if (block->reader)
+        if (block->reader) {
             hl_stats_add(block->reader, stats);
+            *self->plan->unused_reads += hl_unused_reads(block->reader);
+        }
         if (block->state)
             self->plan->task.release(block->state);
         hl_reader_close(block->reader);

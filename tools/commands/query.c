@@ -351,7 +351,8 @@ static bool join_and_report(const arguments *given, const snapshot *view, site_o
     batch plan = {.sites = where.each ? NULL : &sites,
                   .task = match_task(matches),
                   .output = &matches->output};
-    run_stats stats = {.algorithm = "join", .page_size = hl_page_size(view->db)};
+    run_stats stats = {
+        .algorithm = "join", .page_size = hl_page_size(view->db), .knows_unused_reads = true};
     const bool ran = choose_running(given, view, &plan, &stats) &&
                      (where.each || sites_open(&sites, &where, false)) &&
                      join_run(&plan, argument(given, query_join_options)->integer,
