@@ -85,7 +85,8 @@ const command compact_command = {
     .description =
         "Rebuilds every layer with full pages and gives the free ones back. It needs room\n"
         "for a second copy meanwhile, and keeps the pages that a running query uses.\n"
-        "A database of format 1 is upgraded to format 2.",
+        "A database of format 1 is upgraded to format 2, which does not compress text and\n"
+        "may be larger.",
     .example = "hinterland compact db --memory 256M",
     .options = {memory_options},
     .run = run,
