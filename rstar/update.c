@@ -173,7 +173,7 @@ static hl_status reinsert_orphan(tree_editor *self)
     const size_t below = self->orphans.count - 1;
     for (self->reinserted = 0; self->orphans.count > below;) {
         const orphan_entry next = self->orphans.items[--self->orphans.count];
-        tree_path path;
+        tree_path path = {0};
         TRY(choose_path(self, &next, &path));
         if (next.level == 0 && self->moved && path.pages[0] != next.old_leaf)
             TRY(self->moved(self->context, next.entry.reference, path.pages[0]));

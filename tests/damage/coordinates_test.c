@@ -34,7 +34,7 @@ static node open_node(hl_txn *txn, bool leaf)
 {
     const hl_layer *layer = layer_set_get(txn->layers, "f");
     const tree_view view = {&txn->pages, &layer->tree, HL_ROLE_OTHER};
-    node found;
+    node found = {0};
     size_t slot;
     page_header *page;
     require_ok(leaf ? locate_key(&txn->pages, layer, 0, &found, &slot)
