@@ -34,11 +34,13 @@ static node open_node(hl_txn *txn, bool leaf)
 {
     const hl_layer *layer = layer_set_get(txn->layers, "f");
     const tree_view view = {&txn->pages, &layer->tree, HL_ROLE_OTHER};
-    node found = {0};
+    node found;
     size_t slot;
     page_header *page;
-    require_ok(leaf ? locate_key(&txn->pages, layer, 0, &found, &slot)
-                    : tree_read(&view, layer->tree.root.page, layer->tree.root.height - 1, &found));
+    const hl_status status =
+        leaf ? locate_key(&txn->pages, layer, 0, &found, &slot)
+             : tree_read(&view, layer->tree.root.page, layer->tree.root.height - 1, &found);
+    require(status == HL_OK, "%s", hl_last_error());
     require_ok(pager_edit(&txn->pages, found.page, PAGE_NODE, &page));
     return found;
 }
