@@ -131,6 +131,7 @@ Test(cli_io, direct_reads_bypass_the_cache_and_give_the_same_rows)
     for (size_t i = 0; i < COUNT_OF(queries_of_each_kind); i++)
         check_direct(queries_of_each_kind[i]);
     check_direct("rknn db f u -k 4 --id 1 --format svg");
+    cli_ok("hinterland knn db f -k 1 --each u --direct --count --stats s > rows; grep -q join s");
     check_direct("monitor db f -k 2 --users u < events");
     /* The models, which are not measured, read through the cache. */
     require(strstr(ways_of_reading("bench db f u -k 4 --ids ids", "--direct"), "direct"), "bench");

@@ -336,7 +336,7 @@ static bool choose_join(const arguments *given, hl_query_kind kind, const site_o
         return *joins || REFUSE_USAGE("--memory goes with --each or --points");
     }
     for (size_t i = BUFFER; i <= DIRECT; i++)
-        *joins &= !pool_option(given, i)->given;
+        *joins &= !pool_option(given, i)->given || (i == DIRECT && sites->each);
     *joins &= sites->each || !chosen_stats(given);
     return true;
 }

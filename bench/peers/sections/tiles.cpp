@@ -23,7 +23,7 @@ void run()
     print_heading({"VoR-tree", "points", "`--memory`", "seconds", "ns a point", "ratio", "target",
                    "peak MiB"});
     const double in_memory = build("in memory", scaled(10000000), "64G", 0);
-    build("by tiles", scaled(50000000), "256M", in_memory);
+    build("spilled", scaled(50000000), "256M", in_memory);
 }
 
 const Section section("tiles", run);
