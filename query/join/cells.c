@@ -76,10 +76,11 @@ static inline unsigned bits_on(const grid_axis *axis, double coordinate)
     return axis->bits[(int)((coordinate - axis->lowest) * axis->scale)];
 }
 
-void cells_sort(cell_range *range, box bounds, uint32_t *starts, numbered_point *scratch)
+void cells_sort(cell_range range, box bounds, uint32_t *starts, numbered_point *scratch,
+                cell_range halves[2])
 {
-    const size_t cells = cells_for(range->count), count = range->count;
-    numbered_point *points = range->points;
+    const size_t cells = cells_for(range.count), count = range.count;
+    numbered_point *points = range.points;
     grid_axis axes[3];
     lay_out_grid(bounds, cells, axes);
     memset(starts, 0, (cells + 1) * sizeof *starts);
@@ -99,6 +100,5 @@ void cells_sort(cell_range *range, box bounds, uint32_t *starts, numbered_point 
     }
     for (size_t i = 0; i < count; i++)
         points[starts[scratch[i].spare + 1]++] = scratch[i];
-    range->starts = starts;
-    range->cells = cells;
+    (void)cells_split(&(cell_range){points, count, starts, cells}, halves);
 }

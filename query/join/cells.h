@@ -26,8 +26,9 @@ bool cells_split(const cell_range *whole, cell_range halves[2]);
 /* The size of a grid with a few points a cell. */
 size_t cells_for(size_t count);
 
-/* Sorts a range into a new grid, after which it can be split. bounds are those of its points, and
+/* Sorts a range into a new grid, and halves it along that. bounds are those of its points, and
  * not a single location. starts has room for cells_for(count) + 1, and scratch for the points. */
-void cells_sort(cell_range *range, box bounds, uint32_t *starts, numbered_point *scratch);
+void cells_sort(cell_range range, box bounds, uint32_t *starts, numbered_point *scratch,
+                cell_range halves[2]);
 
 #endif

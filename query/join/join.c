@@ -264,8 +264,7 @@ static hl_status add_tasks(join_batch *self, cell_range sites, size_t most, numb
         const box bounds = points_bounds(sites.points, sites.count);
         if (vec_equal(bounds.lo, bounds.hi))
             return ARRAY_PUSH(self->tasks, sites);
-        cells_sort(&sites, bounds, starts, scratch);
-        (void)cells_split(&sites, halves);
+        cells_sort(sites, bounds, starts, scratch, halves);
     }
     TRY(add_tasks(self, halves[0], most, scratch));
     return add_tasks(self, halves[1], most, scratch);

@@ -177,8 +177,7 @@ static hl_status build_node(kd_builder *self, cell_range range)
     if (range.count <= KD_BUCKET || vec_equal(bounds.lo, bounds.hi))
         return build_leaf(self, &range, bounds);
     uint32_t starts[cells_for(range.count) + 1];
-    cells_sort(&range, bounds, starts, self->scratch);
-    (void)cells_split(&range, halves);
+    cells_sort(range, bounds, starts, self->scratch, halves);
     return build_inner(self, halves);
 }
 

@@ -253,8 +253,7 @@ static hl_status visit_halves(nearest_search *self, group *near, shortlist known
     const bool has_grid = cells_split(&near->users, halves);
     uint32_t starts[has_grid ? 1 : cells_for(near->users.count) + 1];
     if (!has_grid) {
-        cells_sort(&near->users, near->bounds, starts, self->scratch.items);
-        (void)cells_split(&near->users, halves);
+        cells_sort(near->users, near->bounds, starts, self->scratch.items, halves);
     }
     TRY(visit(self, halves[0], known));
     return visit(self, halves[1], known);
